@@ -1,0 +1,209 @@
+"""The operations of plugbus, for Python plugins.
+
+    import api
+
+    @api.on("ping")
+    def answer(name, payload):
+        api.send("pong", payload)
+
+Every function may be called from any thread. Handlers run on the main thread.
+"""
+
+from __future__ import annotations
+
+from typing import Callable as _Callable
+from typing import TypeVar as _TypeVar
+from typing import overload as _overload
+
+from _plugbus import link as _link
+
+DEBUG = "DEBUG"
+INFO = "INFO"
+WARN = "WARN"
+ERROR = "ERROR"
+
+# A handler takes (name, payload), or fewer.
+_Handler = _Callable[..., object]
+_H = _TypeVar("_H", bound=_Handler)
+
+
+class _Omitted:
+    """Tells a missing argument from None, which is a mistake to report."""
+
+
+_OMITTED = _Omitted()
+
+
+@_overload
+def on(event: str) -> _Callable[[_H], _H]: ...
+@_overload
+def on(event: str, handler: _H) -> _H: ...
+def on(event: str, handler: _H | _Omitted = _OMITTED) -> _H | _Callable[[_H], _H]:
+    """Subscribes to an event and returns the handler. Without a handler it is a decorator."""
+
+    def subscribe(function: _H) -> _H:
+        _link.ask("on", event, function)
+        return function
+
+    if callable(event):
+        raise TypeError('on: the event name is missing; write @api.on("name")')
+    return subscribe if isinstance(handler, _Omitted) else subscribe(handler)
+
+
+@_overload
+def off(handler: _Handler, /) -> bool: ...
+@_overload
+def off(event: str, handler: _Handler) -> bool: ...
+def off(event: str | _Handler | None = None, handler: _Handler | None = None) -> bool:
+    """Unsubscribes a handler from all events, or from one. True if anything was removed."""
+    return _link.ask("off", handler) if event is None else _link.ask("off", event, handler)
+
+
+def send(event: str, payload: str = "") -> bool:
+    """Runs every handler of the event, then returns."""
+    return _link.send(event, payload)
+
+
+def store(key: str, value: str) -> bool:
+    """Puts a value into the map that all plugins share."""
+    return _link.ask("store", key, value)
+
+
+def load(key: str) -> str | None:
+    """The stored value, or None."""
+    return _link.ask("load", key)
+
+
+def has(key: str) -> bool:
+    """Whether the key is in the store."""
+    return _link.ask("has", key)
+
+
+def remove(key: str) -> bool:
+    """Takes a key out of the store. True if it was there."""
+    return _link.ask("remove", key)
+
+
+def keys(prefix: str = "") -> list[str]:
+    """The keys of the store that start with the prefix, sorted."""
+    return _link.ask("keys", prefix)
+
+
+def timer(ms: float, handler: _Handler, repeat: bool = False) -> int:
+    """Runs the handler with ("timer", "") after `ms` milliseconds. Returns an id for `cancel`."""
+    return _link.ask("timer", ms, handler, repeat)
+
+
+def cancel(id: int) -> bool:
+    """Stops one of this plugin's timers. True if it was still pending."""
+    return _link.ask("cancel", id)
+
+
+def now() -> int:
+    """Milliseconds since the epoch, by the host's clock."""
+    return _link.ask("now")
+
+
+def _is_level(value: object) -> bool:
+    names = (DEBUG, INFO, WARN, ERROR, "WARNING")
+    return isinstance(value, str) and value.upper() in names
+
+
+def log(*args: object, level: object = None, message: object = _OMITTED) -> None:
+    """Logs a line: log(level, message), log(message, level) or log(message)."""
+    parts = list(args) if message is _OMITTED else [*args, message]
+    if level is None and len(parts) == 2:
+        first, second = parts
+        # In log("error", api.INFO) the constant is the level.
+        constants = (DEBUG, INFO, WARN, ERROR)
+        second_is_level = _is_level(second) and (
+            not _is_level(first) or (second in constants and first not in constants)
+        )
+        level = parts.pop(1 if second_is_level else 0)
+    if len(parts) != 1 or not isinstance(level, (str, type(None))):
+        raise TypeError("log: it takes a level, which is text, and a message")
+    _link.notify("log", level or INFO, str(parts[0]))
+
+
+def debug(*message: object) -> None:
+    """Logs a DEBUG line."""
+    _link.notify("log", DEBUG, " ".join(map(str, message)))
+
+
+def info(*message: object) -> None:
+    """Logs an INFO line."""
+    _link.notify("log", INFO, " ".join(map(str, message)))
+
+
+def warn(*message: object) -> None:
+    """Logs a WARN line."""
+    _link.notify("log", WARN, " ".join(map(str, message)))
+
+
+def error(*message: object) -> None:
+    """Logs an ERROR line."""
+    _link.notify("log", ERROR, " ".join(map(str, message)))
+
+
+def manifest(name: str, version: str) -> None:
+    """Sets how the plugin shows in `list`."""
+    _link.ask("manifest", name, version)
+
+
+def dependency(name: str, optional: bool = False) -> bool:
+    """Loads that plugin now. A missing required one fails this plugin; an optional one is False."""
+    return _link.ask("dependency", name, optional)
+
+
+def on_unload(fn: _H) -> _H:
+    """Has a function run before this plugin is unloaded. Also a decorator."""
+    _link.ask("onUnload", fn)
+    return fn
+
+
+def load_plugin(name: str) -> bool:
+    """Loads a plugin from under plugins/. True if it is loaded afterwards."""
+    return _link.ask("loadPlugin", name)
+
+
+def unload_plugin(name: str) -> bool:
+    """Unloads a plugin; one that is on the call stack goes when it has returned."""
+    return _link.ask("unloadPlugin", name)
+
+
+# DLLPluginSystem's spellings.
+
+
+def send_event(event: object, payload: object = "") -> bool:
+    """`send`, with both values passed through str()."""
+    return send(str(event), str(payload))
+
+
+def set_data(key: object, value: object) -> bool:
+    """`store`, with both values passed through str()."""
+    return store(str(key), str(value))
+
+
+def get_data(key: object) -> str | None:
+    """`load`."""
+    return load(str(key))
+
+
+def has_data(key: object) -> bool:
+    """`has`."""
+    return has(str(key))
+
+
+def delete_data(key: object) -> bool:
+    """`remove`."""
+    return remove(str(key))
+
+
+def set_timer(ms: float, callback: _Handler, repeat: object = False) -> int:
+    """`timer`."""
+    return timer(ms, callback, bool(repeat))
+
+
+def cancel_timer(timer_id: int) -> bool:
+    """`cancel`."""
+    return cancel(timer_id)

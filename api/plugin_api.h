@@ -1,0 +1,348 @@
+/*
+ * The plugbus interface for native plugins, in C99 or C++17 and later. SPDX-License-Identifier: MIT
+ *
+ *     #include "plugin_api.h"
+ *
+ *     manifest("Echo", "1.0.0")
+ *
+ *     event_handler(on_ping) { plugin_send("pong", payload); }    // plugin::send in C++
+ *
+ *     api bool plugin_init(PluginHost* host) {
+ *         sethost(host);
+ *         plugin_on("ping", on_ping);
+ *         return true;
+ *     }
+ *
+ *     api void plugin_shutdown(void) {}
+ *
+ * Define PLUGIN_NO_SHORT_NAMES before including this file to leave out the lower-case macros at
+ * its end. Their PLUGIN_ forms are always there.
+ */
+#ifndef PLUGBUS_PLUGIN_API_H
+#define PLUGBUS_PLUGIN_API_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <time.h>
+
+#ifdef __cplusplus
+#include <string>
+#include <vector>
+#define PLUGIN_EXTERN_C extern "C"
+#define PLUGIN_DETAIL_DEFAULT(value) = value
+#define PLUGIN_DETAIL_UNUSED [[maybe_unused]]
+#define PLUGIN_DETAIL_NULL nullptr
+#define PLUGIN_DETAIL_NONE {}
+#else
+#define PLUGIN_EXTERN_C
+#define PLUGIN_DETAIL_DEFAULT(value)
+#define PLUGIN_DETAIL_NULL NULL
+#define PLUGIN_DETAIL_NONE {{NULL, 0}}
+#ifdef __GNUC__
+#define PLUGIN_DETAIL_UNUSED __attribute__((unused))
+#else
+#define PLUGIN_DETAIL_UNUSED
+#endif
+#endif
+
+/* MERGED: one variable for the whole library, however many of its files include this header. */
+#ifdef _WIN32
+#define PLUGIN_VISIBLE __declspec(dllexport)
+#define PLUGIN_DETAIL_HIDDEN
+#define PLUGIN_DETAIL_MERGED __declspec(selectany)
+#else
+#define PLUGIN_VISIBLE __attribute__((visibility("default")))
+#define PLUGIN_DETAIL_HIDDEN __attribute__((visibility("hidden")))
+#define PLUGIN_DETAIL_MERGED __attribute__((weak))
+#endif
+#define PLUGIN_EXPORT PLUGIN_EXTERN_C PLUGIN_VISIBLE
+
+/* ---- The binary interface, version 1 ---- */
+
+#define ABI_V1 1
+
+#define PRIORITY_FIRST 0
+#define PRIORITY_DEFAULT 1
+#define PRIORITY_LATER 2
+
+#define DEP_TYPE_REQUIRED 0
+#define DEP_TYPE_OPTIONAL 1
+
+#define PLUGIN_MAX_DEPENDENCIES 128
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct Dependency {
+    const char* name;
+    uint8_t type;
+} Dependency;
+
+typedef struct PluginInfo PluginInfo;
+struct PluginInfo {
+    const char* name;
+    const char* version;
+    uint32_t abi_version;
+    char priority PLUGIN_DETAIL_DEFAULT(PRIORITY_DEFAULT);
+    /* Ends at the first null or empty name. */
+    Dependency dependencies[PLUGIN_MAX_DEPENDENCIES] PLUGIN_DETAIL_DEFAULT({});
+};
+
+/* Both strings belong to the caller: copy what you keep. */
+typedef void (*event_callback_t)(const char* eventName, const char* payload);
+typedef void (*plugin_unload_callback_t)(void);
+
+/* These twelve never change. */
+typedef struct PluginHost {
+    void (*send_event)(const char* event, const char* payload);
+    void (*register_event)(const char* event, event_callback_t handler);
+    void (*unregister_event)(event_callback_t handler);
+    bool (*load_plugin)(const char* name);
+    bool (*unload_plugin)(const char* name);
+    void (*log)(const char* level, const char* message);
+    bool (*set_data)(const char* key, const char* value);
+    const char* (*get_data)(const char* key);
+    bool (*has_data)(const char* key);
+    bool (*delete_data)(const char* key);
+    uint64_t (*set_timer)(uint32_t ms, event_callback_t handler, bool repeat);
+    bool (*cancel_timer)(uint64_t id);
+} PluginHost;
+
+/* The further operations. The table only grows at its end; `size` is its length in bytes. */
+typedef struct PluginHostExtension {
+    size_t size;
+    bool (*send)(const char* event, const char* payload);
+    bool (*off)(const char* event_or_null, event_callback_t handler);
+    const char* const* (*keys)(const char* prefix);
+    int64_t (*now)(void);
+    bool (*on_unload)(plugin_unload_callback_t callback);
+    bool (*depend)(const char* name, bool optional);
+} PluginHostExtension;
+
+/* Set by sethost(). */
+PLUGIN_DETAIL_HIDDEN PLUGIN_DETAIL_MERGED PluginHost* plugin_host = PLUGIN_DETAIL_NULL;
+/* Set by the host before plugin_init. It stays null on a host that has only the twelve. */
+PLUGIN_VISIBLE PLUGIN_DETAIL_MERGED const PluginHostExtension* plugin_host_extension =
+    PLUGIN_DETAIL_NULL;
+
+#ifdef __cplusplus
+}
+#endif
+
+/* Whether the host has that member of PluginHostExtension. */
+#define PLUGIN_HOST_HAS(member) \
+    (plugin_host_extension && plugin_host_extension->size > offsetof(PluginHostExtension, member))
+
+/* ---- The operations in C. One that fails is logged, and returns false, 0 or NULL. ---- */
+
+#define PLUGIN_DETAIL_INLINE PLUGIN_DETAIL_UNUSED static inline
+
+PLUGIN_DETAIL_INLINE event_callback_t plugin_on(const char* event, event_callback_t handler) {
+    if (plugin_host) plugin_host->register_event(event, handler);
+    return handler;
+}
+
+/* From all events. */
+PLUGIN_DETAIL_INLINE bool plugin_off(event_callback_t handler) {
+    if (PLUGIN_HOST_HAS(off)) return plugin_host_extension->off(PLUGIN_DETAIL_NULL, handler);
+    if (!plugin_host) return false;
+    plugin_host->unregister_event(handler);
+    return true;
+}
+
+/* From one event. */
+PLUGIN_DETAIL_INLINE bool plugin_off_event(const char* event, event_callback_t handler) {
+    return PLUGIN_HOST_HAS(off) && plugin_host_extension->off(event, handler);
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_send(const char* event, const char* payload) {
+    if (PLUGIN_HOST_HAS(send)) return plugin_host_extension->send(event, payload);
+    if (!plugin_host) return false;
+    plugin_host->send_event(event, payload ? payload : "");
+    return true;
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_store(const char* key, const char* value) {
+    return plugin_host && plugin_host->set_data(key, value);
+}
+
+/* NULL for a missing key. Valid until that key changes or this plugin is unloaded. */
+PLUGIN_DETAIL_INLINE const char* plugin_load(const char* key) {
+    return plugin_host ? plugin_host->get_data(key) : PLUGIN_DETAIL_NULL;
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_has(const char* key) {
+    return plugin_host && plugin_host->has_data(key);
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_remove(const char* key) {
+    return plugin_host && plugin_host->delete_data(key);
+}
+
+/* Never NULL: a sorted array that ends with NULL, valid until this plugin asks for keys again. */
+PLUGIN_DETAIL_INLINE const char* const* plugin_keys(const char* prefix) {
+    static const char* const none[] = {PLUGIN_DETAIL_NULL};
+    const char* const* keys = PLUGIN_HOST_HAS(keys) ? plugin_host_extension->keys(prefix) : none;
+    return keys ? keys : none;
+}
+
+PLUGIN_DETAIL_INLINE uint64_t plugin_timer(uint32_t ms, event_callback_t handler, bool repeat) {
+    return plugin_host ? plugin_host->set_timer(ms, handler, repeat) : 0;
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_cancel(uint64_t id) {
+    return plugin_host && plugin_host->cancel_timer(id);
+}
+
+/* Milliseconds since the epoch. */
+PLUGIN_DETAIL_INLINE int64_t plugin_now(void) {
+    const int64_t per_second = 1000;
+    if (PLUGIN_HOST_HAS(now)) return plugin_host_extension->now();
+    return per_second * time(PLUGIN_DETAIL_NULL);
+}
+
+PLUGIN_DETAIL_INLINE void plugin_log(const char* level, const char* message) {
+    if (plugin_host) plugin_host->log(level, message);
+}
+
+PLUGIN_DETAIL_INLINE void plugin_debug(const char* message) { plugin_log("DEBUG", message); }
+PLUGIN_DETAIL_INLINE void plugin_info(const char* message) { plugin_log("INFO", message); }
+PLUGIN_DETAIL_INLINE void plugin_warn(const char* message) { plugin_log("WARN", message); }
+PLUGIN_DETAIL_INLINE void plugin_error(const char* message) { plugin_log("ERROR", message); }
+
+PLUGIN_DETAIL_INLINE bool plugin_on_unload(plugin_unload_callback_t callback) {
+    return PLUGIN_HOST_HAS(on_unload) && plugin_host_extension->on_unload(callback);
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_load_plugin(const char* name) {
+    return plugin_host && plugin_host->load_plugin(name);
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_unload_plugin(const char* name) {
+    return plugin_host && plugin_host->unload_plugin(name);
+}
+
+/* A host with only the twelve finds the dependency in the plugin's info after plugin_init. */
+PLUGIN_DETAIL_INLINE void plugin_detail_depend(PluginInfo* info, const char* name, uint8_t type) {
+    int index;
+    if (PLUGIN_HOST_HAS(depend)) {
+        plugin_host_extension->depend(name, type == DEP_TYPE_OPTIONAL);
+        return;
+    }
+    for (index = 0; index < PLUGIN_MAX_DEPENDENCIES; index++) {
+        Dependency* entry = &info->dependencies[index];
+        if (entry->name && entry->name[0] && entry->name != name) continue;
+        entry->name = name;
+        entry->type = type;
+        return;
+    }
+}
+
+/* ---- The operations in C++. Text is a C string or a std::string. ---- */
+
+#ifdef __cplusplus
+namespace plugin {
+
+[[maybe_unused]] static PluginHost*& host = plugin_host;
+[[maybe_unused]] static PluginHost*& g_host = plugin_host;
+
+/* Unnamed, so that two plugins in one process never share a function, and with it a host. */
+namespace {
+
+struct Text {
+    Text(const char* text) : chars(text) {}
+    Text(const std::string& text) : chars(text.c_str()) {}
+    operator const char*() const { return chars; }
+    const char* chars;
+};
+
+#define PLUGIN_DETAIL_FN [[maybe_unused]] inline
+
+PLUGIN_DETAIL_FN event_callback_t on(Text event, event_callback_t handler) {
+    return plugin_on(event, handler);
+}
+PLUGIN_DETAIL_FN bool off(event_callback_t handler) { return plugin_off(handler); }
+PLUGIN_DETAIL_FN bool off(Text event, event_callback_t handler) {
+    return plugin_off_event(event, handler);
+}
+PLUGIN_DETAIL_FN bool send(Text event, Text payload = "") { return plugin_send(event, payload); }
+
+PLUGIN_DETAIL_FN bool store(Text key, Text value) { return plugin_store(key, value); }
+PLUGIN_DETAIL_FN const char* load(Text key) { return plugin_load(key); }
+PLUGIN_DETAIL_FN bool has(Text key) { return plugin_has(key); }
+PLUGIN_DETAIL_FN bool remove(Text key) { return plugin_remove(key); }
+PLUGIN_DETAIL_FN std::vector<std::string> keys(Text prefix = "") {
+    std::vector<std::string> found;
+    for (const char* const* key = plugin_keys(prefix); *key; key++) found.emplace_back(*key);
+    return found;
+}
+
+PLUGIN_DETAIL_FN uint64_t timer(uint32_t ms, event_callback_t handler, bool repeat = false) {
+    return plugin_timer(ms, handler, repeat);
+}
+PLUGIN_DETAIL_FN bool cancel(uint64_t id) { return plugin_cancel(id); }
+PLUGIN_DETAIL_FN int64_t now() { return plugin_now(); }
+
+PLUGIN_DETAIL_FN void log(Text level, Text message) { plugin_log(level, message); }
+PLUGIN_DETAIL_FN void debug(Text message) { plugin_debug(message); }
+PLUGIN_DETAIL_FN void info(Text message) { plugin_info(message); }
+PLUGIN_DETAIL_FN void warn(Text message) { plugin_warn(message); }
+PLUGIN_DETAIL_FN void error(Text message) { plugin_error(message); }
+
+PLUGIN_DETAIL_FN bool on_unload(plugin_unload_callback_t callback) {
+    return plugin_on_unload(callback);
+}
+PLUGIN_DETAIL_FN bool load_plugin(Text name) { return plugin_load_plugin(name); }
+PLUGIN_DETAIL_FN bool unload_plugin(Text name) { return plugin_unload_plugin(name); }
+
+}  // namespace
+}  // namespace plugin
+#endif
+
+/* ---- Macros. None needs a semicolon after it, and each may have one. ---- */
+
+/* Defines plugin_get_info. */
+#define PLUGIN_MANIFEST(name, version)                                                          \
+    PLUGIN_EXPORT const PluginInfo* plugin_get_info(void) {                                     \
+        static PluginInfo info = {name, version, ABI_V1, PRIORITY_DEFAULT, PLUGIN_DETAIL_NONE}; \
+        return &info;                                                                           \
+    }
+
+/* Inside a function: loads that plugin now. `type` is DEP_TYPE_REQUIRED or DEP_TYPE_OPTIONAL. */
+#ifdef __cplusplus
+#define PLUGIN_DEPENDENCY(name, type) \
+    { plugin_detail_depend(const_cast<PluginInfo*>(plugin_get_info()), name, type); }
+#else
+#define PLUGIN_DEPENDENCY(name, type) \
+    { plugin_detail_depend((PluginInfo*)(uintptr_t)plugin_get_info(), name, type); }
+#endif
+
+#define PLUGIN_EVENT_HANDLER(name) \
+    static void name(PLUGIN_DETAIL_UNUSED const char* eventName, PLUGIN_DETAIL_UNUSED const char* payload)
+
+/*
+ * Inside plugin_init. Without an argument it takes the variable `host`. The two probes add one
+ * comma for an empty argument, and none or two for any other, which shifts what comes fifth.
+ */
+#define PLUGIN_SET_HOST(table)                                                                  \
+    plugin_host = PLUGIN_DETAIL_FIFTH(                                                          \
+        (PLUGIN_DETAIL_PROBE table, PLUGIN_DETAIL_PROBE table(), table, host, table, ~));
+#define PLUGIN_DETAIL_PROBE(...) ~, ~
+#define PLUGIN_DETAIL_FIFTH(arguments) PLUGIN_DETAIL_PICK arguments
+#define PLUGIN_DETAIL_PICK(a, b, c, d, fifth, ...) fifth
+
+#ifndef PLUGIN_NO_SHORT_NAMES
+#define manifest(name, version) PLUGIN_MANIFEST(name, version)
+#define dependency(name, type) PLUGIN_DEPENDENCY(name, type)
+#define event_handler(name) PLUGIN_EVENT_HANDLER(name)
+#define sethost(table) PLUGIN_SET_HOST(table)
+#define api PLUGIN_EXPORT
+#define expose PLUGIN_EXTERN_C
+#define pluginbhvr PLUGIN_VISIBLE
+/* DLLPluginSystem's plugins define their host variable with this. Here the header does. */
+#define start()
+#endif
+
+#endif

@@ -1,0 +1,55 @@
+import { messageOf } from "../../src/errors.ts";
+import { lazy } from "../../src/lazy.ts";
+
+// The part of isolated-vm that we use, which its majors share. Its own types are not always there:
+// npm installs a different major for each Node.
+
+export interface Reference {
+  applySync(receiver: undefined, args: unknown[]): unknown;
+  getSync(name: string, options: { reference: true }): Reference;
+}
+
+export interface Context {
+  readonly global: { setSync(name: string, value: unknown): void };
+  release(): void;
+}
+
+export interface Module {
+  readonly namespace: Reference;
+  readonly dependencySpecifiers: string[];
+  instantiateSync(context: Context, resolve: (specifier: string, from: Module) => Module): void;
+  evaluateSync(): unknown;
+}
+
+export interface Isolate {
+  readonly isDisposed: boolean;
+  createContextSync(): Context;
+  compileModuleSync(code: string, options: { filename: string }): Module;
+  dispose(): void;
+}
+
+interface IsolatedVm {
+  Isolate: new (options: { memoryLimit: number }) => Isolate;
+  Callback: new (fn: (...args: never[]) => unknown) => object;
+}
+
+/** No major of isolated-vm covers every Node, so package.json has one alias for each. */
+function packageForThisNode(): string {
+  const node = Number.parseInt(process.versions.node);
+  if (node < 22) return "isolated-vm-5";
+  return node < 24 ? "isolated-vm-6" : "isolated-vm-7";
+}
+
+export const isolatedVm = lazy((require) => {
+  const name = packageForThisNode();
+  try {
+    return require(name) as IsolatedVm;
+  } catch (error) {
+    throw new Error(
+      `JavaScript plugins need the package ${name}, built for Node ${process.versions.node}. ` +
+        "Install plugbus again under this Node, with install scripts allowed; Node 20 also needs " +
+        `a C++ compiler, make and Python for it (${messageOf(error).split("\n")[0] ?? ""})`,
+      { cause: error },
+    );
+  }
+});

@@ -1,0 +1,47 @@
+import { ask, format } from "./link.ts";
+
+type Handler = (name: string, payload: string) => unknown;
+
+export function on(event: string, handler: Handler): Handler {
+  ask("on", event, handler);
+  return handler;
+}
+
+export function onUnload(handler: () => unknown): () => unknown {
+  ask("onUnload", handler);
+  return handler;
+}
+
+export function log(level: string, ...message: unknown[]): void {
+  if (message.length === 0) throw new TypeError("log: it takes a level and a message");
+  ask("log", level, format(message));
+}
+
+function forward(operation: Parameters<typeof ask>[0]): (...args: unknown[]) => unknown {
+  return (first, second, third) => ask(operation, first, second, third);
+}
+
+function logAt(level: string): (...message: unknown[]) => void {
+  return (...message) => {
+    ask("log", level, format(message));
+  };
+}
+
+export const off = forward("off");
+export const send = forward("send");
+export const store = forward("store");
+export const load = forward("load");
+export const has = forward("has");
+export const remove = forward("remove");
+export const keys = forward("keys");
+export const timer = forward("timer");
+export const cancel = forward("cancel");
+export const now = forward("now");
+export const manifest = forward("manifest");
+export const dependency = forward("dependency");
+export const loadPlugin = forward("loadPlugin");
+export const unloadPlugin = forward("unloadPlugin");
+export const debug = logAt("DEBUG");
+export const info = logAt("INFO");
+export const warn = logAt("WARN");
+export const error = logAt("ERROR");

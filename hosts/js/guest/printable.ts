@@ -1,0 +1,19 @@
+/** A copy that can cross to the host: without functions, symbols or proxies. */
+export function printable(value: unknown, seen = new Set<unknown>()): unknown {
+  if (typeof value === "function") return `[Function ${value.name || "(anonymous)"}]`;
+  if (typeof value === "symbol") return value.toString();
+  if (typeof value !== "object" || value === null) return value;
+  if (value instanceof Error) return value.stack ?? String(value);
+  if (value instanceof Date || value instanceof RegExp || ArrayBuffer.isView(value)) return value;
+  if (seen.has(value)) return "[Circular]";
+  seen.add(value);
+  const inner = (item: unknown): unknown => printable(item, seen);
+  let copy: unknown;
+  if (Array.isArray(value)) copy = value.map(inner);
+  else if (value instanceof Set) copy = new Set([...value].map(inner));
+  else if (value instanceof Map)
+    copy = new Map([...value].map(([key, item]) => [inner(key), inner(item)]));
+  else copy = Object.fromEntries(Object.entries(value).map(([key, item]) => [key, inner(item)]));
+  seen.delete(value);
+  return copy;
+}

@@ -1,0 +1,27 @@
+// Runs before the plugin: sets up its globals, and exports what the host calls.
+import api from "./api.ts";
+import { ask, format } from "./link.ts";
+
+export { connect, forget, run } from "./link.ts";
+
+function printAt(level: string): (...values: unknown[]) => void {
+  return (...values) => {
+    ask("print", level, format(values));
+  };
+}
+
+Object.assign(globalThis, { api });
+Object.assign(console, {
+  debug: printAt("DEBUG"),
+  log: printAt("INFO"),
+  info: printAt("INFO"),
+  dir: printAt("INFO"),
+  table: printAt("INFO"),
+  warn: printAt("WARN"),
+  error: printAt("ERROR"),
+});
+
+// These run code on other threads, block this one, or hold memory that the isolate does not count.
+for (const name of ["WebAssembly", "SharedArrayBuffer", "Atomics", "FinalizationRegistry"]) {
+  Reflect.deleteProperty(globalThis, name);
+}

@@ -1,0 +1,75 @@
+import { lazy } from "../../src/lazy.ts";
+
+// fengari ships no types. These cover the part of Lua's C API that the adapter uses.
+
+declare const stateBrand: unique symbol;
+export interface State {
+  readonly [stateBrand]: true;
+}
+export type Bytes = Uint8Array;
+export type CFunction = (L: State) => number;
+
+interface DebugRecord {
+  source: Bytes;
+  currentline: number;
+}
+
+interface Lua {
+  LUA_OK: number;
+  LUA_REGISTRYINDEX: number;
+  LUA_TNONE: number;
+  LUA_TNIL: number;
+  LUA_TBOOLEAN: number;
+  LUA_TNUMBER: number;
+  LUA_TSTRING: number;
+  LUA_TTABLE: number;
+  LUA_TFUNCTION: number;
+  lua_Debug: new () => DebugRecord;
+  lua_absindex(L: State, index: number): number;
+  lua_atnativeerror(L: State, handler: CFunction): void;
+  lua_call(L: State, args: number, results: number): void;
+  lua_checkstack(L: State, extra: number): boolean;
+  lua_createtable(L: State, items: number, fields: number): void;
+  lua_error(L: State): never;
+  lua_getinfo(L: State, what: Bytes, record: DebugRecord): number;
+  lua_getstack(L: State, level: number, record: DebugRecord): number;
+  lua_gettop(L: State): number;
+  lua_next(L: State, index: number): number;
+  lua_pcall(L: State, args: number, results: number, handler: number): number;
+  lua_pop(L: State, count: number): void;
+  lua_pushboolean(L: State, value: boolean): void;
+  lua_pushcfunction(L: State, fn: CFunction): void;
+  lua_pushinteger(L: State, value: number): void;
+  lua_pushnil(L: State): void;
+  lua_pushnumber(L: State, value: number): void;
+  lua_pushstring(L: State, value: Bytes): void;
+  lua_pushvalue(L: State, index: number): void;
+  lua_rawgeti(L: State, index: number, key: number): number;
+  lua_rawseti(L: State, index: number, key: number): void;
+  lua_setfield(L: State, index: number, key: Bytes): void;
+  lua_settop(L: State, index: number): void;
+  lua_toboolean(L: State, index: number): boolean;
+  lua_tolstring(L: State, index: number): Bytes;
+  lua_tonumber(L: State, index: number): number;
+  lua_topointer(L: State, index: number): object;
+  lua_touserdata(L: State, index: number): unknown;
+  lua_type(L: State, index: number): number;
+}
+
+interface Auxiliary {
+  luaL_callmeta(L: State, index: number, name: Bytes): boolean;
+  luaL_loadbufferx(L: State, code: Bytes, size: number, name: Bytes, mode: Bytes): number;
+  luaL_newstate(): State;
+  luaL_ref(L: State, table: number): number;
+  luaL_traceback(L: State, thread: State, message: null, level: number): void;
+  luaL_typename(L: State, index: number): Bytes;
+  luaL_unref(L: State, table: number, reference: number): void;
+}
+
+export interface Fengari {
+  lua: Lua;
+  lauxlib: Auxiliary;
+  lualib: { luaL_openlibs(L: State): void };
+}
+
+export const fengari = lazy((require) => require("fengari") as Fengari);

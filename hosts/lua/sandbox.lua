@@ -1,0 +1,112 @@
+-- Runs first in each plugin's state: takes away what reaches the outside, and adds `api`.
+local host = ...
+
+-- Kept here, so that a plugin which redefines these does not break `api`.
+local error, pairs, select, tostring, type = error, pairs, select, tostring, type
+local concat, load_chunk = table.concat, load
+
+local function keep_only(library, names)
+  local kept = {}
+  for name in names:gmatch("%S+") do
+    kept[name] = library[name]
+  end
+  for name in pairs(library) do
+    library[name] = kept[name]
+  end
+end
+
+keep_only(_G, [[
+  _G _VERSION assert error getmetatable ipairs next pairs pcall rawequal rawget rawlen rawset select
+  setmetatable tonumber tostring type xpcall coroutine debug math os string table utf8
+]])
+keep_only(os, "clock date difftime time")
+keep_only(debug, "traceback")
+string.dump = nil
+
+local function joined(separator, ...)
+  local parts = { ... }
+  for index = 1, select("#", ...) do
+    parts[index] = tostring(parts[index])
+  end
+  return concat(parts, separator)
+end
+
+local api = {
+  off = host.off,
+  send = host.send,
+  store = host.store,
+  load = host.load,
+  has = host.has,
+  remove = host.remove,
+  keys = host.keys,
+  timer = host.timer,
+  cancel = host.cancel,
+  now = host.now,
+  manifest = host.manifest,
+  dependency = host.dependency,
+  load_plugin = host.loadPlugin,
+  unload_plugin = host.unloadPlugin,
+}
+
+function api.on(event, handler)
+  host.on(event, handler)
+  return handler
+end
+
+function api.on_unload(handler)
+  host.onUnload(handler)
+  return handler
+end
+
+function api.log(level, ...)
+  if select("#", ...) == 0 then
+    error("log: it takes a level and a message", 2)
+  end
+  host.log(level, joined(" ", ...))
+end
+
+for _, level in ipairs({ "debug", "info", "warn", "error" }) do
+  api[level] = function(...)
+    host.log(level, joined(" ", ...))
+  end
+end
+
+_G.api = api
+
+function _G.print(...)
+  host.print("INFO", joined("\t", ...))
+end
+
+-- Text only, whatever mode is asked for: bytecode can break out of a Lua state.
+function _G.load(chunk, name, _, ...)
+  return load_chunk(chunk, name, "t", ...)
+end
+
+-- JavaScript collects fengari's garbage. Asking for a collection is harmless, and common.
+function _G.collectgarbage(option)
+  if option == "count" then
+    error("collectgarbage: fengari cannot count its memory", 2)
+  end
+  return 0
+end
+
+local by_name = {
+  _G = _G, api = api, coroutine = coroutine, debug = debug, math = math,
+  os = os, string = string, table = table, utf8 = utf8,
+}
+local by_file = {}
+
+function _G.require(name)
+  if type(name) ~= "string" then
+    error("require: the module name must be a string", 2)
+  end
+  if by_name[name] == nil then
+    local chunk, file = host.findModule(name)
+    if by_file[file] == nil then
+      local result = chunk(name, file)
+      by_file[file] = result == nil or result
+    end
+    by_name[name] = by_file[file]
+  end
+  return by_name[name]
+end

@@ -1,0 +1,68 @@
+import { lazy } from "../../src/lazy.ts";
+import { ffi } from "../ffi.ts";
+
+// The binary interface, as api/plugin_api.h declares it.
+
+export const ABI_VERSION = 1;
+export const MAX_DEPENDENCIES = 128;
+export const DEPENDENCY_OPTIONAL = 1;
+/** A pointer variable that a plugin may export, for the host to fill in. */
+export const EXTENSION_SYMBOL = "plugin_host_extension";
+
+type Signature = readonly [result: string, ...parameters: string[]];
+
+/** `PluginHost`, in order. These twelve never change. */
+export const HOST_TABLE = {
+  send_event: ["void", "str", "str"],
+  register_event: ["void", "str", "void *"],
+  unregister_event: ["void", "void *"],
+  load_plugin: ["bool", "str"],
+  unload_plugin: ["bool", "str"],
+  log: ["void", "str", "str"],
+  set_data: ["bool", "str", "str"],
+  get_data: ["void *", "str"],
+  has_data: ["bool", "str"],
+  delete_data: ["bool", "str"],
+  set_timer: ["uint64_t", "uint32_t", "void *", "bool"],
+  cancel_timer: ["bool", "uint64_t"],
+} as const satisfies Record<string, Signature>;
+
+/** `PluginHostExtension` after its size, in order. It only ever grows at the end. */
+export const EXTENSION_TABLE = {
+  send: ["bool", "str", "str"],
+  off: ["bool", "str", "void *"],
+  keys: ["void *", "str"],
+  now: ["int64_t"],
+  on_unload: ["bool", "void *"],
+  depend: ["bool", "str", "bool"],
+} as const satisfies Record<string, Signature>;
+
+export const SIGNATURES = { ...HOST_TABLE, ...EXTENSION_TABLE };
+export type Slot = keyof typeof SIGNATURES;
+export const SLOTS = Object.keys(SIGNATURES) as Slot[];
+
+/** What a slot returns for a call that fails. */
+export function failureResult(slot: Slot): false | 0 | null {
+  const [result] = SIGNATURES[slot];
+  if (result === "bool") return false;
+  return result === "void *" ? null : 0;
+}
+
+export const types = lazy(() => {
+  const koffi = ffi();
+  const dependency = koffi.struct({ name: "str", type: "uint8_t" });
+  const head = { name: "str", version: "str", abi_version: "uint32_t", priority: "int8_t" };
+  const info = koffi.struct({ ...head, dependencies: koffi.array(dependency, MAX_DEPENDENCIES) });
+  const slots = SLOTS.map((slot) => {
+    const [result, ...parameters] = SIGNATURES[slot];
+    return { slot, type: koffi.pointer(koffi.proto(result, parameters)) };
+  });
+  return {
+    dependency,
+    info,
+    infoHead: koffi.struct(head),
+    eventCallback: koffi.proto("void", ["str", "str"]),
+    unloadCallback: koffi.proto("void", []),
+    slots,
+  };
+});

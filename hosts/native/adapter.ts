@@ -1,0 +1,29 @@
+import type { Adapter } from "../../src/adapter.ts";
+import { openLibrary } from "./library.ts";
+import { NativePlugin } from "./plugin.ts";
+
+const SUFFIX = /\.(so|dll|dylib)$/i;
+const VERSIONED = /\.so(\.\d+)+$/i;
+
+function platformSuffixes(): string[] {
+  if (process.platform === "win32") return [".dll"];
+  return process.platform === "darwin" ? [".dylib", ".so"] : [".so"];
+}
+
+export const nativeAdapter: Adapter = {
+  language: "native",
+  extensions: [".so", ".dll", ".dylib"],
+  sandboxed: false,
+
+  /** `physics.dll`, `physics.so` and `physics` all mean this platform's library. */
+  spellings(name) {
+    if (VERSIONED.test(name)) return [name];
+    const stem = name.replace(SUFFIX, "");
+    const stems = [stem, `lib${stem}`];
+    if (process.platform === "win32") stems.push(stem.replace(/^lib/, ""));
+    const names = platformSuffixes().flatMap((suffix) => stems.map((each) => each + suffix));
+    return [...new Set(SUFFIX.test(name) ? [...names, name] : names)];
+  },
+
+  prepare: ({ file }) => new NativePlugin(openLibrary(file)),
+};

@@ -1,0 +1,1 @@
+"""The Python half of the adapter. Plugins import `api`, never this."""

@@ -1,0 +1,71 @@
+"""Describes an exception for the host's log."""
+
+from __future__ import annotations
+
+import os
+import threading
+import traceback
+
+from . import link
+from .plugin import Plugin, starter_of
+
+_PACKAGE = os.path.dirname(__file__)
+_API = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(_PACKAGE))), "api")
+
+
+def _is_machinery(file: str) -> bool:
+    return os.path.dirname(file) in (_PACKAGE, _API) or file.startswith("<frozen importlib")
+
+
+def _trim(report: traceback.TracebackException | None) -> None:
+    """Leaves our own frames out, in chained exceptions too."""
+    if report:
+        report.stack[:] = [frame for frame in report.stack if not _is_machinery(frame.filename)]
+        _trim(report.__cause__)
+        _trim(report.__context__)
+
+
+def _headline(error: BaseException) -> str:
+    if isinstance(error, SystemExit):
+        return f"SystemExit: sys.exit({error.code!r}) does not end the host"
+    if isinstance(error, link.HostError):
+        return str(error)
+    try:
+        text = error.msg if isinstance(error, SyntaxError) else str(error)
+    except Exception:
+        text = ""
+    return f"{type(error).__name__}: {text}" if text else type(error).__name__
+
+
+def describe(plugin: Plugin, error: BaseException) -> dict[str, str]:
+    report = traceback.TracebackException.from_exception(error)
+    _trim(report)
+    places = [(frame.filename, frame.lineno) for frame in report.stack]
+    if isinstance(error, SyntaxError) and error.filename:
+        places.append((error.filename, error.lineno))
+    failure = {"message": _headline(error)}
+    for file, line in places:
+        shown = plugin.display(file)
+        if shown:
+            failure["location"] = f"{shown}:{line or 1}"
+
+    trace = list(report.format())
+    # Its last line says what the headline does.
+    if len(trace) > 1 and trace[-1].startswith((type(error).__name__, link.__name__)):
+        trace.pop()
+    failure["trace"] = "".join(trace).rstrip().replace(f'File "{plugin.root}{os.sep}', 'File "')
+    return failure
+
+
+def report_thread_errors() -> None:
+    def hook(args: threading.ExceptHookArgs) -> None:
+        plugin = args.thread and starter_of(args.thread)
+        error = args.exc_value
+        if not (plugin and args.thread and error):
+            fallback(args)
+        # A refusal is how the thread of an unloaded plugin is meant to end.
+        elif not isinstance(error, (SystemExit, link.HostError) if plugin.unloaded else SystemExit):
+            link.notify("report", "a thread", describe(plugin, error), plugin=plugin)
+
+    fallback = threading.excepthook
+    threading.excepthook = hook

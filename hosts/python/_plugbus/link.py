@@ -1,0 +1,101 @@
+"""Calls from a plugin to the host."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+from threading import get_ident
+from typing import Any, Callable, cast
+
+from . import handlers, main_thread
+from .plugin import Plugin, current, running
+
+_request: Callable[[bytes], bytes]
+_send: Callable[[int, bytes, bytes], bytes | None]
+
+
+class HostError(RuntimeError):
+    """The host refused an operation."""
+
+
+def connect(
+    request: Callable[[bytes], bytes], send: Callable[[int, bytes, bytes], bytes | None]
+) -> None:
+    global _request, _send
+    _request, _send = request, send
+
+
+def _encode_scalar(value: object) -> object:
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"foreign": f"float ({value})"}
+    if value is None or isinstance(value, (str, bool, int, float)):
+        return value
+    return {"foreign": type(value).__name__}
+
+
+def _encode(plugin: Plugin, value: object) -> object:
+    if callable(value):
+        return {"function": handlers.number_of(plugin, value)}
+    if isinstance(value, dict):
+        items = cast("dict[object, object]", value).items()
+        return {"fields": {str(key): _encode_scalar(field) for key, field in items}}
+    return _encode_scalar(value)
+
+
+def _unwrap(reply: bytes) -> Any:
+    answer = json.loads(reply)
+    if "refused" in answer:
+        raise (TypeError if answer["badArgument"] else HostError)(answer["refused"])
+    return answer.get("value")
+
+
+def _exchange(plugin: Plugin, operation: str, args: list[object]) -> Any:
+    return _unwrap(_request(json.dumps([plugin.number, operation, *args]).encode()))
+
+
+def _caller() -> Plugin:
+    plugin = current()
+    if not plugin:
+        raise HostError("api was called from a thread that belongs to no plugin")
+    return plugin
+
+
+def ask(operation: str, *args: object) -> Any:
+    """Runs an operation for the calling plugin, from any thread."""
+    plugin = _caller()
+
+    def exchange() -> Any:
+        return _exchange(plugin, operation, [_encode(plugin, each) for each in args])
+
+    return exchange() if get_ident() == main_thread.IDENT else main_thread.call(exchange)
+
+
+def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
+    """For log lines, whose arguments are plain values: a thread does not wait for the host."""
+    sender = plugin or _caller()
+
+    def exchange() -> None:
+        with contextlib.suppress(HostError):
+            _exchange(sender, operation, list(args))
+
+    if get_ident() == main_thread.IDENT:
+        exchange()
+    else:
+        main_thread.post(exchange)
+
+
+def send(event: str, payload: object) -> bool:
+    """Takes the short way where both texts fit into C strings."""
+    plugin = running.get()
+    is_text = type(event) is str and type(payload) is str
+    if not (plugin and is_text and get_ident() == main_thread.IDENT):
+        return ask("send", event, payload)
+    text = cast(str, payload)
+    if "\0" in event or "\0" in text:
+        return ask("send", event, text)
+    try:
+        reply = _send(plugin.number, event.encode(), text.encode())
+    except UnicodeEncodeError:
+        return ask("send", event, text)
+    return reply is None or _unwrap(reply)

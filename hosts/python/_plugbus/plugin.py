@@ -1,0 +1,78 @@
+"""One plugin, and which plugin the running code belongs to."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+import weakref
+from contextvars import ContextVar
+from types import CodeType, FrameType, ModuleType
+from typing import Any
+
+# In the globals of a plugin's module.
+OWNER_KEY = "__plugbus_plugin__"
+
+
+class Plugin:
+    def __init__(self, number: int, file: str, root: str, script_folder: str) -> None:
+        self.number = number
+        self.file = file
+        self.root = root
+        self.script_folder = script_folder
+        self.is_package = os.path.basename(file) == "__init__.py"
+        # The plugin's file or sub-folder.
+        self.location = os.path.dirname(file) if self.is_package else file
+        self.code: CodeType | None = None
+        self.module: ModuleType | None = None
+        # The entries of sys.modules that go with the plugin.
+        self.module_names: list[str] = []
+        self.unloaded = False
+
+    def display(self, file: str) -> str | None:
+        """How messages show a file under plugins/. None for any other."""
+        if not file.startswith(os.path.dirname(self.script_folder) + os.sep):
+            return None
+        return os.path.relpath(file, self.root).replace(os.sep, "/")
+
+    def threads(self) -> list[threading.Thread]:
+        return [thread for thread in threading.enumerate() if _starters.get(thread) is self]
+
+
+plugins: dict[int, Plugin] = {}
+
+# Set while the host is inside a plugin's code.
+running: ContextVar[Plugin | None] = ContextVar("plugbus_plugin", default=None)
+
+_starters: weakref.WeakKeyDictionary[threading.Thread, Plugin] = weakref.WeakKeyDictionary()
+
+
+def current() -> Plugin | None:
+    return running.get() or _outermost_on_stack() or starter_of(threading.current_thread())
+
+
+def starter_of(thread: threading.Thread) -> Plugin | None:
+    return _starters.get(thread)
+
+
+def _outermost_on_stack() -> Plugin | None:
+    """Right even in a pool that several plugins share, or on a thread that a C library made."""
+    found = None
+    frame: FrameType | None = sys._getframe()  # pyright: ignore[reportPrivateUsage]
+    while frame:
+        found = frame.f_globals.get(OWNER_KEY, found)
+        frame = frame.f_back
+    return found
+
+
+def track_threads() -> None:
+    """Python does not record who started a thread, so Thread.start has to."""
+    start = threading.Thread.start
+
+    def start_and_record(self: threading.Thread, *args: Any, **kwargs: Any) -> None:
+        plugin = current()
+        if plugin:
+            _starters[self] = plugin
+        start(self, *args, **kwargs)
+
+    threading.Thread.start = start_and_record

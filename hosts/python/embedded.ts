@@ -1,0 +1,108 @@
+import path from "node:path";
+import type { LibraryHandle } from "koffi";
+import { packageFile } from "../../src/lazy.ts";
+import { CString, ffi } from "../ffi.ts";
+import type { Interpreter } from "./interpreter.ts";
+
+/** More than a PyPreConfig takes in any version. Python fills it in, and we never look inside. */
+const PRECONFIG_BYTES = 512;
+
+/** What Python calls. Messages and replies are JSON. */
+export interface HostSide {
+  request(message: string): string;
+  /** The short way for `send`. Returns null for true, else a reply. */
+  send(plugin: number, event: string, payload: string): string | null;
+  /** A thread has left work for the main thread. */
+  wake(): void;
+}
+
+/** What we call. */
+export interface PythonSide {
+  request(message: string): string;
+  /** The short way to run a handler. Returns null for success, else a reply. */
+  run(handler: number, event: string, payload: string): string | null;
+}
+
+/** Referred to for good, or koffi would unload it: numpy and others do not survive a restart. */
+let libpython: LibraryHandle | undefined;
+
+function initialize({ executable, library }: Interpreter): LibraryHandle {
+  const koffi = ffi();
+  // Extension modules expect to find Python's symbols in the process.
+  const python = koffi.load(library, { global: true });
+
+  // As the python command does, which gives UTF-8 file names even in the C locale.
+  const preconfig = Buffer.alloc(PRECONFIG_BYTES);
+  const status = koffi.struct({ type: "int", origin: "str", message: "str", exitCode: "int" });
+  python.func("void PyPreConfig_InitPythonConfig(void *)")(preconfig);
+  const result = python.func("Py_PreInitialize", status, ["void *"])(preconfig) as {
+    type: number;
+    message: string | null;
+  };
+  if (result.type !== 0)
+    throw new Error(`Python cannot start: ${result.message ?? "no reason given"}`);
+
+  // From its program name Python finds its venv. PYTHONHOME would leak into child processes.
+  const name = python.func("void *Py_DecodeLocale(const char *, void *)")(
+    executable,
+    null,
+  ) as bigint;
+  python.func("void Py_SetProgramName(void *)")(name);
+  const withSignalHandlers = 0;
+  python.func("void Py_InitializeEx(int)")(withSignalHandlers);
+  return python;
+}
+
+function bootstrap(addresses: bigint[]): string {
+  const runtime = path.dirname(path.dirname(packageFile("hosts/python/_plugbus/__init__.py")));
+  const api = path.dirname(packageFile("api/api.py"));
+  // Our modules are imported once, and then their folders are no part of the search path.
+  return [
+    "import sys",
+    `sys.path[:0] = ${JSON.stringify([runtime, api])}`,
+    "import _plugbus.embedded, api, host",
+    "del sys.path[:2]",
+    `_plugbus.embedded.connect(${addresses.join(", ")})`,
+  ].join("\n");
+}
+
+/** Starts CPython inside this process. Possible once. */
+export function embed(interpreter: Interpreter, host: HostSide): PythonSide {
+  if (libpython) throw new Error("Python cannot start: an earlier start in this process failed");
+  const koffi = ffi();
+  libpython = initialize(interpreter);
+
+  // Python copies a reply at once, so only the latest needs keeping.
+  let latestReply: CString;
+  const reply = (text: string | null): bigint | null =>
+    text === null ? null : ((latestReply = new CString(text)), latestReply.address);
+  const callback = (
+    fn: (...args: never[]) => unknown,
+    result: string,
+    parameters: string[],
+  ): bigint => koffi.register(fn, koffi.pointer(koffi.proto(result, parameters)));
+
+  const entries = koffi.alloc("void *", 2) as bigint;
+  const code = bootstrap([
+    callback((message: string) => reply(host.request(message)), "void *", ["str"]),
+    callback(
+      (plugin: number, event: string, payload: string) => reply(host.send(plugin, event, payload)),
+      "void *",
+      ["int", "str", "str"],
+    ),
+    callback(host.wake.bind(host), "void", []),
+    entries,
+  ]);
+  const failed =
+    libpython.func("int PyRun_SimpleStringFlags(const char *, void *)")(code, null) !== 0;
+  // Python's threads run whenever the host is not in Python. Each entry takes the GIL for itself.
+  libpython.func("void *PyEval_SaveThread()")();
+  if (failed) throw new Error("Python cannot start: see its traceback on standard error");
+
+  const [request, run] = koffi.decode(entries, "void *", 2) as bigint[];
+  koffi.free(entries);
+  return {
+    request: koffi.decode(request, koffi.proto("str", ["str"])) as PythonSide["request"],
+    run: koffi.decode(run, koffi.proto("str", ["int64_t", "str", "str"])) as PythonSide["run"],
+  };
+}

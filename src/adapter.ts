@@ -1,0 +1,49 @@
+import type { HostOptions } from "./config/options.ts";
+import type { HostFolder } from "./folder.ts";
+import type { Log } from "./log.ts";
+import type { Scope } from "./scope.ts";
+
+/**
+ * Runs the plugins of one language. An adapter only translates: the rules live in the Scope.
+ * Every member is synchronous, because a plugin can load another in the middle of a handler.
+ */
+export interface Adapter {
+  /** Lower case. For scripts it is also the folder under plugins/ whose files load by themselves. */
+  readonly language: string;
+  /** With the dot, in lower case. */
+  readonly extensions: readonly string[];
+  /** Sandboxed plugins need `manage = true` to load and unload others. */
+  readonly sandboxed: boolean;
+  /** Present for script languages. */
+  readonly scripts?: {
+    /** A sub-folder that holds one of these is a plugin. */
+    readonly entryFiles: readonly string[];
+    /** Files of the language's folder that never load by themselves. */
+    readonly ignoredFiles?: readonly string[];
+  };
+
+  /** The file names that `name` may stand for, best first, where adding an extension is not enough. */
+  spellings?(name: string): string[];
+
+  /** Compiles a plugin without running it. The first call starts the engine. Throws on failure. */
+  prepare(source: PluginSource): PluginInstance;
+
+  /** Called when the host closes, after every plugin has been disposed. */
+  close?(log: Log): void;
+}
+
+export interface PluginSource {
+  /** Absolute path of the file to run. */
+  readonly file: string;
+  readonly folder: HostFolder;
+  readonly hostOptions: HostOptions;
+}
+
+export interface PluginInstance {
+  /** Runs the plugin's top level. Throws on failure, a PluginError where the place is known. */
+  start(scope: Scope): void;
+  /** The plugin's last turn: after its `on_unload` functions, while its scope still works. */
+  stop?(): void;
+  /** Frees the instance, started or not. None of its code is on the call stack. */
+  dispose(): void;
+}

@@ -1,0 +1,142 @@
+import type { CompleterResult } from "node:readline";
+import { Refusal } from "../errors.ts";
+import type { Host } from "../host.ts";
+import { table } from "../table.ts";
+import type { LineReader } from "./terminal.ts";
+
+interface Command {
+  /** Words in brackets are optional. */
+  readonly usage: string;
+  readonly summary: string;
+  readonly run: (argument: string) => void;
+  /** What its first argument may be. */
+  readonly choices?: () => string[];
+}
+
+/** The first word, and what follows it. */
+function splitWord(text: string): [string, string] {
+  const [, word = "", rest = ""] = /^\s*(\S*)\s*(.*)$/s.exec(text) ?? [];
+  return [word, rest];
+}
+
+/** The console's commands. Only lines from standard input come here, never an event. */
+export class Commands implements LineReader {
+  readonly #host: Host;
+  readonly #commands: Map<string, Command>;
+  #quitting = false;
+
+  constructor(host: Host, quit: () => void) {
+    this.#host = host;
+    const commands = this.#define(() => {
+      this.#quitting = true;
+      quit();
+    });
+    this.#commands = new Map(commands.map((command) => [splitWord(command.usage)[0], command]));
+  }
+
+  handle(line: string): void {
+    if (this.#quitting) return;
+    const { bus, log } = this.#host;
+    const [word, argument] = splitWord(line);
+    const command = this.#commands.get(word.toLowerCase());
+    const heard = bus.hasListeners("consoleInput");
+    this.#host.announce("consoleInput", line);
+    if (command && fits(command, argument)) this.#run(command, argument);
+    else if (command && (!heard || argument === "")) log.reply(`usage: ${command.usage}`);
+    else if (word !== "" && !heard) {
+      log.reply(`"${word}" is no command, and no plugin listens to consoleInput; try help`);
+    }
+  }
+
+  complete(line: string): CompleterResult {
+    const [, word, partial = ""] = /^\s*(?:(\S+)\s+)?(\S*)$/.exec(line) ?? [undefined, "", ""];
+    const choices =
+      word === undefined
+        ? [...this.#commands.keys()]
+        : (this.#commands.get(word.toLowerCase())?.choices?.() ?? []);
+    const matches = choices.filter((choice) => choice.startsWith(partial));
+    return [matches.length === 1 ? matches.map((match) => `${match} `) : matches, partial];
+  }
+
+  #run(command: Command, argument: string): void {
+    try {
+      command.run(argument);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.#host.log.error(`cannot ${splitWord(command.usage)[0]}: ${error.message}`);
+    }
+  }
+
+  #define(quit: () => void): Command[] {
+    const { bus, catalog, lifecycle, log, store } = this.#host;
+    const pluginNames = (loaded: boolean) => (): string[] =>
+      catalog.plugins.filter((plugin) => plugin.loaded === loaded).map(({ name }) => name);
+    const storeKeys = (): string[] => store.keys("");
+    return [
+      { usage: "help", summary: "show these commands", run: this.#help.bind(this) },
+      { usage: "list", summary: "show the plugins", run: this.#host.printList.bind(this.#host) },
+      {
+        usage: "load PLUGIN",
+        summary: "load a plugin by its name or its path under plugins/",
+        choices: pluginNames(false),
+        run(reference) {
+          const plugin = catalog.find(reference.trim());
+          if (lifecycle.load(plugin)) log.reply(`${plugin.name} is loaded`);
+        },
+      },
+      {
+        usage: "unload PLUGIN",
+        summary: "unload a plugin",
+        choices: pluginNames(true),
+        run(reference) {
+          const plugin = catalog.find(reference.trim());
+          lifecycle.unload(plugin);
+          log.reply(`${plugin.name} is unloaded`);
+        },
+      },
+      {
+        usage: "send EVENT [TEXT]",
+        summary: "send an event",
+        choices: () => bus.events(),
+        run(argument) {
+          const [event, payload] = splitWord(argument);
+          if (!bus.hasListeners(event)) log.reply(`nothing listens to "${event}"`);
+          bus.send("console", event, payload);
+        },
+      },
+      {
+        usage: "get KEY",
+        summary: "show a value of the store",
+        choices: storeKeys,
+        run(argument) {
+          const key = argument.trim();
+          const value = store.get(key);
+          log.reply(value === undefined ? `${key} is not set` : `${key} = ${value}`);
+        },
+      },
+      {
+        usage: "set KEY TEXT",
+        summary: "put a value into the store",
+        choices: storeKeys,
+        run(argument) {
+          store.set(...splitWord(argument));
+        },
+      },
+      { usage: "quit", summary: "end the host, as Ctrl-C and Esc do", run: quit },
+    ];
+  }
+
+  #help(): void {
+    const rows = [...this.#commands.values()].map(({ usage, summary }) => [usage, summary]);
+    for (const line of table(rows)) this.#host.log.reply(line);
+    this.#host.log.reply("Every line also goes to the plugins, as the event consoleInput.");
+  }
+}
+
+/** "quit smoking" is a line for the plugins, not a command. */
+function fits({ usage }: Command, argument: string): boolean {
+  const parameters = usage.split(" ").slice(1);
+  const words = argument.split(/\s+/).filter(Boolean).length;
+  if (parameters.length === 0) return words === 0;
+  return words >= parameters.filter((parameter) => !parameter.startsWith("[")).length;
+}

@@ -1,0 +1,24 @@
+import { HOST, type Level, type LogRecord } from "../log.ts";
+
+const COLOURS: Record<Level, number> = { DEBUG: 90, INFO: 36, WARN: 33, ERROR: 31 };
+const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
+
+/** A plugin must not move the cursor, recolour the terminal or forge a line. Tabs are harmless. */
+function escapeControls(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\t]/gu,
+    (control) =>
+      SHORT_ESCAPES[control] ?? `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
+}
+
+export function formatText({ level, plugin, message }: LogRecord, colour: boolean): string {
+  const label = colour ? `\x1b[${COLOURS[level]}m[${level}]\x1b[0m` : `[${level}]`;
+  // Only the host's messages span lines, for traces. The indent keeps them apart from new records.
+  const lines = plugin === HOST ? message.split("\n") : [message];
+  return `${label} ${escapeControls(plugin)}: ${lines.map(escapeControls).join("\n    ")}`;
+}
+
+export function formatJson({ time, level, plugin, message }: LogRecord): string {
+  return JSON.stringify({ time: new Date(time).toISOString(), level, plugin, message });
+}

@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { duration } from "../config/options.ts";
+import { packageFile } from "../lazy.ts";
+import { type Level, LEVELS, parseLevel } from "../log.ts";
+import { EXIT_USAGE, run, type RunOptions } from "./run.ts";
+
+function durationArgument(text: string): number {
+  const milliseconds = duration.parse(text);
+  if (milliseconds === undefined) throw new InvalidArgumentError(`Expected ${duration.expected}.`);
+  return milliseconds;
+}
+
+function levelArgument(text: string): Level {
+  const level = parseLevel(text);
+  if (!level) throw new InvalidArgumentError(`Expected ${LEVELS.join(", ").toLowerCase()}.`);
+  return level;
+}
+
+export async function main(): Promise<void> {
+  const { version, description } = JSON.parse(
+    readFileSync(packageFile("package.json"), "utf8"),
+  ) as {
+    version: string;
+    description: string;
+  };
+  const program = new Command("plugbus")
+    .description(description)
+    .version(version)
+    .showHelpAfterError("(add --help for usage)")
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT_USAGE));
+
+  program
+    .command("run")
+    .description("run the plugins of a host folder")
+    .argument("[folder]", "the folder with plugins.ini and plugins/", ".")
+    .option("--for <duration>", "end this long after ready, such as 500ms or 10s", durationArgument)
+    .addOption(new Option("--log <format>", "log format").choices(["text", "json"]).default("text"))
+    .option(
+      "--level <level>",
+      "lowest level shown: debug, info, warn, error",
+      levelArgument,
+      "INFO",
+    )
+    .option("--strict", "exit with status 1 if a plugin failed")
+    .option("--no-watch", "do not watch files for changes")
+    .action(async (folder: string, options: RunOptions) => {
+      // Threads that plugins left behind must not keep the process alive.
+      process.exit(await run(folder, options));
+    });
+
+  await program.parseAsync();
+}

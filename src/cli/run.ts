@@ -1,0 +1,54 @@
+import { createAdapters } from "../../hosts/index.ts";
+import { LONGEST_TIMEOUT } from "../clock.ts";
+import { ConfigError } from "../errors.ts";
+import { Host } from "../host.ts";
+import { HOST, type Level, type LogRecord } from "../log.ts";
+import { Commands } from "./commands.ts";
+import { formatJson, formatText } from "./format.ts";
+import { Terminal } from "./terminal.ts";
+
+const EXIT_PLUGIN_FAILED = 1;
+export const EXIT_USAGE = 2;
+
+export interface RunOptions {
+  readonly for?: number;
+  readonly log: "text" | "json";
+  readonly level: Level;
+  readonly strict?: boolean;
+}
+
+/** Runs a host until something ends it. Returns the exit status. */
+export async function run(folder: string, options: RunOptions): Promise<number> {
+  let end!: () => void;
+  const ended = new Promise<void>((resolve) => (end = resolve));
+  const terminal = new Terminal(end);
+  const sink = (record: LogRecord): void => {
+    terminal.print(
+      options.log === "json" ? formatJson(record) : formatText(record, terminal.colour),
+    );
+  };
+
+  let host;
+  try {
+    host = new Host({ folder, adapters: createAdapters(), sink, level: options.level });
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    if (options.log === "json") {
+      sink({ time: Date.now(), level: "ERROR", plugin: HOST, message: error.message });
+    }
+    console.error(`plugbus: ${error.message}`);
+    return EXIT_USAGE;
+  }
+
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, end);
+  // The end of standard input does not end the host, even with no timer running.
+  setInterval(() => undefined, LONGEST_TIMEOUT);
+  host.start();
+  if (options.for !== undefined) host.timers.start(options.for, false, end);
+  terminal.listen(new Commands(host, end));
+
+  await ended;
+  terminal.close();
+  host.close();
+  return options.strict && host.lifecycle.sawFailure ? EXIT_PLUGIN_FAILED : 0;
+}

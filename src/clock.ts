@@ -1,0 +1,22 @@
+export interface Clock {
+  /** Milliseconds since the epoch. */
+  now(): number;
+  /** Milliseconds that only move forward, whatever happens to the date. */
+  elapsed(): number;
+  /** Calls `wake` after about `delay` milliseconds, possibly sooner. Returns the undo. */
+  alarm(delay: number, wake: () => void): () => void;
+}
+
+/** Node fires a longer timeout at once. */
+export const LONGEST_TIMEOUT = 2 ** 31 - 1;
+
+export const systemClock: Clock = {
+  now: () => Date.now(),
+  elapsed: () => performance.now(),
+  alarm(delay, wake) {
+    const timeout = setTimeout(wake, Math.min(Math.max(Math.ceil(delay), 1), LONGEST_TIMEOUT));
+    return () => {
+      clearTimeout(timeout);
+    };
+  },
+};

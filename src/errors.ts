@@ -1,0 +1,45 @@
+/** What an engine knows about an error in a plugin's code. */
+export interface Failure {
+  readonly message: string;
+  /** `file:line`, with the file relative to the host folder. */
+  readonly location?: string | undefined;
+  /** The language's own trace. */
+  readonly trace?: string | undefined;
+}
+
+/** A plugin failed, or its engine did. */
+export class PluginError extends Error implements Failure {
+  readonly location: string | undefined;
+  readonly trace: string | undefined;
+
+  constructor({ message, location, trace }: Failure) {
+    super(message);
+    this.location = location;
+    this.trace = trace;
+  }
+}
+
+/** The host refuses an operation. Scripts see it as an error of their own language. */
+export class Refusal extends Error {}
+
+/** An operation got an argument of the wrong type or range. */
+export class ArgumentError extends Refusal {}
+
+/** The host cannot start with this folder or this plugins.ini. */
+export class ConfigError extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The place and the cause, without the trace. */
+export function summarize(error: unknown): string {
+  const location = error instanceof PluginError ? error.location : undefined;
+  return location ? `${location}: ${messageOf(error)}` : messageOf(error);
+}
+
+/** The place, the cause and the trace. */
+export function describe(error: unknown): string {
+  const trace = error instanceof PluginError ? error.trace : undefined;
+  return trace ? `${summarize(error)}\n${trace}` : summarize(error);
+}

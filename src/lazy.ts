@@ -1,0 +1,14 @@
+import { createRequire } from "node:module";
+
+const require = createRequire(import.meta.url);
+
+/** Puts off loading a package, or other costly set-up, until it is first needed. */
+export function lazy<Value extends object>(create: (load: NodeJS.Require) => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= create(require));
+}
+
+/** The absolute path of a file that ships in this package, from the sources and from dist alike. */
+export function packageFile(path: string): string {
+  return require.resolve(`#package/${path}`);
+}

@@ -1,0 +1,43 @@
+import type { Handler } from "./handler.ts";
+
+/** One subscription, timer or `on_unload` function. */
+export interface Registration {
+  readonly handler: Handler;
+  /** For a subscription, what it listens to. */
+  readonly event?: string;
+  readonly undo: () => void;
+}
+
+/** Everything that one plugin has registered. All of it comes through `add`, so none can be missed. */
+export class Registrations {
+  readonly #byHandler = new Map<Handler, Set<Registration>>();
+
+  add(registration: Registration): Registration {
+    const { handler } = registration;
+    const siblings = this.#byHandler.get(handler) ?? new Set();
+    this.#byHandler.set(handler, siblings.add(registration));
+    handler.hold();
+    return registration;
+  }
+
+  of(handler: Handler): Registration[] {
+    return [...(this.#byHandler.get(handler) ?? [])];
+  }
+
+  remove(registration: Registration): void {
+    const { handler } = registration;
+    const siblings = this.#byHandler.get(handler);
+    if (!siblings?.delete(registration)) return;
+    if (siblings.size === 0) this.#byHandler.delete(handler);
+    registration.undo();
+    handler.release();
+  }
+
+  /** Leaves the functions to the engine, which is about to drop them all. */
+  clear(): void {
+    for (const siblings of this.#byHandler.values()) {
+      for (const registration of siblings) registration.undo();
+    }
+    this.#byHandler.clear();
+  }
+}

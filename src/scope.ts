@@ -1,0 +1,259 @@
+import * as check from "./arguments.ts";
+import type { Bus } from "./bus.ts";
+import type { Clock } from "./clock.ts";
+import { ErrorStreak } from "./error-streak.ts";
+import { Refusal } from "./errors.ts";
+import type { Handler } from "./handler.ts";
+import { type Log, parseLevel } from "./log.ts";
+import type { Plugin } from "./plugin.ts";
+import { Presence } from "./presence.ts";
+import { type Registration, Registrations } from "./registrations.ts";
+import type { Store } from "./store.ts";
+import type { Timers } from "./timers.ts";
+
+export const DEFAULT_PRIORITY = 1;
+
+/** What the scopes of one host share. */
+export interface Services {
+  readonly bus: Bus;
+  readonly store: Store;
+  readonly timers: Timers;
+  readonly clock: Clock;
+  readonly log: Log;
+  nextTimerId(): number;
+}
+
+/** What a plugin can ask of the life cycle. */
+export interface Management {
+  depend(plugin: Plugin, reference: string, optional: boolean): boolean;
+  loadFor(plugin: Plugin, reference: string): boolean;
+  unloadFor(plugin: Plugin, reference: string): boolean;
+  fail(plugin: Plugin, error: unknown): void;
+}
+
+/**
+ * One plugin's view of the host: the operations, with every check, for all languages. Arguments
+ * arrive unchecked. The scope owns what is registered through it and undoes it all on `close`.
+ */
+export class Scope {
+  /** For the handlers subscribed from now on. */
+  priority = DEFAULT_PRIORITY;
+  readonly presence = new Presence();
+  readonly #plugin: Plugin;
+  readonly #services: Services;
+  readonly #management: Management;
+  readonly #registrations = new Registrations();
+  readonly #timers = new Map<unknown, Registration>();
+  readonly #unloadHandlers: Handler[] = [];
+  readonly #sharedStreaks = new Map<string, ErrorStreak>();
+  #closed = false;
+
+  constructor(plugin: Plugin, services: Services, management: Management) {
+    this.#plugin = plugin;
+    this.#services = services;
+    this.#management = management;
+  }
+
+  get name(): string {
+    return this.#plugin.name;
+  }
+
+  on(event: unknown, handler: unknown): void {
+    this.#assertOpen();
+    const name = check.name("on", "the event name", event);
+    const target = check.handler("on", handler);
+    const errors = this.#streak(`the handler of "${name}"`);
+    const unsubscribe = this.#services.bus.subscribe({
+      event: name,
+      priority: this.priority,
+      deliver: (sent, payload) => {
+        this.#run(target, errors, sent, payload);
+      },
+    });
+    const undo = (): void => {
+      unsubscribe();
+      errors.flush();
+    };
+    this.#registrations.add({ handler: target, event: name, undo });
+  }
+
+  /** `off(handler)` or `off(event, handler)`. */
+  off(first: unknown, second?: unknown): boolean {
+    const fromAll = second === undefined || second === null;
+    const event = fromAll ? undefined : check.name("off", "the event name", first);
+    const matches = this.#registrations
+      .of(check.handler("off", fromAll ? first : second))
+      .filter((each) => each.event !== undefined && (fromAll || each.event === event));
+    for (const registration of matches) this.#registrations.remove(registration);
+    return matches.length > 0;
+  }
+
+  send(event: unknown, payload?: unknown): boolean {
+    this.#assertOpen();
+    const name = check.name("send", "the event name", event);
+    return this.#services.bus.send(
+      this.name,
+      name,
+      check.text("send", "the payload", payload ?? ""),
+    );
+  }
+
+  store(key: unknown, value: unknown): true {
+    this.#assertOpen();
+    const name = check.text("store", "the key", key);
+    this.#services.store.set(name, check.text("store", "the value", value));
+    return true;
+  }
+
+  load(key: unknown): string | undefined {
+    return this.#services.store.get(check.text("load", "the key", key));
+  }
+
+  has(key: unknown): boolean {
+    return this.#services.store.get(check.text("has", "the key", key)) !== undefined;
+  }
+
+  remove(key: unknown): boolean {
+    this.#assertOpen();
+    return this.#services.store.delete(check.text("remove", "the key", key));
+  }
+
+  keys(prefix?: unknown): string[] {
+    return this.#services.store.keys(check.text("keys", "the prefix", prefix ?? ""));
+  }
+
+  timer(ms: unknown, handler: unknown, repeat?: unknown): number {
+    this.#assertOpen();
+    const delay = check.amount("timer", "the delay in milliseconds", ms);
+    const target = check.handler("timer", handler);
+    const repeats = check.flag("timer", "repeat", repeat);
+    const id = this.#services.nextTimerId();
+    // A timer that starts its successor each time is one source of errors, not many.
+    const errors = repeats ? this.#streak(`timer ${id}`) : this.#sharedStreak("a timer");
+    const stop = this.#services.timers.start(delay, repeats, () => {
+      if (!repeats) this.#timers.delete(id);
+      this.#run(target, errors, "timer", "");
+      if (!repeats) this.#registrations.remove(registration);
+    });
+    const undo = (): void => {
+      stop();
+      this.#timers.delete(id);
+      if (repeats) errors.flush();
+    };
+    const registration = this.#registrations.add({ handler: target, undo });
+    this.#timers.set(id, registration);
+    return id;
+  }
+
+  cancel(id: unknown): boolean {
+    const registration = this.#timers.get(check.amount("cancel", "the timer id", id));
+    if (registration) this.#registrations.remove(registration);
+    return registration !== undefined;
+  }
+
+  now(): number {
+    return this.#services.clock.now();
+  }
+
+  /** A level that the host does not know becomes a tag on an INFO line, so the line is not lost. */
+  log(level: unknown, message: unknown): void {
+    const label = check.text("log", "the level", level);
+    const line = check.text("log", "the message", message);
+    const known = parseLevel(label);
+    this.#services.log.write(known ?? "INFO", this.name, known ? line : `[${label}] ${line}`);
+  }
+
+  /** Printed output: one log line for each of its lines. */
+  print(level: unknown, output: unknown): void {
+    for (const line of check.text("print", "the output", output).split(/\r?\n/)) {
+      this.log(level, line);
+    }
+  }
+
+  manifest(name: unknown, version: unknown): void {
+    this.#assertOpen();
+    this.#plugin.manifest = {
+      name: check.text("manifest", "the name", name),
+      version: check.text("manifest", "the version", version),
+    };
+  }
+
+  dependency(name: unknown, optional?: unknown): boolean {
+    this.#assertOpen();
+    const reference = check.name("dependency", "the plugin name", name);
+    const isOptional = check.flag("dependency", "optional", optional);
+    return this.#management.depend(this.#plugin, reference, isOptional);
+  }
+
+  onUnload(handler: unknown): void {
+    this.#assertOpen();
+    const target = check.handler("on_unload", handler);
+    target.hold();
+    this.#unloadHandlers.push(target);
+  }
+
+  loadPlugin(name: unknown): boolean {
+    this.#assertOpen();
+    const reference = check.name("load_plugin", "the plugin name", name);
+    return this.#management.loadFor(this.#plugin, reference);
+  }
+
+  unloadPlugin(name: unknown): boolean {
+    this.#assertOpen();
+    const reference = check.name("unload_plugin", "the plugin name", name);
+    return this.#management.unloadFor(this.#plugin, reference);
+  }
+
+  /** For adapters: logs an error that no caller can catch. `what` failed, as in "a thread". */
+  report(what: string, error: unknown): void {
+    this.#sharedStreak(what).report(error);
+  }
+
+  /** For adapters: the plugin cannot go on. It fails as soon as it is off the call stack. */
+  fail(error: unknown): void {
+    if (!this.#closed) this.#management.fail(this.#plugin, error);
+  }
+
+  /** For the life cycle. The last registered runs first. */
+  runUnloadHandlers(): void {
+    for (let handler; (handler = this.#unloadHandlers.pop());) {
+      try {
+        handler.call();
+      } catch (error) {
+        this.report("an on_unload function", error);
+      }
+    }
+  }
+
+  /** For the life cycle. Afterwards the plugin can still read and log, and change nothing. */
+  close(): void {
+    this.#closed = true;
+    this.#registrations.clear();
+    for (const streak of this.#sharedStreaks.values()) streak.flush();
+  }
+
+  #run(handler: Handler, errors: ErrorStreak, event: string, payload: string): void {
+    this.presence.enter();
+    try {
+      handler.run(event, payload);
+    } catch (error) {
+      errors.report(error);
+    } finally {
+      this.presence.leave();
+    }
+  }
+
+  #streak(what: string): ErrorStreak {
+    return new ErrorStreak(this.#services.log, `${this.name}: ${what}`);
+  }
+
+  #sharedStreak(what: string): ErrorStreak {
+    const streak = this.#sharedStreaks.get(what) ?? this.#streak(what);
+    this.#sharedStreaks.set(what, streak);
+    return streak;
+  }
+
+  #assertOpen(): void {
+    if (this.#closed) throw new Refusal(`${this.name} has been unloaded`);
+  }
+}

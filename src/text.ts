@@ -1,0 +1,21 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync } from "node:fs";
+import type iconv from "iconv-lite";
+import { lazy } from "./lazy.ts";
+
+// Node's own decoder takes Windows-1252 for Latin-1 in some releases.
+const converter = lazy((require) => require("iconv-lite") as typeof iconv);
+
+function encodingOf(bytes: Buffer): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  return isUtf8(bytes) ? "utf-8" : "windows-1252";
+}
+
+/** Reads a file as editors save them, without its byte-order mark. */
+export function readText(file: string): string {
+  const bytes = readFileSync(file);
+  const encoding = encodingOf(bytes);
+  if (encoding === "utf-8") return new TextDecoder().decode(bytes);
+  return converter().decode(bytes, encoding);
+}
