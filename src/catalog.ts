@@ -12,7 +12,7 @@ export class BuiltIn {
   constructor(
     readonly name: string,
     /** Whose folder it loads. */
-    readonly adapter?: Adapter,
+    readonly adapter: Adapter | undefined,
   ) {}
 }
 
@@ -109,7 +109,7 @@ export class Catalog {
     if (!libraries.some(({ extensions }) => extensions.includes(extension))) return undefined;
     const name = reference.slice(0, -extension.length).replace(/^lib/i, "");
     if (name.toLowerCase() !== "console") return this.#folderOf(name);
-    return this.#folder.locate(reference) ? undefined : new BuiltIn("console");
+    return this.#folder.locate(reference) ? undefined : new BuiltIn("console", undefined);
   }
 
   #folderOf(name: string): BuiltIn | undefined {

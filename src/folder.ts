@@ -33,7 +33,8 @@ function takes(adapter: Adapter, file: string): boolean {
 }
 
 function spellings(adapter: Adapter, name: string): string[] {
-  return adapter.spellings?.(name) ?? [name, ...adapter.extensions.map((end) => name + end)];
+  if (adapter.spellings) return adapter.spellings(name);
+  return takes(adapter, name) ? [name] : [name, ...adapter.extensions.map((end) => name + end)];
 }
 
 /** Finds a path as a system that ignores letter case would, so that one plugins.ini serves all. */
@@ -100,7 +101,6 @@ export class HostFolder {
     }
     const tried = typed
       .flatMap((adapter) => this.#candidates(adapter, relative))
-      .filter((candidate) => typed.some((adapter) => takes(adapter, candidate)))
       .map((candidate) => this.display(path.join(this.plugins, candidate)));
     const where = tried.length > 0 ? `(looked for ${tried.join(", ")})` : "under plugins/";
     return `"${reference}" was not found ${where}`;

@@ -1,3 +1,4 @@
+import querystring from "node:querystring";
 import { messageOf, PluginError } from "../../src/errors.ts";
 
 /** The file name of our own modules inside the isolate starts with this. */
@@ -9,9 +10,18 @@ const PLUGIN_LINE = /(?:\(|at (?:async )?)(plugins\/.+?:\d+):\d+\)?$/;
 /** How isolated-vm marks the place of a syntax error. */
 const COMPILE_PLACE = /^(.*) \[(.+:\d+):\d+\]$/s;
 
+/** isolated-vm reads a file name as Latin-1, so the rest of Unicode travels as in a URL. */
+export function escapeFileName(file: string): string {
+  return file.replace(/\P{ASCII}+/gu, encodeURIComponent);
+}
+
+function restoreFileNames(text: string): string {
+  return text.replace(/(%[89A-F][\dA-F])+/g, (escaped) => querystring.unescape(escaped));
+}
+
 /** From a message, and a V8 stack that may go on into the host's frames. */
 export function toPluginError(headline: string, stack: string): PluginError {
-  const frames = (stack.split(BOUNDARY)[0] ?? "")
+  const frames = restoreFileNames(stack.split(BOUNDARY)[0] ?? "")
     .split("\n")
     .filter((line) => FRAME.test(line) && !line.includes(OWN_PREFIX) && !line.endsWith("at ("));
   const location = frames.map((frame) => PLUGIN_LINE.exec(frame)?.[1]).find(Boolean);
@@ -24,7 +34,7 @@ export function toPluginError(headline: string, stack: string): PluginError {
 export function fromThrown(error: unknown): PluginError {
   if (error instanceof PluginError) return error;
   if (!(error instanceof Error)) return new PluginError({ message: messageOf(error) });
-  const [, message, location] = COMPILE_PLACE.exec(error.message) ?? [];
+  const [, message, location] = COMPILE_PLACE.exec(restoreFileNames(error.message)) ?? [];
   if (message === undefined)
     return toPluginError(`${error.name}: ${error.message}`, error.stack ?? "");
   return new PluginError({ message: `${error.name}: ${message}`, location });

@@ -6,7 +6,7 @@ import { PluginError } from "../../src/errors.ts";
 import { packageFile } from "../../src/lazy.ts";
 import { readText } from "../../src/text.ts";
 import type { Isolate, Module } from "./engine.ts";
-import { OWN_PREFIX } from "./failures.ts";
+import { escapeFileName, OWN_PREFIX } from "./failures.ts";
 
 const ownSources = new Map<string, string>();
 
@@ -40,7 +40,7 @@ export class ModuleGraph {
   file(file: string): Module {
     return this.#once(realpathSync(file), () => {
       const code = readText(file);
-      const filename = this.source.folder.display(file);
+      const filename = escapeFileName(this.source.folder.display(file));
       const module = this.isolate.compileModuleSync(code, { filename });
       this.#origins.set(module, { file, code });
       return module;

@@ -3,6 +3,7 @@ import { fengari, type State } from "./fengari.ts";
 import { textAt, toBytes, toText } from "./values.ts";
 
 const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;
+const OWN_POSITION = /^plugbus:\d+: /;
 /** Lua cuts the front off a long file name. */
 const CUT = "...";
 
@@ -21,7 +22,8 @@ export function currentLocation(L: State): string | undefined {
 /** Splits `file:line: message`. `file` is the whole name, for a message that has only its end. */
 export function parseMessage(text: string, file: string | undefined): Failure {
   const [, shown, line, message] = POSITION.exec(text) ?? [];
-  if (shown === undefined || message === undefined) return { message: text };
+  if (shown === undefined || message === undefined)
+    return { message: text.replace(OWN_POSITION, "") };
   const isCut = shown.startsWith(CUT) && file?.endsWith(shown.slice(CUT.length));
   return { message, location: `${isCut && file ? file : shown}:${line ?? ""}` };
 }

@@ -90,11 +90,22 @@ function _G.collectgarbage(option)
   return 0
 end
 
+-- fengari formats in local time even after a "!", and prints the "!".
+local date, time = os.date, os.time
+local UTC_ZONE = { z = "+0000", Z = "UTC" }
+function os.date(format, at)
+  local utc_format = type(format) == "string" and format:match("^!(.*)")
+  if not utc_format or utc_format:find("^%*t") then
+    return date(format, at)
+  end
+  return date(utc_format:gsub("%%(.)", UTC_ZONE), time(date("!*t", at)))
+end
+
 local by_name = {
   _G = _G, api = api, coroutine = coroutine, debug = debug, math = math,
   os = os, string = string, table = table, utf8 = utf8,
 }
-local by_file = {}
+local by_file, started = {}, {}
 
 function _G.require(name)
   if type(name) ~= "string" then
@@ -103,6 +114,10 @@ function _G.require(name)
   if by_name[name] == nil then
     local chunk, file = host.findModule(name)
     if by_file[file] == nil then
+      if started[file] then
+        error(("module '%s' requires itself, or has failed before"):format(name), 2)
+      end
+      started[file] = true
       local result = chunk(name, file)
       by_file[file] = result == nil or result
     end

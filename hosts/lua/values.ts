@@ -74,8 +74,10 @@ export function readValue(L: State, index: number): unknown {
   const { lua } = fengari();
   if (lua.lua_type(L, index) !== lua.LUA_TTABLE) return readScalar(L, index);
   const entries: [string, unknown][] = [];
-  for (lua.lua_pushnil(L); lua.lua_next(L, index); lua.lua_pop(L, 1)) {
+  lua.lua_pushnil(L);
+  while (lua.lua_next(L, index)) {
     entries.push([String(readScalar(L, -2)), readScalar(L, -1)]);
+    lua.lua_pop(L, 1);
   }
   return new Fields(Object.fromEntries(entries));
 }

@@ -1,4 +1,5 @@
 import { lazy } from "../../src/lazy.ts";
+import type { Signature } from "../callbacks.ts";
 import { ffi } from "../ffi.ts";
 
 // The binary interface, as api/plugin_api.h declares it.
@@ -8,8 +9,6 @@ export const MAX_DEPENDENCIES = 128;
 export const DEPENDENCY_OPTIONAL = 1;
 /** A pointer variable that a plugin may export, for the host to fill in. */
 export const EXTENSION_SYMBOL = "plugin_host_extension";
-
-type Signature = readonly [result: string, ...parameters: string[]];
 
 /** `PluginHost`, in order. These twelve never change. */
 export const HOST_TABLE = {
@@ -53,16 +52,11 @@ export const types = lazy(() => {
   const dependency = koffi.struct({ name: "str", type: "uint8_t" });
   const head = { name: "str", version: "str", abi_version: "uint32_t", priority: "int8_t" };
   const info = koffi.struct({ ...head, dependencies: koffi.array(dependency, MAX_DEPENDENCIES) });
-  const slots = SLOTS.map((slot) => {
-    const [result, ...parameters] = SIGNATURES[slot];
-    return { slot, type: koffi.pointer(koffi.proto(result, parameters)) };
-  });
   return {
     dependency,
     info,
     infoHead: koffi.struct(head),
     eventCallback: koffi.proto("void", ["str", "str"]),
     unloadCallback: koffi.proto("void", []),
-    slots,
   };
 });

@@ -1,38 +1,27 @@
 import { lazy } from "../../src/lazy.ts";
+import { type Callback, CallbackPool, type CallbackSet } from "../callbacks.ts";
 import { ffi } from "../ffi.ts";
-import { failureResult, HOST_TABLE, type Slot, types } from "./abi.ts";
+import { failureResult, HOST_TABLE, SIGNATURES, type Slot, SLOTS } from "./abi.ts";
 
 const TWELVE = Object.keys(HOST_TABLE).length;
-/** koffi has 8,192 callbacks for the whole process, so only a few may wait to be released. */
-const MAX_RETIRED = 512;
+const RESERVE = 32;
 
-export type SlotFunction = (...args: never[]) => unknown;
-
-function register(implement: (slot: Slot) => SlotFunction): bigint[] {
-  return types().slots.map(({ slot, type }) => ffi().register(implement(slot), type));
-}
-
-const inertCallbacks = lazy(() => register((slot) => () => failureResult(slot)));
-
-/** A call from a plugin's thread may be queued on one of these, so they outlive it by a loop turn. */
-const retired: bigint[] = [];
-
-function releaseRetired(): void {
-  for (const callback of retired.splice(0)) ffi().unregister(callback);
-}
+const pool = new CallbackPool(Object.values(SIGNATURES), RESERVE);
+const inert = SLOTS.map((slot) => () => failureResult(slot));
+const inertSet = lazy(() => pool.take(inert));
 
 /** One plugin's `PluginHost` and `PluginHostExtension`. The pointers are how we know who calls. */
 export class HostTables {
   readonly host: bigint;
   readonly extension: bigint;
-  readonly #callbacks: bigint[];
+  readonly #inert = inertSet();
+  readonly #callbacks: CallbackSet;
 
-  constructor(implement: (slot: Slot) => SlotFunction) {
+  constructor(implement: (slot: Slot) => Callback) {
     const koffi = ffi();
     const word = koffi.sizeof("void *");
-    if (retired.length > MAX_RETIRED) releaseRetired();
-    this.#callbacks = register(implement);
-    const extensionWords = 1 + this.#callbacks.length - TWELVE;
+    this.#callbacks = pool.take(SLOTS.map(implement));
+    const extensionWords = 1 + SLOTS.length - TWELVE;
     // Never freed: a thread that outlives its plugin may still read it.
     const block = koffi.alloc("void *", 1 + TWELVE + extensionWords) as bigint;
     // An example in DLLPluginSystem's manual ends plugin_init without `return`, which leaves this
@@ -45,17 +34,16 @@ export class HostTables {
 
   /** Later calls through the tables do nothing. */
   dispose(): void {
-    this.#fill(inertCallbacks());
-    if (retired.length === 0) setImmediate(releaseRetired);
-    retired.push(...this.#callbacks);
+    this.#fill(this.#inert);
+    pool.giveBack(this.#callbacks, inert);
   }
 
-  #fill(callbacks: bigint[]): void {
+  #fill({ addresses }: CallbackSet): void {
     const koffi = ffi();
     const word = koffi.sizeof("void *");
-    callbacks.forEach((callback, index) => {
+    addresses.forEach((address, index) => {
       const skipSize = index < TWELVE ? 0 : 1;
-      koffi.encode(this.host, (index + skipSize) * word, "void *", callback);
+      koffi.encode(this.host, (index + skipSize) * word, "void *", address);
     });
   }
 }

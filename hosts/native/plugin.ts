@@ -1,9 +1,10 @@
 import type { LibraryHandle } from "koffi";
 import type { PluginInstance } from "../../src/adapter.ts";
 import type { Scope } from "../../src/scope.ts";
+import type { Callback } from "../callbacks.ts";
 import { ffi } from "../ffi.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
-import { HostTables, type SlotFunction } from "./host-tables.ts";
+import { HostTables } from "./host-tables.ts";
 import { PluginInfo } from "./info.ts";
 import { findSymbol } from "./library.ts";
 import { createSlots, depend } from "./slots.ts";
@@ -58,7 +59,7 @@ export class NativePlugin implements PluginInstance {
   }
 
   /** C cannot catch an error, so a call that fails is logged and returns false, 0 or NULL. */
-  #guard(scope: Scope, slot: Slot, operation: SlotFunction): SlotFunction {
+  #guard(scope: Scope, slot: Slot, operation: Callback): Callback {
     const guarded = (a: never, b: never, c: never): unknown => {
       if (this.#phase === "over") return failureResult(slot);
       // With none of the plugin's code on our stack, the call comes from a thread of its own.

@@ -1,10 +1,10 @@
 import { type Handler, HandlerTable } from "../../src/handler.ts";
 import type { Scope } from "../../src/scope.ts";
+import type { Callback } from "../callbacks.ts";
 import { ffi } from "../ffi.ts";
 import { perform } from "../operations.ts";
 import { type Slot, types } from "./abi.ts";
 import { BorrowedStrings } from "./borrowed.ts";
-import type { SlotFunction } from "./host-tables.ts";
 
 type Text = string | null;
 type Pointer = bigint | null;
@@ -19,7 +19,7 @@ export function depend(scope: Scope, name: string, optional: boolean): boolean {
 }
 
 /** What each function of the host's tables means, in the operations of a scope. */
-export function createSlots(scope: Scope): Record<Slot, SlotFunction> {
+export function createSlots(scope: Scope): Record<Slot, Callback> {
   const handlers = new HandlerTable<bigint>();
   const borrowed = new BorrowedStrings((key) => scope.load(key));
 

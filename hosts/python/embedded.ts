@@ -1,6 +1,7 @@
 import path from "node:path";
 import type { LibraryHandle } from "koffi";
 import { packageFile } from "../../src/lazy.ts";
+import { CallbackPool } from "../callbacks.ts";
 import { CString, ffi } from "../ffi.ts";
 import type { Interpreter } from "./interpreter.ts";
 
@@ -22,6 +23,11 @@ export interface PythonSide {
   /** The short way to run a handler. Returns null for success, else a reply. */
   run(handler: number, event: string, payload: string): string | null;
 }
+
+const callbacks = new CallbackPool(
+  [["void *", "str"], ["void *", "int", "str", "str"], ["void"]],
+  1,
+);
 
 /** Referred to for good, or koffi would unload it: numpy and others do not survive a restart. */
 let libpython: LibraryHandle | undefined;
@@ -74,25 +80,18 @@ export function embed(interpreter: Interpreter, host: HostSide): PythonSide {
 
   // Python copies a reply at once, so only the latest needs keeping.
   let latestReply: CString;
-  const reply = (text: string | null): bigint | null =>
-    text === null ? null : ((latestReply = new CString(text)), latestReply.address);
-  const callback = (
-    fn: (...args: never[]) => unknown,
-    result: string,
-    parameters: string[],
-  ): bigint => koffi.register(fn, koffi.pointer(koffi.proto(result, parameters)));
-
-  const entries = koffi.alloc("void *", 2) as bigint;
-  const code = bootstrap([
-    callback((message: string) => reply(host.request(message)), "void *", ["str"]),
-    callback(
-      (plugin: number, event: string, payload: string) => reply(host.send(plugin, event, payload)),
-      "void *",
-      ["int", "str", "str"],
-    ),
-    callback(host.wake.bind(host), "void", []),
-    entries,
+  const reply = (text: string | null): bigint | null => {
+    if (text === null) return null;
+    latestReply = new CString(text);
+    return latestReply.address;
+  };
+  const { addresses } = callbacks.take([
+    (message: string) => reply(host.request(message)),
+    (plugin: number, event: string, payload: string) => reply(host.send(plugin, event, payload)),
+    host.wake.bind(host),
   ]);
+  const entries = koffi.alloc("void *", 2) as bigint;
+  const code = bootstrap([...addresses, entries]);
   const failed =
     libpython.func("int PyRun_SimpleStringFlags(const char *, void *)")(code, null) !== 0;
   // Python's threads run whenever the host is not in Python. Each entry takes the GIL for itself.

@@ -44,7 +44,7 @@ function probe(command: string, root: string): Probe | string {
     [packageFile("hosts/python/probe.py")],
     { cwd: root, encoding: "utf8", stdio: ["ignore", "pipe", "pipe"], timeout: PROBE_TIMEOUT_MS },
   );
-  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  const code = error && "code" in error ? String(error.code) : undefined;
   if (code === "ENOENT") return `${command} was not found`;
   if (code === "ETIMEDOUT")
     return `${command} did not answer in ${PROBE_TIMEOUT_MS / 1000} seconds`;

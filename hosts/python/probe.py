@@ -1,4 +1,4 @@
-"""Tells the host whether this interpreter can be embedded. Even Python 2 must be able to answer."""
+"""Tells the host whether this interpreter can be embedded. Old ones must be able to answer."""
 
 import json
 import os
@@ -6,7 +6,7 @@ import sys
 import sysconfig
 
 
-def find_library():  # type: () -> str | None
+def find_library() -> "str | None":
     setting = sysconfig.get_config_var
     base = getattr(sys, "base_prefix", sys.prefix)
     version = setting("LDVERSION") or ""
@@ -34,7 +34,7 @@ def find_library():  # type: () -> str | None
     return None
 
 
-def has_ctypes():  # type: () -> bool
+def has_ctypes() -> bool:
     try:
         __import__("_ctypes")
     except ImportError:

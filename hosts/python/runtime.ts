@@ -50,8 +50,7 @@ export class PythonRuntime implements HostSide {
     const server = this.#servers.get(request[0]);
     if (!server) return JSON.stringify(refusalReply("the plugin has been unloaded"));
     const serve = (): WireReply => {
-      if (request[1] !== "report")
-        return server.serve(request[1], request.slice(2) as WireArgument[]);
+      if (request[1] !== "report") return server.serve(request[1], request.slice(2));
       server.scope.report(request[2], new PluginError(request[3]));
       return { value: undefined };
     };

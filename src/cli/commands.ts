@@ -49,7 +49,9 @@ export class Commands implements LineReader {
   }
 
   complete(line: string): CompleterResult {
-    const [, word, partial = ""] = /^\s*(?:(\S+)\s+)?(\S*)$/.exec(line) ?? [undefined, "", ""];
+    const match = /^\s*(?:(\S+)\s+)?(\S*)$/.exec(line);
+    if (!match) return [[], line];
+    const [, word, partial = ""] = match;
     const choices =
       word === undefined
         ? [...this.#commands.keys()]

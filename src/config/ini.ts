@@ -25,6 +25,8 @@ function escapeValue(value: string): string {
   const quoted = QUOTED.exec(value)?.[2];
   if (quoted !== undefined) return JSON.stringify(quoted);
   if (/^(;|#\s)/.test(value)) return "";
+  // `ini` would take a lone quote for an empty pair.
+  if (value === "'") return JSON.stringify(value);
   return value.replace(/\\|(?<!\s)[;#]/g, "\\$&");
 }
 

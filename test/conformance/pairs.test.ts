@@ -1,0 +1,110 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { LANGUAGES, SCRIPT_ENGINES } from "./engines.ts";
+import { api, fn, join, payload, show, verbatim } from "./program.ts";
+import { startMixed } from "./suite.ts";
+
+const pairsOf = (engines) => engines.flatMap((from) => engines.map((to) => ({ from, to })));
+const relay = {
+  forward: [api.send("out", payload), api.store("k", payload)],
+  main: [api.on("in", fn.forward)],
+};
+const echo = { heard: [api.store("heard", payload)], main: [api.on("out", fn.heard)] };
+
+describe.each(pairsOf(LANGUAGES))("from $from.name to $to.name", ({ from, to }) => {
+  test("an event and a stored value arrive whole before send returns", () => {
+    const run = startMixed({
+      receiver: [
+        to,
+        { heard: [show(payload), show(api.load("k"))], main: [api.on("ping", fn.heard)] },
+      ],
+      sender: [from, { main: [api.store("k", "größe"), api.send("ping", "hi 🌍"), show("sent")] }],
+    });
+    expect(run.said()).toEqual(["hi 🌍", "größe", "sent"]);
+  });
+
+  test("any text survives, a long one too", () => {
+    const run = startMixed({ sender: [from, relay], receiver: [to, echo] });
+    const survives = (text) => {
+      run.send("in", text);
+      expect([run.host.store.get("heard"), run.host.store.get("k")]).toEqual([text, text]);
+    };
+    const texts = fc
+      .string({ unit: "binary", maxLength: 80 })
+      .filter((text) => !text.includes("\0"));
+    fc.assert(fc.property(texts, survives), { seed: 1, numRuns: 50 });
+    survives("\ufeffstarts with a byte-order mark");
+    survives("ünï🌍".repeat(200_000));
+  });
+
+  test("a NUL survives between scripts, and ends a C string", () => {
+    const run = startMixed({ sender: [from, relay], receiver: [to, echo] });
+    run.send("in", "before\0after");
+    expect(run.host.store.get("heard")).toBe(from.native || to.native ? "before" : "before\0after");
+  });
+
+  test("a plugin that another has loaded works on its own afterwards", () => {
+    const run = startMixed({
+      first: [from, { main: [api.dependency("second")] }],
+      second: [to, echo],
+    });
+    run.send("out", "later");
+    expect([run.host.store.get("heard"), run.errors()]).toEqual(["later", []]);
+  });
+
+  test("two handlers that each send their own event give one depth error", () => {
+    const looper = { again: [api.send("loop")], main: [api.on("loop", fn.again)] };
+    const run = startMixed({ a: [from, looper], b: [to, looper] });
+    run.send("loop");
+    expect(run.errors()).toEqual([
+      expect.stringContaining("depth limit of 32: loop (test) -> loop (a)"),
+    ]);
+  });
+});
+
+describe.each(LANGUAGES)("to $name", (to) => {
+  const INVALID = { c: '"a\\xff" "b"', python: '"a\\udcffb"', lua: '"a\\xffb"', js: '"a\\ud800b"' };
+
+  test.each(LANGUAGES)("invalid text from $name becomes U+FFFD", (from) => {
+    const run = startMixed({
+      receiver: [to, echo],
+      sender: [from, { main: [api.send("out", verbatim(INVALID[from.name]))] }],
+    });
+    expect(run.host.store.get("heard")).toBe("a\ufffdb");
+  });
+});
+
+test("a chain nests through all four languages and back", () => {
+  const link = (index) => ({
+    step: [api.send(`step${index + 1}`, join(payload, String(index))), show(`left ${index}`)],
+    last: [show(payload)],
+    main: [api.on(`step${index}`, fn.step), api.on("step4", fn.last)],
+  });
+  const run = startMixed(
+    Object.fromEntries(LANGUAGES.map((engine, i) => [engine.name + i, [engine, link(i)]])),
+  );
+  run.send("step0", ">");
+  expect(run.said()).toEqual([...Array(4).fill(">0123"), "left 3", "left 2", "left 1", "left 0"]);
+});
+
+test("a ring of all four languages reaches the depth limit without harm", () => {
+  const link = (index) => ({
+    step: [show("in"), api.send(`step${(index + 1) % 4}`)],
+    main: [api.on(`step${index}`, fn.step)],
+  });
+  const run = startMixed(
+    Object.fromEntries(LANGUAGES.map((engine, i) => [engine.name + i, [engine, link(i)]])),
+  );
+  run.send("step0");
+  expect([run.said().length, run.errors().length]).toEqual([32, 1]);
+});
+
+describe.each(pairsOf(SCRIPT_ENGINES))("from $from.name to $to.name", ({ from, to }) => {
+  test("an event name may hold any text", () => {
+    const run = startMixed({
+      receiver: [to, { heard: [show("heard")], main: [api.on("é\0🌍", fn.heard)] }],
+      sender: [from, { main: [api.send("é"), api.send("é\0🌍")] }],
+    });
+    expect(run.said()).toEqual(["heard"]);
+  });
+});

@@ -1,0 +1,39 @@
+import { describe } from "vitest";
+import { startHost } from "../support/host.ts";
+import { referenceOf, sourceOf } from "./engines.ts";
+
+/** The files of a host folder that lists these plugins: `{ name: [engine, program] }`. */
+export function filesFor(plugins, ini = "") {
+  const entries = Object.entries(plugins);
+  const listings = entries.map(([name, [engine]]) => `${name} = ${referenceOf(engine, name)}`);
+  return Object.fromEntries([
+    ["plugins.ini", ["[PLUGINS]", ...listings, ini].join("\n")],
+    ...entries.map(([name, [engine, program]]) => [
+      `plugins/${engine.path(name)}`,
+      sourceOf(engine, program),
+    ]),
+  ]);
+}
+
+export function startMixed(plugins, ini = "") {
+  return startHost(filesFor(plugins, ini));
+}
+
+/** Defines the same cases for each engine. `start` runs `{ name: program }` on that engine. */
+export function onEach(engines, defineCases) {
+  describe.each(engines)("$name", (engine) => {
+    const start = (programs, ini = "") => {
+      const plugins = Object.entries(programs).map(([name, program]) => [name, [engine, program]]);
+      return startMixed(Object.fromEntries(plugins), ini);
+    };
+    /** `file:line` of the first line of a program that has this text. */
+    const placeOf = (name, program, text) => {
+      const line =
+        sourceOf(engine, program)
+          .split("\n")
+          .findIndex((each) => each.includes(text)) + 1;
+      return `plugins/${engine.path(name)}:${line}`;
+    };
+    defineCases({ engine, start, placeOf });
+  });
+}

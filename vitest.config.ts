@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    // A process for each file: Python can be embedded once, and only on the main thread.
+    pool: "forks",
+    execArgv: ["--no-node-snapshot", "--expose-gc"],
+    // Not UTC, so that a mix-up of time zones shows.
+    env: { TZ: "Asia/Kolkata" },
+    testTimeout: 60_000,
+    expect: { poll: { timeout: 20_000, interval: 5 } },
+  },
+});
