@@ -11,6 +11,7 @@ Every function may be called from any thread. Handlers run on the main thread.
 
 from __future__ import annotations
 
+from typing import Any as _Any
 from typing import Callable as _Callable
 from typing import TypeVar as _TypeVar
 from typing import overload as _overload
@@ -22,9 +23,14 @@ INFO = "INFO"
 WARN = "WARN"
 ERROR = "ERROR"
 
+FIRST = 0
+DEFAULT = 1
+LATER = 2
+
 # A handler takes (name, payload), or fewer.
 _Handler = _Callable[..., object]
 _H = _TypeVar("_H", bound=_Handler)
+_T = _TypeVar("_T")
 
 
 class _Omitted:
@@ -35,14 +41,19 @@ _OMITTED = _Omitted()
 
 
 @_overload
-def on(event: str) -> _Callable[[_H], _H]: ...
+def on(event: str, *, priority: int | None = None, once: bool = False) -> _Callable[[_H], _H]: ...
 @_overload
-def on(event: str, handler: _H) -> _H: ...
-def on(event: str, handler: _H | _Omitted = _OMITTED) -> _H | _Callable[[_H], _H]:
-    """Subscribes to an event and returns the handler. Without a handler it is a decorator."""
+def on(event: str, handler: _H, priority: int | None = None, once: bool = False) -> _H: ...
+def on(
+    event: str, handler: _H | _Omitted = _OMITTED, priority: int | None = None, once: bool = False
+) -> _H | _Callable[[_H], _H]:
+    """Subscribes to an event, or with a trailing * to many, and returns the handler.
+
+    Lower priorities run first. Without a handler it is a decorator.
+    """
 
     def subscribe(function: _H) -> _H:
-        _link.ask("on", event, function)
+        _link.ask("on", event, function, priority, once)
         return function
 
     if callable(event):
@@ -59,17 +70,53 @@ def off(event: str | _Handler | None = None, handler: _Handler | None = None) ->
     return _link.ask("off", handler) if event is None else _link.ask("off", event, handler)
 
 
-def send(event: str, payload: str = "") -> bool:
-    """Runs every handler of the event, then returns."""
+def send(event: str, payload: object = "") -> bool:
+    """Runs every handler of the event with text or data. False if one called `stop`."""
     return _link.send(event, payload)
 
 
-def store(key: str, value: str) -> bool:
-    """Puts a value into the map that all plugins share."""
+def stop() -> None:
+    """Inside a handler: the remaining handlers of this event are skipped."""
+    _link.ask("stop")
+
+
+@_overload
+def provide(name: str) -> _Callable[[_H], _H]: ...
+@_overload
+def provide(name: str, fn: _H) -> _H: ...
+def provide(name: str, fn: _H | _Omitted = _OMITTED) -> _H | _Callable[[_H], _H]:
+    """Lets any plugin `call` a function. Without a function it is a decorator."""
+
+    def register(function: _H) -> _H:
+        _link.ask("provide", name, function)
+        return function
+
+    if callable(name):
+        raise TypeError('provide: the name is missing; write @api.provide("name")')
+    return register if isinstance(fn, _Omitted) else register(fn)
+
+
+def call(name: str, *args: object) -> _Any:
+    """The result of a provided function. Its error is raised here."""
+    return _link.ask("call", name, *args)
+
+
+@_overload
+def config(key: str) -> str | None: ...
+@_overload
+def config(key: str, default: _T) -> str | _T: ...
+def config(key: str, default: object = None) -> object:
+    """Text from this plugin's [Name.config] section of plugins.ini, or the default."""
+    text = _link.ask("config", key)
+    return default if text is None else text
+
+
+def store(key: str, value: object) -> bool:
+    """Puts text or data into the map that all plugins share."""
     return _link.ask("store", key, value)
 
 
-def load(key: str) -> str | None:
+def load(key: str) -> _Any:
     """The stored value, or None."""
     return _link.ask("load", key)
 
@@ -104,22 +151,18 @@ def now() -> int:
     return _link.ask("now")
 
 
-def _is_level(value: object) -> bool:
+def _likeness_to_level(value: object) -> int:
+    """In log("error", api.INFO), the constant is the level."""
     names = (DEBUG, INFO, WARN, ERROR, "WARNING")
-    return isinstance(value, str) and value.upper() in names
+    return (value in names) + (value.upper() in names) if isinstance(value, str) else 0
 
 
 def log(*args: object, level: object = None, message: object = _OMITTED) -> None:
     """Logs a line: log(level, message), log(message, level) or log(message)."""
     parts = list(args) if message is _OMITTED else [*args, message]
     if level is None and len(parts) == 2:
-        first, second = parts
-        # In log("error", api.INFO) the constant is the level.
-        constants = (DEBUG, INFO, WARN, ERROR)
-        second_is_level = _is_level(second) and (
-            not _is_level(first) or (second in constants and first not in constants)
-        )
-        level = parts.pop(1 if second_is_level else 0)
+        level_is_last = _likeness_to_level(parts[1]) > _likeness_to_level(parts[0])
+        level = parts.pop(1 if level_is_last else 0)
     if len(parts) != 1 or not isinstance(level, (str, type(None))):
         raise TypeError("log: it takes a level, which is text, and a message")
     _link.notify("log", level or INFO, str(parts[0]))
@@ -184,7 +227,7 @@ def set_data(key: object, value: object) -> bool:
     return store(str(key), str(value))
 
 
-def get_data(key: object) -> str | None:
+def get_data(key: object) -> _Any:
     """`load`."""
     return load(str(key))
 

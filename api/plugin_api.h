@@ -65,6 +65,8 @@
 #define PRIORITY_FIRST 0
 #define PRIORITY_DEFAULT 1
 #define PRIORITY_LATER 2
+/* For plugin_on_with: whatever priority the plugin's other handlers have. */
+#define PRIORITY_INHERITED INT32_MIN
 
 #define DEP_TYPE_REQUIRED 0
 #define DEP_TYPE_OPTIONAL 1
@@ -119,6 +121,16 @@ typedef struct PluginHostExtension {
     int64_t (*now)(void);
     bool (*on_unload)(plugin_unload_callback_t callback);
     bool (*depend)(const char* name, bool optional);
+    bool (*subscribe)(const char* event, event_callback_t handler, int32_t priority, bool once);
+    bool (*stop)(void);
+    bool (*send_data)(const char* event, const char* json);
+    bool (*store_data)(const char* key, const char* json);
+    bool (*is_data)(const char* key_or_null);
+    bool (*provide)(const char* name, event_callback_t function);
+    bool (*finish)(const char* json, const char* text, const char* error);
+    const char* (*call)(const char* name, const char* json_array);
+    const char* (*call_error)(void);
+    const char* (*config)(const char* key);
 } PluginHostExtension;
 
 /* Set by sethost(). */
@@ -144,6 +156,17 @@ PLUGIN_DETAIL_INLINE event_callback_t plugin_on(const char* event, event_callbac
     return handler;
 }
 
+/* Lower priorities run first. With `once`, the handler is unsubscribed as it first runs. */
+PLUGIN_DETAIL_INLINE event_callback_t plugin_on_with(const char* event, event_callback_t handler,
+                                                     int32_t priority, bool once) {
+    if (PLUGIN_HOST_HAS(subscribe)) {
+        plugin_host_extension->subscribe(event, handler, priority, once);
+    } else if (!once) {
+        plugin_on(event, handler);
+    }
+    return handler;
+}
+
 /* From all events. */
 PLUGIN_DETAIL_INLINE bool plugin_off(event_callback_t handler) {
     if (PLUGIN_HOST_HAS(off)) return plugin_host_extension->off(PLUGIN_DETAIL_NULL, handler);
@@ -162,6 +185,11 @@ PLUGIN_DETAIL_INLINE bool plugin_send(const char* event, const char* payload) {
     if (!plugin_host) return false;
     plugin_host->send_event(event, payload ? payload : "");
     return true;
+}
+
+/* Inside a handler: the remaining handlers of this event are skipped. */
+PLUGIN_DETAIL_INLINE bool plugin_stop(void) {
+    return PLUGIN_HOST_HAS(stop) && plugin_host_extension->stop();
 }
 
 PLUGIN_DETAIL_INLINE bool plugin_store(const char* key, const char* value) {
@@ -194,6 +222,62 @@ PLUGIN_DETAIL_INLINE uint64_t plugin_timer(uint32_t ms, event_callback_t handler
 
 PLUGIN_DETAIL_INLINE bool plugin_cancel(uint64_t id) {
     return plugin_host && plugin_host->cancel_timer(id);
+}
+
+/* Data travels as JSON text. A JSON string is plain text. */
+PLUGIN_DETAIL_INLINE bool plugin_send_data(const char* event, const char* json) {
+    if (PLUGIN_HOST_HAS(send_data)) return plugin_host_extension->send_data(event, json);
+    return plugin_send(event, json);
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_store_data(const char* key, const char* json) {
+    if (PLUGIN_HOST_HAS(store_data)) return plugin_host_extension->store_data(key, json);
+    return plugin_store(key, json);
+}
+
+/* Inside a handler: whether its payload is the JSON of data, and not text. */
+PLUGIN_DETAIL_INLINE bool plugin_payload_is_data(void) {
+    return PLUGIN_HOST_HAS(is_data) && plugin_host_extension->is_data(PLUGIN_DETAIL_NULL);
+}
+
+/* The same for what plugin_load returns. */
+PLUGIN_DETAIL_INLINE bool plugin_is_data(const char* key) {
+    return key && PLUGIN_HOST_HAS(is_data) && plugin_host_extension->is_data(key);
+}
+
+/* The function gets its name, and its arguments as a JSON array. Its result is null unless set. */
+PLUGIN_DETAIL_INLINE bool plugin_provide(const char* name, event_callback_t function) {
+    return PLUGIN_HOST_HAS(provide) && plugin_host_extension->provide(name, function);
+}
+
+/* Inside a provided function. Each copies its argument, and none leaves the function. */
+#define PLUGIN_DETAIL_FINISH(json, text, error) \
+    (PLUGIN_HOST_HAS(finish) && plugin_host_extension->finish(json, text, error))
+PLUGIN_DETAIL_INLINE bool plugin_result(const char* json) {
+    return PLUGIN_DETAIL_FINISH(json, PLUGIN_DETAIL_NULL, PLUGIN_DETAIL_NULL);
+}
+PLUGIN_DETAIL_INLINE bool plugin_result_text(const char* text) {
+    return PLUGIN_DETAIL_FINISH(PLUGIN_DETAIL_NULL, text ? text : "", PLUGIN_DETAIL_NULL);
+}
+PLUGIN_DETAIL_INLINE bool plugin_result_error(const char* message) {
+    return PLUGIN_DETAIL_FINISH(PLUGIN_DETAIL_NULL, PLUGIN_DETAIL_NULL, message ? message : "");
+}
+
+/* The result as JSON, or NULL for an error. Valid until this plugin's next call returns. */
+PLUGIN_DETAIL_INLINE const char* plugin_call(const char* name, const char* json_array) {
+    if (!PLUGIN_HOST_HAS(call)) return PLUGIN_DETAIL_NULL;
+    return plugin_host_extension->call(name, json_array);
+}
+
+/* Why the latest plugin_call failed, or NULL if it did not. */
+PLUGIN_DETAIL_INLINE const char* plugin_call_error(void) {
+    return PLUGIN_HOST_HAS(call_error) ? plugin_host_extension->call_error() : "the host has no call";
+}
+
+/* From [Name.config] in plugins.ini. Valid while this plugin is loaded. */
+PLUGIN_DETAIL_INLINE const char* plugin_config(const char* key, const char* fallback) {
+    const char* text = PLUGIN_HOST_HAS(config) ? plugin_host_extension->config(key) : fallback;
+    return text ? text : fallback;
 }
 
 /* Milliseconds since the epoch. */
@@ -263,11 +347,36 @@ struct Text {
 PLUGIN_DETAIL_FN event_callback_t on(Text event, event_callback_t handler) {
     return plugin_on(event, handler);
 }
+PLUGIN_DETAIL_FN event_callback_t on(Text event, event_callback_t handler, int32_t priority,
+                                     bool once = false) {
+    return plugin_on_with(event, handler, priority, once);
+}
 PLUGIN_DETAIL_FN bool off(event_callback_t handler) { return plugin_off(handler); }
 PLUGIN_DETAIL_FN bool off(Text event, event_callback_t handler) {
     return plugin_off_event(event, handler);
 }
 PLUGIN_DETAIL_FN bool send(Text event, Text payload = "") { return plugin_send(event, payload); }
+PLUGIN_DETAIL_FN bool stop() { return plugin_stop(); }
+
+PLUGIN_DETAIL_FN bool send_data(Text event, Text json) { return plugin_send_data(event, json); }
+PLUGIN_DETAIL_FN bool store_data(Text key, Text json) { return plugin_store_data(key, json); }
+PLUGIN_DETAIL_FN bool payload_is_data() { return plugin_payload_is_data(); }
+PLUGIN_DETAIL_FN bool is_data(Text key) { return plugin_is_data(key); }
+
+PLUGIN_DETAIL_FN bool provide(Text name, event_callback_t function) {
+    return plugin_provide(name, function);
+}
+PLUGIN_DETAIL_FN bool result(Text json) { return plugin_result(json); }
+PLUGIN_DETAIL_FN bool result_text(Text text) { return plugin_result_text(text); }
+PLUGIN_DETAIL_FN bool result_error(Text message) { return plugin_result_error(message); }
+PLUGIN_DETAIL_FN const char* call(Text name, Text json_array = "[]") {
+    return plugin_call(name, json_array);
+}
+PLUGIN_DETAIL_FN const char* call_error() { return plugin_call_error(); }
+
+PLUGIN_DETAIL_FN const char* config(Text key, const char* fallback = nullptr) {
+    return plugin_config(key, fallback);
+}
 
 PLUGIN_DETAIL_FN bool store(Text key, Text value) { return plugin_store(key, value); }
 PLUGIN_DETAIL_FN const char* load(Text key) { return plugin_load(key); }

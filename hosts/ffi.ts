@@ -7,7 +7,7 @@ const STACK_SIZE = 16 * 1024 * 1024;
 export const ffi = lazy((require) => {
   const koffi = require("koffi") as typeof Koffi;
   try {
-    koffi.config({ sync_stack_size: STACK_SIZE });
+    koffi.config({ sync_stack_size: STACK_SIZE, async_stack_size: STACK_SIZE / 8 });
   } catch {
     // Another user of koffi in this process has loaded a library, and its setting stands.
   }

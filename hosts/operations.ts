@@ -6,6 +6,10 @@ export const OPERATIONS = [
   "on",
   "off",
   "send",
+  "stop",
+  "provide",
+  "call",
+  "config",
   "store",
   "load",
   "has",
@@ -14,6 +18,7 @@ export const OPERATIONS = [
   "timer",
   "cancel",
   "now",
+  "elapsed",
   "log",
   "print",
   "manifest",
@@ -29,7 +34,8 @@ export type Operation = (typeof OPERATIONS)[number];
 export function perform(scope: Scope, operation: Operation, args: readonly unknown[]): unknown {
   for (const argument of args) if (argument instanceof Handler) argument.hold();
   try {
-    return scope[operation](args[0], args[1], args[2]);
+    const methods: Record<Operation, (...args: unknown[]) => unknown> = scope;
+    return methods[operation](...args);
   } finally {
     for (const argument of args) if (argument instanceof Handler) argument.release();
   }

@@ -1,7 +1,7 @@
-import { Fields, Foreign } from "../src/arguments.ts";
 import { ArgumentError, messageOf } from "../src/errors.ts";
 import { HandlerTable, type PluginFunction } from "../src/handler.ts";
 import type { Scope } from "../src/scope.ts";
+import { Foreign, parseValue } from "../src/values.ts";
 import { type Operation, perform } from "./operations.ts";
 
 /** An argument, from an engine that can hand over only plain values. */
@@ -12,10 +12,18 @@ export type WireArgument =
   | null
   | undefined
   | { function: number }
-  | { fields: Record<string, WireArgument> }
+  | { json: string }
   | { foreign: string };
 
+/** Data in a reply has the form `{ json }` too. */
 export type WireReply = { value: unknown } | { refused: string; badArgument: boolean };
+
+/** For anything but a function. */
+export function decodeValue(argument: WireArgument): unknown {
+  if (typeof argument !== "object" || argument === null) return argument;
+  if ("json" in argument) return parseValue(argument.json);
+  return new Foreign("foreign" in argument ? argument.foreign : "a function");
+}
 
 export function refusalReply(error: unknown): WireReply {
   return { refused: messageOf(error), badArgument: error instanceof ArgumentError };
@@ -39,12 +47,8 @@ export class WireServer {
   }
 
   readonly #decode = (argument: WireArgument): unknown => {
-    if (typeof argument !== "object" || argument === null) return argument;
-    if ("function" in argument) {
-      return this.#handlers.get(argument.function, () => this.adopt(argument.function));
-    }
-    if ("foreign" in argument) return new Foreign(argument.foreign);
-    const fields = Object.entries(argument.fields);
-    return new Fields(Object.fromEntries(fields.map(([key, value]) => [key, this.#decode(value)])));
+    if (typeof argument !== "object" || argument === null || !("function" in argument))
+      return decodeValue(argument);
+    return this.#handlers.get(argument.function, () => this.adopt(argument.function));
   };
 }

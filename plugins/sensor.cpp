@@ -13,7 +13,7 @@ static std::mt19937 generator;
 event_handler(measure) {
     std::uniform_real_distribution<double> noise(-0.4, 0.4);
     temperature += fan_is_on ? -0.3 : 0.25;
-    plugin::send("reading", std::to_string(temperature + noise(generator)));
+    plugin::send_data("reading", std::to_string(temperature + noise(generator)));
 }
 
 event_handler(switch_fan) {
@@ -23,6 +23,7 @@ event_handler(switch_fan) {
 
 api bool plugin_init(PluginHost* host) {
     sethost(host);
+    fan_is_on = plugin::has("fan") && std::string(plugin::load("fan")) == "on";
     plugin::on("fan", switch_fan);
     plugin::timer(250, measure, true);
     plugin::info("measuring four times a second");

@@ -62,13 +62,17 @@ function installState() {
 
 function install() {
   if (isCurrent(INSTALL_STAMP, installState())) return;
-  const compiles = Number.parseInt(process.versions.node) < 24;
+  const sameNode =
+    existsSync(INSTALL_STAMP) &&
+    readFileSync(INSTALL_STAMP, "utf8").startsWith(`${process.versions.modules} `);
+  const compiles = !sameNode && Number.parseInt(process.versions.node) < 24;
   say(
     `installing packages${compiles ? "; compiling isolated-vm takes about two minutes, once" : ""}`,
   );
   // `npm pack --dry-run` and NODE_ENV=production would otherwise reach this npm too.
-  if (!succeeds("npm", ["ci", "--include=dev", "--dry-run=false", "--global=false"]))
-    fail("npm ci failed");
+  const flags = ["--include=dev", "--dry-run=false", "--global=false"];
+  if (!succeeds("npm", [sameNode ? "install" : "ci", ...flags]))
+    fail("the packages could not be installed");
   writeFileSync(INSTALL_STAMP, installState());
 }
 

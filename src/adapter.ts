@@ -1,11 +1,12 @@
-import type { HostOptions } from "./config/options.ts";
+import type { HostOptions, PluginOptions } from "./config/options.ts";
 import type { HostFolder } from "./folder.ts";
 import type { Log } from "./log.ts";
 import type { Scope } from "./scope.ts";
+import type { Sources } from "./sources.ts";
 
 /**
  * Runs the plugins of one language. An adapter only translates: the rules live in the Scope.
- * Every member is synchronous, because a plugin can load another in the middle of a handler.
+ * Loading is synchronous, because a plugin can load another in the middle of a handler.
  */
 export interface Adapter {
   /** Lower case. For scripts it is also the folder under plugins/ whose files load by themselves. */
@@ -36,14 +37,20 @@ export interface PluginSource {
   /** Absolute path of the file to run. */
   readonly file: string;
   readonly folder: HostFolder;
+  /** Read the plugin's files through this, helpers too: reloading depends on it. */
+  readonly sources: Sources;
+  readonly options: PluginOptions;
   readonly hostOptions: HostOptions;
 }
 
 export interface PluginInstance {
   /** Runs the plugin's top level. Throws on failure, a PluginError where the place is known. */
   start(scope: Scope): void;
-  /** The plugin's last turn: after its `on_unload` functions, while its scope still works. */
-  stop?(): void;
+  /**
+   * The plugin's last turn: its handlers are gone, but its scope still works. Never throws. It returns
+   * a promise only if the event loop has to run meanwhile.
+   */
+  stop?(): Promise<void> | undefined;
   /** Frees the instance, started or not. None of its code is on the call stack. */
   dispose(): void;
 }

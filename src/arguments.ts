@@ -1,22 +1,14 @@
 import { ArgumentError } from "./errors.ts";
 import { Handler } from "./handler.ts";
-
-/** Stands for an argument that has no meaning outside its language, so that the error can name it. */
-export class Foreign {
-  constructor(readonly typeName: string) {}
-}
-
-/** A table, dict or object, as far as options need it. */
-export class Fields {
-  constructor(readonly values: Readonly<Record<string, unknown>>) {}
-}
+import { Data, Foreign, toValue, type Value } from "./values.ts";
 
 function kindOf(value: unknown): string {
   if (value === undefined || value === null) return "nothing";
   if (value instanceof Handler) return "a function";
-  if (value instanceof Fields) return "a list or map";
-  if (value instanceof Foreign) return `a value of type ${value.typeName}`;
+  if (value instanceof Foreign) return value.description;
+  if (value instanceof Data) return value.json.startsWith("[") ? "a list" : "a map";
   if (typeof value === "number") return `the number ${value}`;
+  if (typeof value === "object") return "a list or map";
   return typeof value === "string" ? "text" : `a ${typeof value}`;
 }
 
@@ -35,6 +27,13 @@ export function name(operation: string, what: string, value: unknown): string {
   return text(operation, what, value);
 }
 
+export function value(operation: string, what: string, given: unknown): Value {
+  const isScalar = given === null || ["string", "number", "boolean"].includes(typeof given);
+  const converted = isScalar ? toValue(given) : given;
+  if (typeof converted === "string" || converted instanceof Data) return converted;
+  throw wrong(operation, what, "text or data", converted);
+}
+
 export function handler(operation: string, value: unknown): Handler {
   if (!(value instanceof Handler)) throw wrong(operation, "the handler", "a function", value);
   return value;
@@ -47,20 +46,27 @@ export function amount(operation: string, what: string, value: unknown): number 
   return value;
 }
 
-/** An option that is false by default, given by itself or as `{ option: true }`. */
-export function flag(operation: string, option: string, given: unknown): boolean {
-  const value =
-    (given instanceof Fields ? options(operation, [option], given)[option] : given) ?? false;
-  if (typeof value !== "boolean") throw wrong(operation, option, "true or false", value);
-  return value;
+export function integer(operation: string, what: string, value: unknown): number {
+  if (!Number.isSafeInteger(value)) throw wrong(operation, what, "an integer", value);
+  return value as number;
 }
 
-function options(operation: string, known: string[], given: Fields): Fields["values"] {
-  const unknown = Object.keys(given.values).find((key) => !known.includes(key));
-  if (unknown !== undefined) {
-    throw new ArgumentError(
-      `${operation}: unknown option "${unknown}"; it takes ${known.join(", ")}`,
-    );
-  }
-  return given.values;
+/** False if it is left out. */
+export function flag(operation: string, what: string, value: unknown): boolean {
+  const given = value ?? false;
+  if (typeof given !== "boolean") throw wrong(operation, what, "true or false", given);
+  return given;
+}
+
+/** The options of an operation in the order of `known`, given in that order or as one map. */
+export function options(operation: string, known: readonly string[], given: unknown[]): unknown[] {
+  const [first] = given;
+  // An empty Lua table is an empty list.
+  if (!(first instanceof Data && /^(\{|\[\]$)/.test(first.json))) return given;
+  const fields = first.parse() as Record<string, unknown>;
+  const unknown = Object.keys(fields).find((key) => !known.includes(key));
+  if (unknown === undefined) return known.map((key) => fields[key]);
+  throw new ArgumentError(
+    `${operation}: unknown option "${unknown}"; it takes ${known.join(", ")}`,
+  );
 }

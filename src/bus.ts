@@ -1,116 +1,78 @@
+import type { Cascade } from "./cascade.ts";
 import { Refusal } from "./errors.ts";
-
-const MAX_DEPTH = 32;
-
-export interface Subscription {
-  readonly event: string;
-  readonly priority: number;
-  /** Never throws. */
-  readonly deliver: (event: string, payload: string) => void;
-}
-
-interface Entry {
-  readonly subscription: Subscription;
-  removed: boolean;
-}
-
-/** The subscriptions to one event. */
-class Channel {
-  readonly entries = new Set<Entry>();
-  /** Replaced on a change, never edited: a dispatch in progress keeps the list it began with. */
-  order: readonly Entry[] | undefined;
-
-  ordered(): readonly Entry[] {
-    return (this.order ??= [...this.entries].sort(
-      (a, b) => a.subscription.priority - b.subscription.priority,
-    ));
-  }
-}
+import { HOST } from "./log.ts";
+import { Routes, type Subscription } from "./routes.ts";
+import type { Value } from "./values.ts";
 
 /** Delivers events synchronously and depth first. */
 export class Bus {
-  readonly #channels = new Map<string, Channel>();
-  readonly #onSubscribe: (event: string) => void;
-  /** The sends in progress, outermost first. */
-  readonly #events: string[] = [];
-  readonly #senders: string[] = [];
-  #announcing = false;
-  #overflowed = false;
+  readonly #routes = new Routes();
+  readonly #cascade: Cascade;
+  readonly #onSubscribe: () => void;
+  /** Of the innermost dispatch: the handler that is running, and whether one has called `stop`. */
+  #running: Subscription | undefined;
+  #stopped = false;
 
-  constructor(onSubscribe: (event: string) => void) {
+  constructor(cascade: Cascade, onSubscribe: () => void) {
+    this.#cascade = cascade;
     this.#onSubscribe = onSubscribe;
   }
 
   /** Returns the undo. */
   subscribe(subscription: Subscription): () => void {
-    const { event } = subscription;
-    const channel = this.#channels.get(event) ?? new Channel();
-    const entry = { subscription, removed: false };
-    this.#channels.set(event, channel);
-    channel.entries.add(entry);
-    channel.order = undefined;
-    this.#onSubscribe(event);
-    return () => {
-      entry.removed = true;
-      channel.entries.delete(entry);
-      channel.order = undefined;
-      if (channel.entries.size === 0) this.#channels.delete(event);
-    };
+    const undo = this.#routes.add(subscription);
+    this.#onSubscribe();
+    return undo;
   }
 
   hasListeners(event: string): boolean {
-    return this.#channels.has(event);
+    return this.#routes.to(event).length > 0;
   }
 
-  /** The events that something listens to. */
+  /** The events and patterns that something listens to. */
   events(): string[] {
-    return [...this.#channels.keys()];
+    return this.#routes.patterns();
   }
 
-  /** Throws for the first send that nests too deep; the rest of that cascade returns false. */
-  send(sender: string, event: string, payload: string): boolean {
-    if (this.#overflowed) return false;
-    if (this.#events.length === MAX_DEPTH) throw this.#overflow(sender, event);
-    this.#events.push(event);
-    this.#senders.push(sender);
+  /** False if a handler stopped the event, or if the cascade has already nested too deep. */
+  send(sender: string, event: string, payload: Value): boolean {
+    if (this.#cascade.overflowed) return false;
+    this.#cascade.enter("send", event, sender);
     try {
-      this.#dispatch(event, payload);
+      return this.#dispatch(event, payload);
     } finally {
-      this.#events.pop();
-      this.#senders.pop();
-      if (this.#events.length === 0) this.#overflowed = false;
+      this.#cascade.leave();
     }
-    return true;
   }
 
   /** Sends an event of the host. The outermost one leaves plugins their full depth. */
   announce(event: string, payload: string): void {
-    if (this.#announcing || this.#events.length > 0) {
-      this.send("host", event, payload);
-      return;
+    if (this.#running || this.#cascade.depth > 0) this.send(HOST, event, payload);
+    else this.#dispatch(event, payload);
+  }
+
+  stop(owner: object): void {
+    if (this.#running?.owner !== owner) {
+      throw new Refusal("stop: it works only while a handler of this plugin is handling an event");
     }
-    this.#announcing = true;
+    this.#stopped = true;
+  }
+
+  #dispatch(event: string, payload: Value): boolean {
+    const outerRunning = this.#running;
+    const outerStopped = this.#stopped;
+    this.#stopped = false;
     try {
-      this.#dispatch(event, payload);
+      for (const { subscription, removed } of this.#routes.to(event)) {
+        if (removed) continue;
+        this.#running = subscription;
+        subscription.deliver(event, payload);
+        if (this.#stopped as boolean) return false;
+      }
+      return true;
     } finally {
-      this.#announcing = false;
+      this.#running = outerRunning;
+      this.#stopped = outerStopped;
     }
-  }
-
-  #dispatch(event: string, payload: string): void {
-    const channel = this.#channels.get(event);
-    if (!channel) return;
-    for (const entry of channel.ordered()) {
-      if (!entry.removed) entry.subscription.deliver(event, payload);
-    }
-  }
-
-  #overflow(sender: string, event: string): Refusal {
-    this.#overflowed = true;
-    const chain = this.#events.map((outer, depth) => `${outer} (${this.#senders[depth] ?? ""})`);
-    chain.push(`${event} (${sender})`);
-    return new Refusal(
-      `send: events nest past the depth limit of ${MAX_DEPTH}: ${chain.join(" -> ")}`,
-    );
   }
 }

@@ -2,9 +2,9 @@ import path from "node:path";
 import type { Adapter } from "./adapter.ts";
 import { type Config, type Listing, RESERVED_SECTIONS, type Warn } from "./config/config.ts";
 import { PLUGIN_DEFAULTS } from "./config/options.ts";
-import { Refusal } from "./errors.ts";
+import { Refusal, unlessRefused } from "./errors.ts";
 import type { HostFolder, PluginFile } from "./folder.ts";
-import { Plugin } from "./plugin.ts";
+import { type Entry, Plugin } from "./plugin.ts";
 import { nearest } from "./suggest.ts";
 
 /** A part of the host that DLLPluginSystem had as a library: `python.dll`, `console.dll`. */
@@ -16,55 +16,72 @@ export class BuiltIn {
   ) {}
 }
 
+export type Target = Plugin | BuiltIn;
+
 function fileName(reference: string): string {
   return path.win32.basename(reference);
 }
 
-function stem(name: string): string {
-  return path.parse(name).name.toLowerCase();
-}
-
-/** For references that may be bad: the reason comes out again when something tries to load them. */
-function unlessRefused<Result>(lookUp: () => Result): Result | undefined {
-  try {
-    return lookUp();
-  } catch (error) {
-    if (error instanceof Refusal) return undefined;
-    throw error;
-  }
+function stem(reference: string): string {
+  return path.win32.parse(reference).name.toLowerCase();
 }
 
 /** The plugins that a host knows of, their names and options, and the order they start in. */
 export class Catalog {
-  readonly startOrder: (Plugin | BuiltIn)[] = [];
-  readonly #byName = new Map<string, Plugin>();
+  startOrder: Target[] = [];
+  #byName = new Map<string, Plugin>();
+  #builtIns = new Map<string, BuiltIn>();
   readonly #folder: HostFolder;
-  readonly #adapters: readonly Adapter[];
 
-  constructor(folder: HostFolder, adapters: readonly Adapter[], config: Config, warn: Warn) {
+  constructor(folder: HostFolder) {
     this.#folder = folder;
-    this.#adapters = adapters;
-    for (const listing of config.listings) this.#list(listing, config.listings, warn);
-    for (const adapter of adapters.filter(({ scripts }) => scripts)) {
-      this.startOrder.push(...this.unlistedScripts(adapter));
-    }
-    this.#applySections(config, warn);
   }
 
   get plugins(): Plugin[] {
     return [...this.#byName.values()];
   }
 
-  /** The scripts in a language's folder that plugins.ini does not list. */
-  unlistedScripts(adapter: Adapter): Plugin[] {
-    return this.#folder
-      .discover(adapter)
-      .map((file) => this.#withFile(file)[0] ?? this.#add(file))
-      .filter((plugin) => plugin.listedAt === undefined);
+  /**
+   * Reads the folder afresh. A plugin whose name stays keeps its object, and one that has lost its
+   * place stays while it is loaded. If this throws, nothing has changed.
+   */
+  update(config: Config, warn: Warn): void {
+    const next = new Catalog(this.#folder);
+    next.#fill(config, this.plugins, warn);
+    const kept = (fresh: Plugin): Plugin => {
+      const plugin = this.#byName.get(fresh.name.toLowerCase()) ?? fresh;
+      plugin.entry = fresh.entry;
+      return plugin;
+    };
+    const byName = new Map([...next.#byName].map(([name, fresh]) => [name, kept(fresh)]));
+    for (const [name, plugin] of this.#byName) {
+      if (byName.has(name)) continue;
+      plugin.entry = { ...plugin.entry, origin: "gone" };
+      if (plugin.loaded) byName.set(name, plugin);
+    }
+    this.startOrder = next.startOrder.map((each) => (each instanceof Plugin ? kept(each) : each));
+    this.#byName = byName;
+    this.#builtIns = next.#builtIns;
   }
 
-  /** By name, unambiguous stem or path. Throws a Refusal that says why there is none. */
-  find(reference: string): Plugin | BuiltIn {
+  forget(plugin: Plugin): void {
+    this.#byName.delete(plugin.name.toLowerCase());
+  }
+
+  /** The scripts in a language's folder that plugins.ini does not list. */
+  unlistedScripts(adapter: Adapter): Plugin[] {
+    const known = new Map(this.plugins.map((plugin) => [plugin.entry.file?.entry, plugin]));
+    return this.#folder
+      .discover(adapter)
+      .map((file) => known.get(file.entry) ?? this.#add(file, "found"))
+      .filter(({ entry }) => entry.origin === "found");
+  }
+
+  /**
+   * By name, unambiguous stem or path. A file that nothing has named before joins the catalog.
+   * Throws a Refusal that says why there is none.
+   */
+  find(reference: string): Target {
     const found = this.#builtIn(reference) ?? this.#named(reference);
     if (found) return found;
     const file = this.#folder.locate(reference);
@@ -74,23 +91,47 @@ export class Catalog {
     if (!this.#folder.encloses(file.entry)) {
       throw new Refusal(`"${reference}" is a link to a file outside plugins/`);
     }
-    return this.#add(file);
+    return this.#add(file, "asked");
   }
 
-  /** Looks again, because the file may have come or gone since the host started. */
-  fileOf(plugin: Plugin): PluginFile {
-    plugin.file = this.#folder.locate(plugin.reference);
-    return plugin.file ?? this.#missing(plugin.reference);
+  #fill(config: Config, earlier: readonly Plugin[], warn: Warn): void {
+    const uses = new Map<string, number>();
+    for (const { key } of config.listings)
+      uses.set(key.toUpperCase(), (uses.get(key.toUpperCase()) ?? 0) + 1);
+    for (const listing of config.listings)
+      this.#list(listing, uses.get(listing.key.toUpperCase()) !== 1, warn);
+    for (const adapter of this.#folder.adapters.filter(({ scripts }) => scripts)) {
+      this.startOrder.push(...this.unlistedScripts(adapter));
+      for (const stray of this.#folder.misplaced(adapter)) {
+        if (this.#withFile(stray).length > 0) continue;
+        const [shown, home] = [stray.location, this.#folder.scriptFolder(stray.adapter)].map(
+          (each) => this.#folder.display(each),
+        );
+        warn(`${shown ?? ""} does not load by itself; move it to ${home ?? ""}/`);
+      }
+    }
+    for (const { name, entry } of earlier.filter((plugin) => plugin.entry.origin === "asked")) {
+      const file = unlessRefused(() => this.#folder.locate(entry.reference));
+      if (file && this.#withFile(file).length > 0) continue;
+      this.#register(name, { ...entry, file, options: PLUGIN_DEFAULTS });
+    }
+    this.#applySections(config, warn);
   }
 
   #missing(reference: string): never {
     throw new Refusal(this.#folder.explainMissing(reference));
   }
 
-  #named(reference: string): Plugin | undefined {
+  #named(reference: string): Target | undefined {
     const lower = reference.toLowerCase();
-    const hasStem = ({ reference: known }: Plugin): boolean => stem(fileName(known)) === lower;
-    return this.#byName.get(lower) ?? this.#only(reference, this.plugins.filter(hasStem));
+    return (
+      this.#byName.get(lower) ??
+      this.#builtIns.get(lower) ??
+      this.#only(
+        reference,
+        this.plugins.filter(({ entry }) => stem(entry.reference) === lower),
+      )
+    );
   }
 
   #only(reference: string, matches: Plugin[]): Plugin | undefined {
@@ -99,13 +140,13 @@ export class Catalog {
     throw new Refusal(`"${reference}" is ambiguous: it could be ${names}`);
   }
 
-  #withFile({ entry }: PluginFile): Plugin[] {
-    return this.plugins.filter(({ file }) => file?.entry === entry);
+  #withFile(file: PluginFile): Plugin[] {
+    return this.plugins.filter(({ entry }) => entry.file?.entry === file.entry);
   }
 
   #builtIn(reference: string): BuiltIn | undefined {
     const extension = path.extname(reference).toLowerCase();
-    const libraries = this.#adapters.filter(({ scripts }) => !scripts);
+    const libraries = this.#folder.adapters.filter(({ scripts }) => !scripts);
     if (!libraries.some(({ extensions }) => extensions.includes(extension))) return undefined;
     const name = reference.slice(0, -extension.length).replace(/^lib/i, "");
     if (name.toLowerCase() !== "console") return this.#folderOf(name);
@@ -114,59 +155,78 @@ export class Catalog {
 
   #folderOf(name: string): BuiltIn | undefined {
     const language = name.toLowerCase();
-    const adapter = this.#adapters.find((each) => each.scripts && each.language === language);
+    const adapter = this.#folder.adapters.find(
+      (each) => each.scripts && each.language === language,
+    );
     return adapter && new BuiltIn(language, adapter);
   }
 
-  #list({ at, key, reference }: Listing, all: readonly Listing[], warn: Warn): void {
+  #list({ at, key, reference }: Listing, keyIsRepeated: boolean, warn: Warn): void {
+    // A bad reference is explained when the plugin is loaded.
     const file = unlessRefused(() => this.#folder.locate(reference));
     const builtIn = this.#builtIn(reference) ?? (file ? undefined : this.#folderOf(reference));
+    const reserved = RESERVED_SECTIONS.includes(key.toUpperCase());
+    const namedByKey = key.toUpperCase() !== "PLUGIN" && !reserved && !keyIsRepeated;
     if (builtIn) {
+      if (namedByKey) this.#builtIns.set(key.toLowerCase(), builtIn);
       this.startOrder.push(builtIn);
       return;
     }
-    const upper = key.toUpperCase();
-    const reserved = RESERVED_SECTIONS.includes(upper);
     if (reserved) warn(`${at}: "${key}" is a reserved name, so the plugin is named after its file`);
-    const repeated = all.filter((other) => other.key.toUpperCase() === upper).length > 1;
-    const namedByKey = upper !== "PLUGIN" && !reserved && !repeated;
-    if (!namedByKey && file && this.#withFile(file).length > 0) {
+    const isSame = ({ entry }: Plugin): boolean =>
+      file ? entry.file?.entry === file.entry : entry.reference === reference;
+    if (!namedByKey && this.plugins.some(isSame)) {
       warn(`${at}: "${reference}" is already listed, and loads once`);
       return;
     }
     const name = namedByKey ? key : fileName(file?.location ?? reference);
-    this.startOrder.push(this.#register(name, reference, file, at));
+    this.startOrder.push(
+      this.#register(name, {
+        reference,
+        file,
+        options: PLUGIN_DEFAULTS,
+        origin: "listed",
+        listedAt: at,
+      }),
+    );
   }
 
-  #add(file: PluginFile): Plugin {
+  #add(file: PluginFile, origin: Entry["origin"]): Plugin {
     const reference = path.relative(this.#folder.plugins, file.location).replaceAll(path.sep, "/");
-    return this.#register(fileName(reference), reference, file);
+    return this.#register(fileName(reference), {
+      reference,
+      file,
+      options: PLUGIN_DEFAULTS,
+      origin,
+    });
   }
 
   /** A name that is taken gives way to the path. */
-  #register(name: string, reference: string, file?: PluginFile, listedAt?: string): Plugin {
-    const free = [name, reference].find((each) => !this.#byName.has(each.toLowerCase()));
-    const plugin = new Plugin(
-      free ?? `plugins/${reference}`,
-      reference,
-      file,
-      PLUGIN_DEFAULTS,
-      listedAt,
-    );
+  #register(name: string, entry: Entry): Plugin {
+    const free = [name, entry.reference].find((each) => !this.#byName.has(each.toLowerCase()));
+    const plugin = new Plugin(free ?? `plugins/${entry.reference}`, entry);
     this.#byName.set(plugin.name.toLowerCase(), plugin);
     return plugin;
   }
 
   #applySections({ sections }: Config, warn: Warn): void {
     for (const section of sections) {
-      const plugin = unlessRefused(() => this.find(section.name));
-      if (plugin instanceof Plugin) {
-        plugin.options = { ...plugin.options, ...section.readOptions() };
-        continue;
+      const target = unlessRefused(() => this.find(section.plugin));
+      if (target instanceof Plugin) {
+        const options = { ...target.entry.options, ...section.readOptions() };
+        target.entry = { ...target.entry, options };
+      } else if (target) {
+        warn(
+          `${section.at}: [${section.name}] is ignored, as ${target.name} is built into the host`,
+        );
+      } else {
+        const endings = ["", ".config", ".functions"];
+        const known = this.plugins.flatMap(({ name }) => endings.map((ending) => name + ending));
+        const suggestion = nearest(section.name, [...RESERVED_SECTIONS, ...known]) ?? "";
+        warn(
+          `${section.at}: unknown section [${section.name}]; the nearest known one is [${suggestion}]`,
+        );
       }
-      const known = [...RESERVED_SECTIONS, ...this.plugins.map(({ name }) => name)];
-      const advice = `the nearest known one is [${nearest(section.name, known) ?? ""}]`;
-      warn(`${section.at}: unknown section [${section.name}]; ${advice}`);
     }
   }
 }

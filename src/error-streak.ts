@@ -1,17 +1,20 @@
+import type { Clock } from "./clock.ts";
 import { describe } from "./errors.ts";
 import type { Log } from "./log.ts";
 
-const FIRST_MILESTONE = 100;
+const COUNT_EVERY_MS = 10_000;
 
 /** Logs the errors of one source, and counts identical ones in a row instead of repeating them. */
 export class ErrorStreak {
   #last: string | undefined;
   #count = 0;
   #reported = 0;
+  #reportedAt = 0;
 
   /** `subject` is what failed: `rules.lua: the handler of "tick"`. */
   constructor(
     private readonly log: Log,
+    private readonly clock: Clock,
     private readonly subject: string,
   ) {}
 
@@ -21,16 +24,19 @@ export class ErrorStreak {
       this.flush();
       this.#last = description;
       this.#count = this.#reported = 1;
+      this.#reportedAt = this.clock.elapsed();
       this.log.error(`${this.subject} failed: ${description}`);
-    } else if (++this.#count >= Math.max(FIRST_MILESTONE, 10 * this.#reported)) {
-      this.flush();
+      return;
     }
+    this.#count++;
+    if (this.clock.elapsed() - this.#reportedAt >= COUNT_EVERY_MS) this.flush();
   }
 
   /** Logs the count, if it has grown. */
   flush(): void {
     if (this.#count === this.#reported) return;
     this.#reported = this.#count;
-    this.log.warn(`${this.subject} failed the same way ${this.#count} times in a row`);
+    this.#reportedAt = this.clock.elapsed();
+    this.log.warn(`${this.subject} has failed the same way ${this.#count} times`);
   }
 }

@@ -25,7 +25,7 @@ export class Refusal extends Error {}
 /** An operation got an argument of the wrong type or range. */
 export class ArgumentError extends Refusal {}
 
-/** The host cannot start with this folder or this plugins.ini. */
+/** The host cannot start with this folder, plugins.ini or store. */
 export class ConfigError extends Error {}
 
 export function messageOf(error: unknown): string {
@@ -42,4 +42,14 @@ export function summarize(error: unknown): string {
 export function describe(error: unknown): string {
   const trace = error instanceof PluginError ? error.trace : undefined;
   return trace ? `${summarize(error)}\n${trace}` : summarize(error);
+}
+
+/** Undefined in place of a Refusal. */
+export function unlessRefused<Result>(attempt: () => Result): Result | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
 }

@@ -2,6 +2,7 @@ import { readdirSync, realpathSync, statSync, type Stats } from "node:fs";
 import path from "node:path";
 import type { Adapter } from "./adapter.ts";
 import { Refusal } from "./errors.ts";
+import type { Sources } from "./sources.ts";
 
 export interface PluginFile {
   readonly adapter: Adapter;
@@ -13,7 +14,7 @@ export interface PluginFile {
 
 export function stat(file: string): Stats | undefined {
   try {
-    return statSync(file);
+    return statSync(file, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
@@ -37,6 +38,8 @@ function spellings(adapter: Adapter, name: string): string[] {
   return takes(adapter, name) ? [name] : [name, ...adapter.extensions.map((end) => name + end)];
 }
 
+type LookUp = (base: string, relative: string) => string | undefined;
+
 /** Finds a path as a system that ignores letter case would, so that one plugins.ini serves all. */
 function findIgnoringCase(base: string, relative: string): string | undefined {
   let found = base;
@@ -54,12 +57,14 @@ function findIgnoringCase(base: string, relative: string): string | undefined {
 export class HostFolder {
   readonly root: string;
   readonly plugins: string;
-  readonly #adapters: readonly Adapter[];
+  readonly configFile: string;
+  readonly adapters: readonly Adapter[];
 
   constructor(root: string, adapters: readonly Adapter[]) {
     this.root = path.resolve(root);
     this.plugins = path.join(this.root, "plugins");
-    this.#adapters = adapters;
+    this.configFile = path.join(this.root, "plugins.ini");
+    this.adapters = adapters;
   }
 
   /** How messages show a file. */
@@ -73,17 +78,38 @@ export class HostFolder {
 
   /** The scripts of a language that load by themselves, by name. */
   discover(adapter: Adapter): PluginFile[] {
-    const directory = this.scriptFolder(adapter);
-    return list(directory)
-      .filter((name) => !/^[_.]/.test(name) && !adapter.scripts?.ignoredFiles?.includes(name))
-      .sort()
-      .flatMap((name) => this.#pluginAt(adapter, path.join(directory, name)) ?? []);
+    return this.#scriptsIn(this.scriptFolder(adapter), adapter);
+  }
+
+  /** The script files of other languages in this one's folder. */
+  misplaced(adapter: Adapter): PluginFile[] {
+    return this.adapters
+      .filter((other) => other !== adapter && other.scripts)
+      .flatMap((other) => this.#scriptsIn(this.scriptFolder(adapter), other))
+      .filter(({ location, entry }) => location === entry);
+  }
+
+  isUnderPlugins(file: string): boolean {
+    return contains(this.plugins, file);
+  }
+
+  /** Whether the name has a language's extension in it, as libm.so.6 has. Hidden libraries are ours. */
+  mayBeCode(file: string): boolean {
+    const [stem, ...endings] = path.basename(file).toLowerCase().split(".");
+    return this.adapters.some(
+      ({ extensions, scripts }) =>
+        (stem !== "" || scripts) && endings.some((ending) => extensions.includes(`.${ending}`)),
+    );
   }
 
   /** The plugin that a path under plugins/ stands for. Throws if it stands for several, or none can. */
   locate(reference: string): PluginFile | undefined {
     const relative = this.#relative(reference);
-    const found = this.#adapters.flatMap((adapter) => this.#find(adapter, relative) ?? []);
+    const search = (lookUp: LookUp): PluginFile[] =>
+      this.adapters.flatMap((adapter) => this.#find(adapter, relative, lookUp) ?? []);
+    // Elsewhere the file system would find a name in another case, and report it in that case.
+    const exact = process.platform === "linux" ? search((base, file) => path.join(base, file)) : [];
+    const found = exact.length > 0 ? exact : search(findIgnoringCase);
     const library = found.find(({ adapter }) => !adapter.scripts);
     if (library || found.length < 2) return library ?? found[0];
     const choices = found.map(({ location }) => this.display(location));
@@ -93,10 +119,10 @@ export class HostFolder {
   /** Why `locate` found nothing. */
   explainMissing(reference: string): string {
     const relative = this.#relative(reference);
-    const typed = this.#adapters.filter((adapter) => takes(adapter, relative));
+    const typed = this.adapters.filter((adapter) => takes(adapter, relative));
     if (typed.length === 0 && stat(path.join(this.plugins, relative))) {
-      const endings = this.#adapters.flatMap((adapter) => adapter.extensions).join(", ");
-      const entries = this.#adapters.flatMap((adapter) => adapter.scripts?.entryFiles ?? []);
+      const endings = this.adapters.flatMap((adapter) => adapter.extensions).join(", ");
+      const entries = this.adapters.flatMap((adapter) => adapter.scripts?.entryFiles ?? []);
       return `"${reference}" is neither a plugin file (${endings}) nor a folder with ${entries.join(", ")}`;
     }
     const tried = typed
@@ -112,15 +138,25 @@ export class HostFolder {
   }
 
   /** The first of `candidates` that a sandboxed script may import. */
-  findImport(adapter: Adapter, candidates: readonly string[]): string | undefined {
-    return candidates.find(
-      (file) =>
-        contains(this.plugins, file) &&
-        takes(adapter, file) &&
-        stat(file)?.isFile() &&
-        this.encloses(file) &&
-        takes(adapter, realpathSync(file)),
-    );
+  findImport(
+    adapter: Adapter,
+    sources: Sources,
+    candidates: readonly string[],
+  ): string | undefined {
+    const isAllowed = (file: string): boolean =>
+      contains(this.plugins, file) &&
+      takes(adapter, file) &&
+      sources.exists(file) &&
+      this.encloses(file) &&
+      takes(adapter, realpathSync(file));
+    return candidates.find((file) => sources.wasRead(file) || isAllowed(file));
+  }
+
+  #scriptsIn(directory: string, adapter: Adapter): PluginFile[] {
+    return list(directory)
+      .filter((name) => !/^[_.]/.test(name) && !adapter.scripts?.ignoredFiles?.includes(name))
+      .sort()
+      .flatMap((name) => this.#pluginAt(adapter, path.join(directory, name)) ?? []);
   }
 
   #relative(reference: string): string {
@@ -143,9 +179,9 @@ export class HostFolder {
     return bases.flatMap((base) => names.map((name) => path.join(base, name)));
   }
 
-  #find(adapter: Adapter, relative: string): PluginFile | undefined {
+  #find(adapter: Adapter, relative: string, lookUp: LookUp): PluginFile | undefined {
     for (const candidate of this.#candidates(adapter, relative)) {
-      const location = findIgnoringCase(this.plugins, candidate);
+      const location = lookUp(this.plugins, candidate);
       if (location === undefined || location === this.scriptFolder(adapter)) continue;
       const file = this.#pluginAt(adapter, location);
       if (file) return file;

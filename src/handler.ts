@@ -1,9 +1,11 @@
+import type { Value } from "./values.ts";
+
 /** How an adapter runs one function of a plugin. `run` and `call` throw when the function fails. */
 export interface PluginFunction {
   /** As an event handler. */
-  readonly run: (event: string, payload: string) => void;
-  /** Without arguments. */
-  readonly call: () => void;
+  readonly run: (event: string, payload: Value) => void;
+  /** As the provided function `name`, with its result unchecked. Without a name, for `on_unload`. */
+  readonly call: (args: readonly Value[], name?: string) => unknown;
   /** Lets the engine collect the function. */
   readonly forget?: () => void;
 }

@@ -1,17 +1,23 @@
 import type { Adapter } from "./adapter.ts";
 import { Bus } from "./bus.ts";
+import { Cascade } from "./cascade.ts";
 import { Catalog } from "./catalog.ts";
 import { type Clock, systemClock } from "./clock.ts";
-import { readConfig } from "./config/config.ts";
-import { Refusal } from "./errors.ts";
+import { DEFAULT_PRIORITY, type HostOptions } from "./config/options.ts";
+import { Configuration } from "./configuration.ts";
+import { messageOf, Refusal } from "./errors.ts";
 import { HostFolder } from "./folder.ts";
+import { Functions } from "./functions.ts";
 import { Lifecycle } from "./lifecycle.ts";
+import { countPlugins, listPlugins } from "./listing.ts";
 import { type Level, Log, type LogSink } from "./log.ts";
-import type { Plugin } from "./plugin.ts";
-import { DEFAULT_PRIORITY } from "./scope.ts";
+import { Preparation } from "./preparation.ts";
+import { Reconciler } from "./reconciler.ts";
+import { StoreFile } from "./store-file.ts";
 import { Store } from "./store.ts";
-import { table } from "./table.ts";
+import { Ticker } from "./ticker.ts";
 import { Timers } from "./timers.ts";
+import { watchFolder } from "./watcher.ts";
 
 export interface HostSetup {
   readonly folder: string;
@@ -20,63 +26,101 @@ export interface HostSetup {
   readonly sink: LogSink;
   readonly level?: Level;
   readonly clock?: Clock;
+  /** False overrides the option `watch`. */
+  readonly watch?: boolean;
 }
 
 /** Puts the parts together for one host folder. It knows no language, terminal or signal. */
 export class Host {
   readonly log: Log;
   readonly bus: Bus;
-  readonly store = new Store();
+  readonly functions: Functions;
+  readonly store: Store;
   readonly timers: Timers;
   readonly catalog: Catalog;
   readonly lifecycle: Lifecycle;
-  readonly #adapters: readonly Adapter[];
-  readonly #tickPeriod: number;
-  #stopTicking: (() => void) | undefined;
-  #closed = false;
+  readonly #folder: HostFolder;
+  readonly #configuration: Configuration;
+  readonly #ticker: Ticker;
+  readonly #reconciler: Reconciler;
+  readonly #mayWatch: boolean;
+  #watcher: Promise<() => Promise<void>> | undefined;
+  #closing: Promise<void> | undefined;
 
-  /** Throws a ConfigError if the folder or its plugins.ini is unusable. Runs no plugin. */
-  constructor({ folder: root, adapters, sink, level = "INFO", clock = systemClock }: HostSetup) {
+  /** Throws a ConfigError if the folder, its plugins.ini or its store is unusable. Runs no plugin. */
+  constructor({
+    folder: root,
+    adapters,
+    sink,
+    level = "INFO",
+    clock = systemClock,
+    watch = true,
+  }: HostSetup) {
     const log = (this.log = new Log(sink, clock, level));
-    const warn = log.warn.bind(log);
-    const folder = new HostFolder(root, adapters);
-    const config = readConfig(folder.root, warn);
-    this.#adapters = adapters;
-    this.#tickPeriod = config.host.tick;
+    const folder = (this.#folder = new HostFolder(root, adapters));
+    const catalog = (this.catalog = new Catalog(folder));
+    this.#configuration = new Configuration(folder, catalog, log);
+    this.#mayWatch = watch;
+
+    const { store: storeFile, tick } = this.#options;
+    const cascade = new Cascade();
+    this.store = new Store(
+      storeFile === undefined ? undefined : new StoreFile(folder.root, storeFile),
+    );
     this.timers = new Timers(clock);
-    this.bus = new Bus(() => {
-      this.#tickWhileHeard();
+    this.functions = new Functions(cascade);
+    this.bus = new Bus(cascade, () => {
+      this.#ticker.resume();
     });
-    this.catalog = new Catalog(folder, adapters, config, warn);
+    this.#ticker = new Ticker(this.bus, this.timers, tick);
 
     let lastTimerId = 0;
-    const { bus, store, timers } = this;
+    const { bus, functions, store, timers } = this;
     this.lifecycle = new Lifecycle({
-      catalog: this.catalog,
-      services: { bus, store, timers, clock, log, nextTimerId: () => ++lastTimerId },
-      source: { folder, hostOptions: config.host },
+      catalog,
+      services: { bus, functions, store, timers, clock, log, nextTimerId: () => ++lastTimerId },
+      preparation: new Preparation(folder, () => this.#options),
       announce: this.announce.bind(this),
     });
+    this.#reconciler = new Reconciler(catalog, this.lifecycle, log);
     bus.subscribe({
-      event: "requestPluginList",
+      pattern: "requestPluginList",
       priority: DEFAULT_PRIORITY,
+      owner: this,
       deliver: this.printList.bind(this),
     });
   }
 
-  start(): void {
-    this.lifecycle.loadAll(this.catalog.startOrder);
-    this.log.info(`ready: ${census(this.catalog.plugins)}`);
-    this.announce("ready", "");
+  get #options(): HostOptions {
+    return this.#configuration.hostOptions;
   }
 
-  close(): void {
-    if (this.#closed) return;
-    this.#closed = true;
-    this.announce("shutdown", "");
-    this.lifecycle.unloadAll();
-    this.#stopTicking?.();
-    for (const adapter of this.#adapters) adapter.close?.(this.log);
+  start(): void {
+    this.lifecycle.loadAll(this.catalog.startOrder);
+    this.log.info(`ready: ${countPlugins(this.catalog.plugins)}`);
+    this.announce("ready", "");
+    if (!this.#mayWatch || !this.#options.watch) return;
+    this.#watcher = watchFolder(this.#folder, this.log, (touched) => {
+      try {
+        this.refresh(touched);
+      } catch (error) {
+        // A folder can vanish or be locked in the middle of being read. The next change tries again.
+        this.log.error(`the changes to files could not be applied: ${messageOf(error)}`);
+      }
+    });
+  }
+
+  /** Applies what has changed in the host folder. */
+  refresh(touched: ReadonlySet<string> = new Set()): void {
+    if (this.#closing) return;
+    this.#configuration.refresh();
+    this.#ticker.setPeriod(this.#options.tick);
+    if (!this.#options.watch) void this.#stopWatching();
+    this.#reconciler.run(touched);
+  }
+
+  close(): Promise<void> {
+    return (this.#closing ??= this.#shutDown());
   }
 
   /** Sends one of the host's own events. */
@@ -90,38 +134,23 @@ export class Host {
   }
 
   printList(): void {
-    const rows = this.catalog.plugins.map(listRow);
-    const lines = rows.length > 0 ? table([LIST_HEADINGS, ...rows]) : ["there are no plugins"];
-    for (const line of lines) this.log.reply(line);
+    for (const line of listPlugins(this.catalog.plugins)) this.log.reply(line);
   }
 
-  /** A host in which nothing listens to `tick` never wakes up for it. */
-  #tickWhileHeard(): void {
-    if (this.#stopTicking || !this.bus.hasListeners("tick")) return;
-    const payload = `${this.#tickPeriod}ms`;
-    this.#stopTicking = this.timers.start(this.#tickPeriod, true, () => {
-      this.announce("tick", payload);
-      if (this.bus.hasListeners("tick")) return;
-      this.#stopTicking?.();
-      this.#stopTicking = undefined;
-    });
+  async #shutDown(): Promise<void> {
+    this.announce("shutdown", "");
+    await this.lifecycle.unloadAll();
+    this.#ticker.pause();
+    for (const adapter of this.#folder.adapters) adapter.close?.(this.log);
+    this.store.close();
+    await this.#stopWatching();
   }
-}
 
-const LIST_HEADINGS = ["PLUGIN", "LANGUAGE", "STATE", "ABOUT"];
-
-function listRow({ name, file, state, options, manifest, failure }: Plugin): string[] {
-  const idle = options.enabled ? "not loaded" : "disabled";
-  const about = failure?.split("\n")[0] ?? (manifest ? `${manifest.name} ${manifest.version}` : "");
-  return [name, file?.adapter.language ?? "?", state === "idle" ? idle : state, about];
-}
-
-function census(plugins: readonly Plugin[]): string {
-  if (plugins.length === 0) {
-    return "there are no plugins; put scripts into a language's folder under plugins/, or list files in plugins.ini";
+  async #stopWatching(): Promise<void> {
+    const watcher = this.#watcher;
+    this.#watcher = undefined;
+    await (
+      await watcher
+    )?.();
   }
-  const running = plugins.filter(({ state }) => state === "running").length;
-  const failed = plugins.filter(({ state }) => state === "failed").length;
-  const summary = `${running} ${running === 1 ? "plugin" : "plugins"} running`;
-  return failed > 0 ? `${summary}, ${failed} failed` : summary;
 }

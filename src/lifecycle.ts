@@ -1,219 +1,254 @@
-import type { PluginInstance, PluginSource } from "./adapter.ts";
-import { BuiltIn, type Catalog } from "./catalog.ts";
+import type { PluginInstance } from "./adapter.ts";
+import { BuiltIn, type Catalog, type Target } from "./catalog.ts";
 import { describe, PluginError, Refusal, summarize } from "./errors.ts";
-import type { Plugin } from "./plugin.ts";
-import { type Management, Scope, type Services } from "./scope.ts";
+import { Management } from "./management.ts";
+import type { Plugin, Version } from "./plugin.ts";
+import type { Preparation, Prepared } from "./preparation.ts";
+import { Scope, type Services } from "./scope.ts";
 
 /** A plugin from the start of its loading to the end of its unloading. */
 interface Life {
   readonly scope: Scope;
-  instance?: PluginInstance;
-  /** Set once the plugin has failed, even if it is still on the call stack. */
-  failure?: { error: unknown };
+  readonly version: Version;
+  readonly instance: PluginInstance;
+  /** Set once the plugin is bound to go, though it may still be on the call stack. */
+  departure?: { failure?: { error: unknown }; readonly afterwards: (() => void)[] };
 }
 
 export interface LifecycleParts {
   readonly catalog: Catalog;
   readonly services: Services;
-  readonly source: Omit<PluginSource, "file">;
+  readonly preparation: Preparation;
   readonly announce: (event: string, payload: string) => void;
 }
 
-/** Loads and unloads plugins, with their dependencies. */
-export class Lifecycle implements Management {
+/** Loads, reloads and unloads plugins. */
+export class Lifecycle {
   /** Whether any plugin has failed since the host started. */
   sawFailure = false;
   readonly #parts: LifecycleParts;
-  /** In the order in which loading ended, so that a plugin comes after its dependencies. */
+  readonly #management: Management;
+  /** In the order in which loading ended. */
   readonly #lives = new Map<Plugin, Life>();
-  readonly #loading: Plugin[] = [];
   #closing = false;
 
   constructor(parts: LifecycleParts) {
     this.#parts = parts;
+    this.#management = new Management(this, parts.catalog, parts.services.log);
+  }
+
+  /** The loaded plugins, each after those it requires. */
+  get loaded(): Plugin[] {
+    const ordered = new Set<Plugin>();
+    const add = (plugin: Plugin): void => {
+      if (ordered.has(plugin) || !this.#lives.has(plugin)) return;
+      plugin.requires.forEach(add);
+      ordered.add(plugin);
+    };
+    for (const plugin of this.#lives.keys()) add(plugin);
+    return [...ordered];
+  }
+
+  runningVersion(plugin: Plugin): Version | undefined {
+    return this.#lives.get(plugin)?.version;
+  }
+
+  isLeaving(plugin: Plugin): boolean {
+    return this.#lives.get(plugin)?.departure !== undefined;
+  }
+
+  /** Runs an action once no plugin is in the middle of unloading, which is usually now. */
+  whenSettled(action: () => void): void {
+    const leaving = [...this.#lives.values()].find(({ departure }) => departure);
+    if (!leaving?.departure) action();
+    else
+      leaving.departure.afterwards.push(() => {
+        this.whenSettled(action);
+      });
   }
 
   /** Loads what is enabled and has not been tried yet. */
-  loadAll(targets: readonly (Plugin | BuiltIn)[]): void {
+  loadAll(targets: readonly Target[]): void {
     for (const target of targets) {
-      if (target instanceof BuiltIn || (target.state === "idle" && target.options.enabled)) {
+      if (target instanceof BuiltIn || (target.state === "idle" && target.entry.options.enabled)) {
         this.load(target);
       }
     }
   }
 
-  /** True if the plugin is loaded afterwards. A failure is logged and announced. */
-  load(target: Plugin | BuiltIn): boolean {
+  /** True if the plugin is loaded afterwards, or will be. A failure is logged and announced. */
+  load(target: Target): boolean {
+    const { catalog, preparation, services } = this.#parts;
     if (target instanceof BuiltIn) {
-      if (target.adapter) this.loadAll(this.#parts.catalog.unlistedScripts(target.adapter));
+      if (target.adapter) this.loadAll(catalog.unlistedScripts(target.adapter));
       return true;
     }
-    if (target.loaded) return true;
+    const life = this.#lives.get(target);
+    if (life && !life.departure) return true;
     if (this.#closing) throw new Refusal("the host is shutting down");
-    if (target.state === "unloading") throw new Refusal(`${target.name} is being unloaded`);
-    return this.#start(target);
+    if (!life) return this.#start(target, () => preparation.latest(target));
+    // Through the event loop, so that a plugin that always reloads itself does not recurse.
+    const comeBack = (): unknown => this.#closing || this.load(target);
+    life.departure?.afterwards.push(() => services.timers.start(0, false, comeBack));
+    return true;
   }
 
   /** Throws a Refusal if the plugin must stay. One on the call stack goes when it has returned. */
-  unload(target: Plugin | BuiltIn): void {
+  unload(target: Target, afterwards?: () => void): void {
     if (target instanceof BuiltIn) throw new Refusal(`${target.name} is built into the host`);
     if (!target.loaded) throw new Refusal(`${target.name} is not loaded`);
-    const dependents = [...this.#lives.keys()].filter(({ requires }) => requires.has(target));
-    if (dependents.length > 0) {
-      const names = dependents.map(({ name }) => name).join(", ");
-      throw new Refusal(`${target.name} is required by ${names}`);
-    }
-    this.#endWhenAway(target);
+    const dependents = this.#dependents(target);
+    if (dependents) throw new Refusal(`${target.name} is required by ${dependents}`);
+    this.#retire(target, afterwards);
   }
 
-  unloadAll(): void {
+  /** Replaces a plugin by its latest version. Whatever goes wrong, the last good one runs on. */
+  reload(plugin: Plugin): void {
+    const { preparation, services } = this.#parts;
+    const lastGood = this.#lives.get(plugin)?.version;
+    if (!lastGood || this.isLeaving(plugin)) {
+      if (this.load(plugin)) services.log.info(`${plugin.name} is loaded`);
+      return;
+    }
+    // If this attempt fails, a change to any file of either version is worth another.
+    const watched = lastGood.sources.restamped();
+    let next: Prepared;
+    try {
+      next = preparation.latest(plugin, lastGood);
+    } catch (error) {
+      plugin.tried?.sources.include(watched);
+      services.log.error(
+        `${plugin.name} was not reloaded, and runs on as it was: ${describe(error)}`,
+      );
+      return;
+    }
+    const goBack = (): void => {
+      next.version.sources.include(watched);
+      if (!this.#isFree(plugin) || !this.#start(plugin, () => preparation.again(lastGood))) return;
+      services.log.warn(`${plugin.name} runs its last good version again`);
+    };
+    this.#retire(plugin, () => {
+      if (!this.#isFree(plugin)) next.instance.dispose();
+      else if (this.#start(plugin, () => next, goBack))
+        services.log.info(`${plugin.name} is reloaded`);
+    });
+  }
+
+  async unloadAll(): Promise<void> {
     this.#closing = true;
-    for (const plugin of [...this.#lives.keys()].reverse()) this.#endWhenAway(plugin);
+    for (const plugin of this.loaded.reverse()) {
+      await new Promise<void>((resolve) => {
+        this.#retire(plugin, resolve);
+      });
+    }
   }
 
+  /** The plugin fails as soon as it is off the call stack. */
   fail(plugin: Plugin, error: unknown): void {
-    const life = this.#lives.get(plugin);
-    if (!life) return;
-    life.failure ??= { error };
-    this.#endWhenAway(plugin);
+    this.#retire(plugin, undefined, { error });
   }
 
-  depend(plugin: Plugin, reference: string, optional: boolean): boolean {
+  #isFree(plugin: Plugin): boolean {
+    return !this.#closing && !this.#lives.has(plugin);
+  }
+
+  #dependents(plugin: Plugin): string {
+    const dependents = [...this.#lives.keys()].filter(({ requires }) => requires.has(plugin));
+    return dependents.map(({ name }) => name).join(", ");
+  }
+
+  #start(plugin: Plugin, prepare: () => Prepared, ifItFails?: () => void): boolean {
+    plugin.failure = plugin.manifest = plugin.lacks = undefined;
+    let prepared;
     try {
-      const target = this.#loadDependency(plugin, reference);
-      if (!optional && !(target instanceof BuiltIn) && target !== plugin)
-        plugin.requires.add(target);
-      return true;
+      prepared = prepare();
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      const message = `dependency "${reference}" is not available: ${error.message}`;
-      if (optional) {
-        this.#parts.services.log.debug(`${plugin.name}: optional ${message}`);
-        return false;
-      }
-      // The plugin fails even if it catches this, or, being native, never sees it.
-      const refusal = new Refusal(`required ${message}`);
-      this.fail(plugin, refusal);
-      throw refusal;
-    }
-  }
-
-  loadFor(plugin: Plugin, reference: string): boolean {
-    return this.#logRefusal(plugin, `load "${reference}"`, () => {
-      this.#assertManages(plugin);
-      return this.load(this.#parts.catalog.find(reference));
-    });
-  }
-
-  unloadFor(plugin: Plugin, reference: string): boolean {
-    return this.#logRefusal(plugin, `unload "${reference}"`, () => {
-      const target = this.#parts.catalog.find(reference);
-      if (target !== plugin) this.#assertManages(plugin);
-      this.unload(target);
-      return true;
-    });
-  }
-
-  #assertManages({ file, options, name }: Plugin): void {
-    if (file?.adapter.sandboxed && !options.manage) {
-      throw new Refusal(`it needs manage = true under [${name}] in plugins.ini`);
-    }
-  }
-
-  #logRefusal(plugin: Plugin, wish: string, attempt: () => boolean): boolean {
-    try {
-      return attempt();
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      this.#parts.services.log.error(`${plugin.name} cannot ${wish}: ${error.message}`);
+      this.#parts.services.log.error(`${plugin.name} failed to load: ${describe(error)}`);
+      this.#settle(plugin, { error });
       return false;
     }
-  }
-
-  #loadDependency(plugin: Plugin, reference: string): Plugin | BuiltIn {
-    const target = this.#parts.catalog.find(reference);
-    if (target instanceof BuiltIn) {
-      this.load(target);
-      return target;
-    }
-    if (target.state === "loading" && plugin.state === "loading") {
-      const cycle = [...this.#loading.slice(this.#loading.indexOf(target)), target];
-      throw new Refusal(`there is a cycle: ${cycle.map(({ name }) => name).join(" -> ")}`);
-    }
-    if (target.loaded) return target;
-    if (!target.options.enabled) throw new Refusal(`${target.name} is disabled`);
-    // Trying a failed plugin again would only repeat its side effects and its error.
-    if (target.state !== "failed" && this.load(target)) return target;
-    const outcome = target.failure ? `failed: ${target.failure}` : "unloaded itself";
-    throw new Refusal(`${target.name} ${outcome}`);
-  }
-
-  #start(plugin: Plugin): boolean {
-    const life: Life = { scope: new Scope(plugin, this.#parts.services, this) };
+    const { options } = prepared.version;
+    const life: Life = {
+      ...prepared,
+      scope: new Scope(plugin, options, this.#parts.services, this.#management),
+    };
     plugin.state = "loading";
-    plugin.failure = plugin.manifest = undefined;
     this.#lives.set(plugin, life);
-    this.#loading.push(plugin);
     life.scope.presence.enter();
     try {
-      life.instance = this.#prepare(plugin);
-      for (const reference of plugin.options.requires) this.depend(plugin, reference, false);
+      for (const reference of options.requires) this.#management.depend(plugin, reference, false);
       life.instance.start(life.scope);
     } catch (error) {
-      // What the plugin threw knows its line, so it is better than an earlier bare reason.
-      if (!life.failure || (error instanceof PluginError && error.location))
-        life.failure = { error };
-      this.#endWhenAway(plugin);
+      this.fail(plugin, error);
     }
-    this.#loading.pop();
-    if (!life.failure) {
-      plugin.state = "running";
-      this.#lives.delete(plugin);
-      this.#lives.set(plugin, life);
-      this.#parts.services.log.debug(`${plugin.name} loaded`);
-      this.#parts.announce("pluginLoaded", plugin.name);
-    }
+    if (!life.departure?.failure) this.#welcome(plugin, life);
+    else if (ifItFails) life.departure.afterwards.push(ifItFails);
     life.scope.presence.leave();
-    return plugin.loaded;
+    return this.#lives.get(plugin) === life && !life.departure;
   }
 
-  #prepare(plugin: Plugin): PluginInstance {
-    let file;
-    try {
-      file = this.#parts.catalog.fileOf(plugin);
-    } catch (error) {
-      throw new PluginError({ message: summarize(error), location: plugin.listedAt });
-    }
-    return file.adapter.prepare({ ...this.#parts.source, file: file.entry });
+  #welcome(plugin: Plugin, life: Life): void {
+    plugin.state = "running";
+    this.#lives.delete(plugin);
+    this.#lives.set(plugin, life);
+    this.#parts.services.log.debug(`${plugin.name} loaded`);
+    this.#parts.announce("pluginLoaded", plugin.name);
   }
 
-  #endWhenAway(plugin: Plugin): void {
+  #retire(plugin: Plugin, afterwards?: () => void, failure?: { error: unknown }): void {
     const life = this.#lives.get(plugin);
-    life?.scope.presence.whenAway(() => {
-      if (plugin.loaded && this.#lives.get(plugin) === life) this.#end(plugin, life);
+    if (!life) {
+      afterwards?.();
+      return;
+    }
+    const wasLeaving = life.departure !== undefined;
+    const departure = (life.departure ??= { afterwards: [] });
+    if (afterwards) departure.afterwards.push(afterwards);
+    if (failure && (!departure.failure || addsPlace(failure.error, departure.failure.error))) {
+      departure.failure = failure;
+    }
+    if (wasLeaving) return;
+    life.scope.presence.whenAway(() => {
+      this.#end(plugin, life, departure);
     });
   }
 
-  #end(plugin: Plugin, { scope, instance, failure }: Life): void {
+  #end(plugin: Plugin, { scope, instance }: Life, departure: NonNullable<Life["departure"]>): void {
     const { log } = this.#parts.services;
+    const { failure } = departure;
     if (failure) {
       const outcome = plugin.state === "loading" ? "failed to load" : "was stopped";
       log.error(`${plugin.name} ${outcome}: ${describe(failure.error)}`);
     }
+    const finish = (): void => {
+      scope.close();
+      instance.dispose();
+      this.#lives.delete(plugin);
+      plugin.requires.clear();
+      this.#settle(plugin, failure);
+      for (const next of departure.afterwards) next();
+      const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
+      if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
+    };
     plugin.state = "unloading";
     scope.presence.enter();
-    scope.runUnloadHandlers();
-    instance?.stop?.();
+    scope.takeLeave();
+    const stopping = instance.stop?.();
     scope.presence.leave();
-    scope.close();
-    instance?.dispose();
-    this.#lives.delete(plugin);
-    plugin.requires.clear();
+    if (stopping) void stopping.then(finish);
+    else finish();
+  }
 
+  #settle(plugin: Plugin, failure: { error: unknown } | undefined): void {
     plugin.state = failure ? "failed" : "unloaded";
     plugin.failure = failure && summarize(failure.error);
     if (failure) this.sawFailure = true;
-    else log.debug(`${plugin.name} unloaded`);
+    else this.#parts.services.log.debug(`${plugin.name} unloaded`);
     this.#parts.announce(failure ? "pluginFailed" : "pluginUnloaded", plugin.name);
   }
+}
+
+/** Whether an error is an earlier one again, now with the line of the plugin that it came through. */
+function addsPlace(error: unknown, earlier: unknown): boolean {
+  return error instanceof PluginError && error.message.endsWith(summarize(earlier));
 }

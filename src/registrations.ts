@@ -1,6 +1,6 @@
 import type { Handler } from "./handler.ts";
 
-/** One subscription, timer or `on_unload` function. */
+/** One subscription, timer or provided function. */
 export interface Registration {
   readonly handler: Handler;
   /** For a subscription, what it listens to. */

@@ -1,21 +1,24 @@
 import * as check from "./arguments.ts";
 import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
+import { DEFAULT_PRIORITY, type PluginOptions } from "./config/options.ts";
 import { ErrorStreak } from "./error-streak.ts";
 import { Refusal } from "./errors.ts";
+import type { Functions } from "./functions.ts";
 import type { Handler } from "./handler.ts";
 import { type Log, parseLevel } from "./log.ts";
+import type { Management } from "./management.ts";
 import type { Plugin } from "./plugin.ts";
 import { Presence } from "./presence.ts";
 import { type Registration, Registrations } from "./registrations.ts";
 import type { Store } from "./store.ts";
 import type { Timers } from "./timers.ts";
-
-export const DEFAULT_PRIORITY = 1;
+import type { Value } from "./values.ts";
 
 /** What the scopes of one host share. */
 export interface Services {
   readonly bus: Bus;
+  readonly functions: Functions;
   readonly store: Store;
   readonly timers: Timers;
   readonly clock: Clock;
@@ -23,23 +26,16 @@ export interface Services {
   nextTimerId(): number;
 }
 
-/** What a plugin can ask of the life cycle. */
-export interface Management {
-  depend(plugin: Plugin, reference: string, optional: boolean): boolean;
-  loadFor(plugin: Plugin, reference: string): boolean;
-  unloadFor(plugin: Plugin, reference: string): boolean;
-  fail(plugin: Plugin, error: unknown): void;
-}
-
 /**
  * One plugin's view of the host: the operations, with every check, for all languages. Arguments
  * arrive unchecked. The scope owns what is registered through it and undoes it all on `close`.
  */
 export class Scope {
-  /** For the handlers subscribed from now on. */
+  /** What the plugin declares for its handlers. The option `priority` comes before it. */
   priority = DEFAULT_PRIORITY;
   readonly presence = new Presence();
   readonly #plugin: Plugin;
+  readonly #options: PluginOptions;
   readonly #services: Services;
   readonly #management: Management;
   readonly #registrations = new Registrations();
@@ -48,8 +44,9 @@ export class Scope {
   readonly #sharedStreaks = new Map<string, ErrorStreak>();
   #closed = false;
 
-  constructor(plugin: Plugin, services: Services, management: Management) {
+  constructor(plugin: Plugin, options: PluginOptions, services: Services, management: Management) {
     this.#plugin = plugin;
+    this.#options = options;
     this.#services = services;
     this.#management = management;
   }
@@ -58,23 +55,36 @@ export class Scope {
     return this.#plugin.name;
   }
 
-  on(event: unknown, handler: unknown): void {
+  on(event: unknown, handler: unknown, ...options: unknown[]): void {
     this.#assertOpen();
-    const name = check.name("on", "the event name", event);
+    const pattern = check.name("on", "the event name", event);
     const target = check.handler("on", handler);
-    const errors = this.#streak(`the handler of "${name}"`);
-    const unsubscribe = this.#services.bus.subscribe({
-      event: name,
-      priority: this.priority,
-      deliver: (sent, payload) => {
-        this.#run(target, errors, sent, payload);
-      },
-    });
+    const [given, onceGiven] = check.options("on", ["priority", "once"], options);
+    const priority = check.integer(
+      "on",
+      "the priority",
+      given ?? this.#options.priority ?? this.priority,
+    );
+    const once = check.flag("on", "once", onceGiven);
+    const what = `the handler of "${pattern}"`;
+    const errors = once ? this.#sharedStreak(what) : this.#streak(what);
+    const deliver = (sent: string, payload: Value): void => {
+      this.#run(target, errors, sent, payload);
+    };
+    // It goes before it runs, so that sending the event again from inside does not run it twice.
+    const deliverOnce = (sent: string, payload: Value): void => {
+      target.hold();
+      this.#registrations.remove(registration);
+      deliver(sent, payload);
+      if (!this.#closed) target.release();
+    };
+    const subscription = { pattern, priority, owner: this, deliver: once ? deliverOnce : deliver };
+    const unsubscribe = this.#services.bus.subscribe(subscription);
     const undo = (): void => {
       unsubscribe();
-      errors.flush();
+      if (!once) errors.flush();
     };
-    this.#registrations.add({ handler: target, event: name, undo });
+    const registration = this.#registrations.add({ handler: target, event: pattern, undo });
   }
 
   /** `off(handler)` or `off(event, handler)`. */
@@ -94,18 +104,52 @@ export class Scope {
     return this.#services.bus.send(
       this.name,
       name,
-      check.text("send", "the payload", payload ?? ""),
+      check.value("send", "the payload", payload === undefined ? "" : payload),
     );
+  }
+
+  stop(): void {
+    this.#services.bus.stop(this);
+  }
+
+  provide(name: unknown, handler: unknown): void {
+    this.#assertOpen();
+    const provided = check.name("provide", "the function's name", name);
+    const target = check.handler("provide", handler);
+    const invoke = (args: readonly Value[]): Value => {
+      this.presence.enter();
+      try {
+        return check.value("provide", "the result", target.call(args, provided) ?? null);
+      } finally {
+        this.presence.leave();
+      }
+    };
+    const undo = this.#services.functions.provide(provided, { plugin: this.name, invoke });
+    this.#registrations.add({ handler: target, undo });
+  }
+
+  call(name: unknown, ...args: unknown[]): Value {
+    this.#assertOpen();
+    const provided = check.name("call", "the function's name", name);
+    const values = args.map((each, index) =>
+      check.value("call", `argument ${index + 1}`, each ?? null),
+    );
+    return this.#services.functions.call(this.name, provided, values);
+  }
+
+  /** The default is left to the plugin's language, where it may be any value. */
+  config(key: unknown): string | undefined {
+    return this.#options.config.get(check.text("config", "the key", key).toLowerCase());
   }
 
   store(key: unknown, value: unknown): true {
     this.#assertOpen();
     const name = check.text("store", "the key", key);
-    this.#services.store.set(name, check.text("store", "the value", value));
+    this.#services.store.set(name, check.value("store", "the value", value));
     return true;
   }
 
-  load(key: unknown): string | undefined {
+  load(key: unknown): Value | undefined {
     return this.#services.store.get(check.text("load", "the key", key));
   }
 
@@ -126,7 +170,7 @@ export class Scope {
     this.#assertOpen();
     const delay = check.amount("timer", "the delay in milliseconds", ms);
     const target = check.handler("timer", handler);
-    const repeats = check.flag("timer", "repeat", repeat);
+    const repeats = check.flag("timer", "repeat", check.options("timer", ["repeat"], [repeat])[0]);
     const id = this.#services.nextTimerId();
     // A timer that starts its successor each time is one source of errors, not many.
     const errors = repeats ? this.#streak(`timer ${id}`) : this.#sharedStreak("a timer");
@@ -155,6 +199,11 @@ export class Scope {
     return this.#services.clock.now();
   }
 
+  /** For adapters that keep time for an event loop. */
+  elapsed(): number {
+    return this.#services.clock.elapsed();
+  }
+
   /** A level that the host does not know becomes a tag on an INFO line, so the line is not lost. */
   log(level: unknown, message: unknown): void {
     const label = check.text("log", "the level", level);
@@ -181,7 +230,11 @@ export class Scope {
   dependency(name: unknown, optional?: unknown): boolean {
     this.#assertOpen();
     const reference = check.name("dependency", "the plugin name", name);
-    const isOptional = check.flag("dependency", "optional", optional);
+    const isOptional = check.flag(
+      "dependency",
+      "optional",
+      check.options("dependency", ["optional"], [optional])[0],
+    );
     return this.#management.depend(this.#plugin, reference, isOptional);
   }
 
@@ -195,13 +248,13 @@ export class Scope {
   loadPlugin(name: unknown): boolean {
     this.#assertOpen();
     const reference = check.name("load_plugin", "the plugin name", name);
-    return this.#management.loadFor(this.#plugin, reference);
+    return this.#management.load(this.#plugin, reference);
   }
 
   unloadPlugin(name: unknown): boolean {
     this.#assertOpen();
     const reference = check.name("unload_plugin", "the plugin name", name);
-    return this.#management.unloadFor(this.#plugin, reference);
+    return this.#management.unload(this.#plugin, reference);
   }
 
   /** For adapters: logs an error that no caller can catch. `what` failed, as in "a thread". */
@@ -214,15 +267,16 @@ export class Scope {
     if (!this.#closed) this.#management.fail(this.#plugin, error);
   }
 
-  /** For the life cycle. The last registered runs first. */
-  runUnloadHandlers(): void {
+  /** For the life cycle: runs the `on_unload` functions, the last first, and ends all handlers. */
+  takeLeave(): void {
     for (let handler; (handler = this.#unloadHandlers.pop());) {
       try {
-        handler.call();
+        handler.call([]);
       } catch (error) {
         this.report("an on_unload function", error);
       }
     }
+    this.#registrations.clear();
   }
 
   /** For the life cycle. Afterwards the plugin can still read and log, and change nothing. */
@@ -232,7 +286,7 @@ export class Scope {
     for (const streak of this.#sharedStreaks.values()) streak.flush();
   }
 
-  #run(handler: Handler, errors: ErrorStreak, event: string, payload: string): void {
+  #run(handler: Handler, errors: ErrorStreak, event: string, payload: Value): void {
     this.presence.enter();
     try {
       handler.run(event, payload);
@@ -244,7 +298,7 @@ export class Scope {
   }
 
   #streak(what: string): ErrorStreak {
-    return new ErrorStreak(this.#services.log, `${this.name}: ${what}`);
+    return new ErrorStreak(this.#services.log, this.#services.clock, `${this.name}: ${what}`);
   }
 
   #sharedStreak(what: string): ErrorStreak {

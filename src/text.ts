@@ -1,5 +1,4 @@
 import { isUtf8 } from "node:buffer";
-import { readFileSync } from "node:fs";
 import type iconv from "iconv-lite";
 import { lazy } from "./lazy.ts";
 
@@ -12,10 +11,14 @@ function encodingOf(bytes: Buffer): string {
   return isUtf8(bytes) ? "utf-8" : "windows-1252";
 }
 
-/** Reads a file as editors save them, without its byte-order mark. */
-export function readText(file: string): string {
-  const bytes = readFileSync(file);
+/** Decodes a file as editors save them, without its byte-order mark. */
+export function decodeText(bytes: Buffer): string {
   const encoding = encodingOf(bytes);
   if (encoding === "utf-8") return new TextDecoder().decode(bytes);
   return converter().decode(bytes, encoding);
+}
+
+/** Undefined for an encoding that is not known. */
+export function decodeAs(bytes: Buffer, encoding: string): string | undefined {
+  return converter().encodingExists(encoding) ? converter().decode(bytes, encoding) : undefined;
 }

@@ -155,6 +155,26 @@ describe("the console", () => {
     ]);
   });
 
+  test("calls and reloads", async () => {
+    const files = {
+      "plugins/js/a.js": 'api.provide("echo", (...all) => all); api.store("k", { n: 1 });',
+    };
+    const lines = [
+      'call echo 1 "two  words" {"a": [3, null]}',
+      "call echo bare",
+      "call nope",
+      "get k",
+      "reload a",
+    ];
+    expect(await replies(files, lines)).toEqual([
+      '[1,"two  words",{"a":[3,null]}]',
+      "cannot call: bare is not JSON; text goes in double quotes",
+      'cannot call: no plugin provides "nope"; the nearest is "echo"',
+      'k = {"n":1}',
+      "a.js is reloaded",
+    ]);
+  });
+
   test("lists each plugin with its state", async () => {
     const files = {
       "plugins.ini": "[off]\nenabled = false",

@@ -90,7 +90,7 @@ const WITHOUT_HEADER = `
   }
   void plugin_shutdown(void) { say("down"); }`;
 
-test("a library built from the binary layout alone uses all twelve functions", () => {
+test("a library built from the binary layout alone uses all twelve functions", async () => {
   const scripts = ["before", "during", "asked", "last"].map((name) => [
     `plugins/${name}.lua`,
     `print("${name}")`,
@@ -102,7 +102,7 @@ test("a library built from the binary layout alone uses all twelve functions", (
   });
   run.clock.advance(10);
   run.host.printList();
-  run.host.close();
+  await run.host.close();
   expect(run.said().join()).toBe(
     "before,during,e,p,v,store works,asked,managing works,last,timer,,down",
   );

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { ffi } from "../hosts/ffi.ts";
-import { runOnce } from "./support/command.ts";
-import { compile, LIBRARY } from "./support/folder.ts";
+import { launch, runOnce } from "./support/command.ts";
+import { compile, LIBRARY, makeFolder, write } from "./support/folder.ts";
 import { startHost } from "./support/host.ts";
 import { cPlugin } from "./support/native.ts";
 
@@ -119,16 +119,17 @@ test("null arguments are errors or empty text, never a crash", () => {
   const run = startHost({
     ...LISTED,
     "plugins/n.c": cPlugin({
+      top: "event_handler(h) { plugin_info(payload); }",
       init: `
         plugin_on("x", NULL); plugin_off(NULL); plugin_timer(1, NULL, false); plugin_on_unload(NULL);
         plugin_store(NULL, "v"); plugin_load(NULL); plugin_load_plugin(NULL);
-        plugin_store("k", NULL); plugin_log(NULL, NULL); plugin_keys(NULL);`,
+        plugin_on("x", h); plugin_send("x", NULL); plugin_store("k", NULL); plugin_log(NULL, NULL); plugin_keys(NULL);`,
     }),
   });
   expect(run.errors()).toEqual(
     Array(6).fill(expect.stringMatching(/^N: a call to \w+ failed: .*got nothing/)),
   );
-  expect([run.state("N"), run.host.store.get("k"), run.said()]).toEqual(["running", "", [""]]);
+  expect([run.state("N"), run.host.store.get("k"), run.said()]).toEqual(["running", "", ["", ""]]);
 });
 
 test("a thread calls the host, and handlers run on the main thread", async () => {
@@ -201,4 +202,32 @@ test("a handler that loads more libraries than are in reserve gets an error, not
   expect(Number(run.said()[0])).toBeGreaterThan(30);
   expect(run.errors()[0]).toContain("libraries at a time");
   expect(run.said("host")).toContain(`n39${LIBRARY} is loaded`);
+});
+
+test("plugin_shutdown can join a thread that is calling the host, on a reload and at the end", async () => {
+  const source = cPlugin({
+    top: `
+      #include <atomic>
+      #include <thread>
+      static std::atomic<bool> stopping;
+      static std::thread worker;`,
+    init: 'worker = std::thread([] { while (!stopping) plugin::send("beat"); plugin::info("thread ends"); });',
+    shutdown: 'stopping = true; worker.join(); plugin::info("joined");',
+  });
+  const running = launch({ ...LISTED, "plugins/n.cpp": source });
+  running.type("reload N");
+  await running.until("N is reloaded");
+  const run = await running.quit();
+  expect([run.status, run.said()]).toEqual([0, ["thread ends", "joined", "thread ends", "joined"]]);
+});
+
+test("a library finds another beside it by $ORIGIN", () => {
+  const folder = makeFolder({
+    ...LISTED,
+    "plugins/libnear.c": 'const char* word(void) { return "near"; }',
+  });
+  const source = cPlugin({ top: "const char* word(void);", init: "plugin_info(word());" });
+  const flags = ["-Wl,--no-as-needed", `-L${folder}/plugins`, "-lnear", "-Wl,-rpath,$ORIGIN"];
+  write(folder, { [`plugins/n${LIBRARY}`]: compile({ "n.c": source }, flags) });
+  expect(startHost({}, { folder }).said()).toEqual(["near"]);
 });

@@ -135,3 +135,16 @@ os.system("echo from the child")`,
   expect(stdout).toContain("from the child");
   expect(fs.existsSync(path.join(folder, "plugins/python/a.py.bye"))).toBe(true);
 });
+
+test("a forked child can be terminated without ending the host", async () => {
+  const running = launch({
+    "plugins/python/a.py": `
+import api, multiprocessing, time
+context = multiprocessing.get_context("fork")
+started = context.Event()
+child = context.Process(target=lambda: (started.set(), time.sleep(60)))
+child.start(); started.wait(); child.terminate(); child.join()
+api.timer(50, lambda: print("child ended with", child.exitcode))`,
+  });
+  await running.until("child ended with -15");
+});

@@ -197,3 +197,72 @@ api.on("count", lambda: print(len(alive)))`,
   run.send("count");
   expect(run.said()).toEqual(["1", "0"]);
 });
+
+test("a handler can wait for threads that use the host, and their lines stay in order", () => {
+  const run = startPython({
+    "a.py": `
+import api, threading
+from concurrent.futures import ThreadPoolExecutor
+api.on("job", lambda name, payload: print("handled", payload))
+def job(n):
+    print("logged", n)
+    api.store("n", n)
+    api.send("job", api.load("n"))
+@api.on("go")
+def go():
+    with ThreadPoolExecutor(1) as pool: list(pool.map(job, range(2)))
+    print("done")
+stopping = threading.Event()
+def beat():
+    while not stopping.is_set(): api.send("beat")
+worker = threading.Thread(target=beat)
+worker.start()
+api.on_unload(lambda: (stopping.set(), worker.join(), print("joined")))`,
+  });
+  run.send("go");
+  run.unload("a");
+  expect(run.said()).toEqual(["logged 0", "handled 0", "logged 1", "handled 1", "done", "joined"]);
+});
+
+test("each plugin has its own copy of a helper, the one beside it", () => {
+  const importer =
+    "import importlib, _u\n_u.seen.append(1)\nprint(_u.WHERE, _u.seen, importlib.import_module('_u') is _u)";
+  const run = startHost({
+    "plugins.ini": "[PLUGINS]\nA = one/a.py\nB = two/a.py\nC = two/a.py",
+    "plugins/one/a.py": importer,
+    "plugins/one/_u.py": "WHERE, seen = 'one', []",
+    "plugins/two/a.py": importer,
+    "plugins/two/_u.py": "WHERE, seen = 'two', []",
+  });
+  expect(run.said()).toEqual(["one [1] True", "two [1] True", "two [1] True"]);
+});
+
+test("an edited plugin reloads the plugins that import it", () => {
+  const run = startPython({ "a.py": "import b\nprint(b.VALUE)", "b.py": "VALUE = 1" });
+  run.edit(scripts({ "b.py": "VALUE = 2" }));
+  expect(run.said()).toEqual(["1", "2"]);
+});
+
+test("an unloaded plugin's objects can be collected, and its threads end", () => {
+  const run = startPython({
+    "a.py":
+      "import api, asyncio\nclass Marker: pass\nkept = Marker()\napi.on('pluginLoaded', lambda: asyncio.sleep(9))",
+    "b.py": `
+import api, gc, threading
+@api.on("count")
+def count():
+    gc.collect()
+    print(sum(type(each).__name__ == "Marker" for each in gc.get_objects()), threading.active_count())`,
+  });
+  run.send("count");
+  for (let i = 0; i < 20; i++) run.reload("a");
+  run.send("count");
+  expect(run.said()).toEqual([expect.stringMatching(/^1 /), run.said()[0]]);
+});
+
+test("a declared encoding is honoured, and a generator is no handler", () => {
+  const source =
+    "# coding: iso-8859-2\nimport api\nprint('\xb3')\napi.on('ready', lambda: (yield))";
+  const run = startPython({ "a.py": Buffer.from(source, "latin1") });
+  expect([run.said(), run.errors()]).toEqual([["ł"], [expect.stringContaining("`yield`")]]);
+});

@@ -61,8 +61,8 @@ describe.runIf(spawnSync("tmux", ["-V"]).status === 0)("in a terminal", () => {
     await expect.poll(screen).toMatch(/> unload chatter.lua$/);
     press("Enter");
     await expect.poll(screen).toMatch(/is unloaded\n>$/);
-    press("C-d");
-    await expect.poll(() => (press("Up"), screen())).toMatch(/is unloaded\n> unload chatter.lua$/);
+    press("C-d", "Up");
+    await expect.poll(screen).toMatch(/is unloaded\n> unload chatter.lua$/);
   });
 
   test("log lines do not break a long line that is being typed", async () => {

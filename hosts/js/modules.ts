@@ -1,10 +1,9 @@
-import { readFileSync, realpathSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import type { Adapter, PluginSource } from "../../src/adapter.ts";
 import { PluginError } from "../../src/errors.ts";
 import { packageFile } from "../../src/lazy.ts";
-import { readText } from "../../src/text.ts";
 import type { Isolate, Module } from "./engine.ts";
 import { escapeFileName, OWN_PREFIX } from "./failures.ts";
 
@@ -38,8 +37,8 @@ export class ModuleGraph {
   }
 
   file(file: string): Module {
-    return this.#once(realpathSync(file), () => {
-      const code = readText(file);
+    return this.#once(file, () => {
+      const code = this.source.sources.text(file);
       const filename = escapeFileName(this.source.folder.display(file));
       const module = this.isolate.compileModuleSync(code, { filename });
       this.#origins.set(module, { file, code });
@@ -61,6 +60,7 @@ export class ModuleGraph {
     if (!origin) return this.own(path.posix.basename(specifier));
     const found = this.source.folder.findImport(
       this.adapter,
+      this.source.sources,
       this.#candidates(specifier, origin.file),
     );
     if (found !== undefined) return this.file(found);

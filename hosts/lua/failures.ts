@@ -1,6 +1,6 @@
 import type { Failure } from "../../src/errors.ts";
 import { fengari, type State } from "./fengari.ts";
-import { textAt, toBytes, toText } from "./values.ts";
+import { textAt, toBytes, toText } from "./text.ts";
 
 const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;
 const OWN_POSITION = /^plugbus:\d+: /;

@@ -31,6 +31,8 @@ interface Lua {
   lua_checkstack(L: State, extra: number): boolean;
   lua_createtable(L: State, items: number, fields: number): void;
   lua_error(L: State): never;
+  lua_getfield(L: State, index: number, key: Bytes): number;
+  lua_getmetatable(L: State, index: number): boolean;
   lua_getinfo(L: State, what: Bytes, record: DebugRecord): number;
   lua_getstack(L: State, level: number, record: DebugRecord): number;
   lua_gettop(L: State): number;
@@ -44,9 +46,12 @@ interface Lua {
   lua_pushnumber(L: State, value: number): void;
   lua_pushstring(L: State, value: Bytes): void;
   lua_pushvalue(L: State, index: number): void;
+  lua_rawequal(L: State, first: number, second: number): number;
+  lua_rawset(L: State, index: number): void;
   lua_rawgeti(L: State, index: number, key: number): number;
   lua_rawseti(L: State, index: number, key: number): void;
   lua_setfield(L: State, index: number, key: Bytes): void;
+  lua_setmetatable(L: State, index: number): void;
   lua_settop(L: State, index: number): void;
   lua_toboolean(L: State, index: number): boolean;
   lua_tolstring(L: State, index: number): Bytes;

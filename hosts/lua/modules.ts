@@ -1,6 +1,5 @@
 import path from "node:path";
 import type { Adapter, PluginSource } from "../../src/adapter.ts";
-import { readText } from "../../src/text.ts";
 
 export interface Chunk {
   /** The file, as messages show it. */
@@ -17,19 +16,22 @@ export class LuaModules {
 
   read(file: string): Chunk {
     // A `#!` line becomes empty, so that line numbers stay right.
-    return { name: this.source.folder.display(file), code: readText(file).replace(/^#.*/, "") };
+    return {
+      name: this.source.folder.display(file),
+      code: this.source.sources.text(file).replace(/^#.*/, ""),
+    };
   }
 
   /** For `require`: beside the plugin, then in plugins/lua, then in plugins. */
   find(name: string): Chunk {
-    const { file, folder } = this.source;
+    const { file, folder, sources } = this.source;
     const isPath = /[/\\]/.test(name);
     const relative = isPath ? name.replace(/\.lua$/, "") : name.replaceAll(".", "/");
     const bases = new Set([path.dirname(file), folder.scriptFolder(this.adapter), folder.plugins]);
     const candidates = [...bases].flatMap((base) =>
       [`${relative}.lua`, `${relative}/init.lua`].map((each) => path.resolve(base, each)),
     );
-    const found = folder.findImport(this.adapter, candidates);
+    const found = folder.findImport(this.adapter, sources, candidates);
     if (found !== undefined) return this.read(found);
     const places = [...bases].map((base) => `${folder.display(base)}/`).join(", ");
     throw new Error(

@@ -4,14 +4,16 @@ import { type Failure, messageOf, PluginError } from "../../src/errors.ts";
 import { type Handler, HandlerTable } from "../../src/handler.ts";
 import { lazy, packageFile } from "../../src/lazy.ts";
 import type { Scope } from "../../src/scope.ts";
+import type { Value } from "../../src/values.ts";
 import { type Operation, OPERATIONS, perform } from "../operations.ts";
+import { prepareRegistry, pushValue, readValue } from "./data.ts";
 import { captureFailure, currentLocation, parseMessage } from "./failures.ts";
 import { type Bytes, type CFunction, fengari, type State } from "./fengari.ts";
 import type { Chunk, LuaModules } from "./modules.ts";
-import { pushText, pushValue, readValue, textAt, toBytes } from "./values.ts";
+import { pushText, textAt, toBytes } from "./text.ts";
 
-/** The message handler, the function and its arguments. */
-const CALL_SLOTS = 8;
+/** Room on the stack for a call, besides its arguments. */
+const CALL_SLOTS = 4;
 
 const sandboxCode = lazy(() => new Uint8Array(readFileSync(packageFile("hosts/lua/sandbox.lua"))));
 
@@ -46,8 +48,9 @@ export class LuaPlugin implements PluginInstance {
     this.#lua.lua_createtable(L, 0, OPERATIONS.length + 1);
     for (const operation of OPERATIONS) this.#expose(operation, this.#operation(scope, operation));
     this.#expose("findModule", this.#findModule);
-    this.#lua.lua_call(L, 1, 0);
-    this.#call(this.#main);
+    prepareRegistry(L);
+    this.#lua.lua_call(L, 2, 0);
+    this.#call(this.#main, []);
   }
 
   dispose(): void {
@@ -71,20 +74,18 @@ export class LuaPlugin implements PluginInstance {
     return status === this.#lua.LUA_OK;
   }
 
-  #call(reference: number, event?: string, payload = ""): void {
+  #call(reference: number, args: readonly Value[], wantsResult = false): unknown {
     const lua = this.#lua;
     const L = this.#state;
     const top = lua.lua_gettop(L);
-    if (!lua.lua_checkstack(L, CALL_SLOTS)) throw new Error("stack overflow");
+    if (!lua.lua_checkstack(L, CALL_SLOTS + args.length)) throw new Error("stack overflow");
     lua.lua_pushcfunction(L, this.#onError);
     lua.lua_rawgeti(L, lua.LUA_REGISTRYINDEX, reference);
-    if (event !== undefined) {
-      pushText(L, event);
-      pushText(L, payload);
-    }
-    const status = lua.lua_pcall(L, event === undefined ? 0 : 2, 0, top + 1);
+    for (const argument of args) pushValue(L, argument);
+    const succeeded = lua.lua_pcall(L, args.length, 1, top + 1) === lua.LUA_OK;
+    const result = succeeded && wantsResult ? readValue(L, top + 2) : undefined;
     lua.lua_settop(L, top);
-    if (status === lua.LUA_OK) return;
+    if (succeeded) return result;
     const failure = this.#failure ?? { message: "error while handling an error" };
     this.#failure = undefined;
     throw new PluginError(failure);
@@ -138,12 +139,15 @@ export class LuaPlugin implements PluginInstance {
     return this.#handlers.get(this.#lua.lua_topointer(L, index), () => {
       this.#lua.lua_pushvalue(L, index);
       const reference = this.#auxiliary.luaL_ref(L, registry);
-      const call = this.#call.bind(this, reference);
       const forget = (): void => {
         this.#lua.lua_checkstack(this.#state, CALL_SLOTS);
         this.#auxiliary.luaL_unref(this.#state, registry, reference);
       };
-      return { run: call, call, forget };
+      return {
+        run: (event, payload) => this.#call(reference, [event, payload]),
+        call: (args, name) => this.#call(reference, args, name !== undefined),
+        forget,
+      };
     });
   }
 }

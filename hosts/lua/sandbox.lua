@@ -1,5 +1,5 @@
 -- Runs first in each plugin's state: takes away what reaches the outside, and adds `api`.
-local host = ...
+local host, null = ...
 
 -- Kept here, so that a plugin which redefines these does not break `api`.
 local error, pairs, select, tostring, type = error, pairs, select, tostring, type
@@ -31,9 +31,17 @@ local function joined(separator, ...)
   return concat(parts, separator)
 end
 
+setmetatable(null, { __metatable = false, __tostring = function() return "null" end })
+
 local api = {
+  FIRST = 0,
+  DEFAULT = 1,
+  LATER = 2,
+  null = null,
   off = host.off,
   send = host.send,
+  stop = host.stop,
+  call = host.call,
   store = host.store,
   load = host.load,
   has = host.has,
@@ -48,9 +56,18 @@ local api = {
   unload_plugin = host.unloadPlugin,
 }
 
-function api.on(event, handler)
-  host.on(event, handler)
+function api.on(event, handler, ...)
+  host.on(event, handler, ...)
   return handler
+end
+
+function api.provide(name, fn)
+  host.provide(name, fn)
+  return fn
+end
+
+function api.config(key, default)
+  return host.config(key) or default
 end
 
 function api.on_unload(handler)

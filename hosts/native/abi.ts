@@ -7,6 +7,7 @@ import { ffi } from "../ffi.ts";
 export const ABI_VERSION = 1;
 export const MAX_DEPENDENCIES = 128;
 export const DEPENDENCY_OPTIONAL = 1;
+export const INHERITED_PRIORITY = -(2 ** 31);
 /** A pointer variable that a plugin may export, for the host to fill in. */
 export const EXTENSION_SYMBOL = "plugin_host_extension";
 
@@ -34,6 +35,16 @@ export const EXTENSION_TABLE = {
   now: ["int64_t"],
   on_unload: ["bool", "void *"],
   depend: ["bool", "str", "bool"],
+  subscribe: ["bool", "str", "void *", "int32_t", "bool"],
+  stop: ["bool"],
+  send_data: ["bool", "str", "str"],
+  store_data: ["bool", "str", "str"],
+  is_data: ["bool", "str"],
+  provide: ["bool", "str", "void *"],
+  finish: ["bool", "str", "str", "str"],
+  call: ["void *", "str", "str"],
+  call_error: ["void *"],
+  config: ["void *", "str"],
 } as const satisfies Record<string, Signature>;
 
 export const SIGNATURES = { ...HOST_TABLE, ...EXTENSION_TABLE };

@@ -6,6 +6,7 @@ const FIRST_SWEEP = 64;
 export class BorrowedStrings {
   readonly #load: (key: string) => string | undefined;
   readonly #values = new Map<string, CString>();
+  readonly #latest = new Map<string, CString>();
   #sweepAt = FIRST_SWEEP;
   #list: { strings: CString[]; pointers: Buffer } | undefined;
 
@@ -22,6 +23,13 @@ export class BorrowedStrings {
       if (this.#values.size >= this.#sweepAt) this.#sweep();
       this.#values.set(key, (kept = new CString(text)));
     }
+    return kept.address;
+  }
+
+  /** Valid until the same `purpose` has other text. */
+  latest(purpose: string, text: string): bigint {
+    let kept = this.#latest.get(purpose);
+    if (kept?.text !== text) this.#latest.set(purpose, (kept = new CString(text)));
     return kept.address;
   }
 

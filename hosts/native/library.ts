@@ -1,53 +1,95 @@
-import { copyFileSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { randomUUID } from "node:crypto";
 import type { LibraryHandle } from "koffi";
 import { messageOf } from "../../src/errors.ts";
 import { ffi } from "../ffi.ts";
+import { Elf } from "./elf.ts";
+import { mentionsThreads, ThreadCensus } from "./threads.ts";
 
-/**
- * Every library stays mapped, because a thread or an exit handler of an unloaded plugin may still
- * run its code. koffi unloads a library that is no longer referred to.
- */
-const mapped: LibraryHandle[] = [];
-const mappedFiles = new Set<string>();
+/** Closed libraries whose code a thread may still be running. koffi unloads what nothing refers to. */
+const lingering = new Map<Library, () => void>();
+const undeleted: string[] = [];
 
-/** The loader would hand out the mapped library again, with its old code and its old variables. */
-function loadCopy(file: string): LibraryHandle {
-  const directory = mkdtempSync(path.join(tmpdir(), "plugbus-"));
-  const copy = path.join(directory, path.basename(file));
+/** Beside the original if possible, where the libraries that it finds by $ORIGIN are. */
+function writeCopy(file: string, bytes: Buffer): string {
+  const name = `.plugbus-${randomUUID()}-${path.basename(file)}`;
+  const writeTo = (directory: string): string => {
+    writeFileSync(path.join(directory, name), bytes, { flag: "wx", mode: 0o700 });
+    return path.join(directory, name);
+  };
   try {
-    copyFileSync(file, copy);
-    return ffi().load(copy);
-  } finally {
+    return writeTo(path.dirname(file));
+  } catch {
+    return writeTo(tmpdir());
+  }
+}
+
+/** Windows keeps a mapped file, so each copy is tried again later. */
+function deleteCopies(): void {
+  for (const copy of undeleted.splice(0)) {
     try {
-      rmSync(directory, { recursive: true });
+      rmSync(copy, { force: true });
     } catch {
-      // Windows keeps a mapped file.
+      undeleted.push(copy);
     }
   }
 }
 
-/** Maps a library with fresh variables. */
-export function openLibrary(file: string): LibraryHandle {
-  const real = realpathSync(file);
-  try {
-    const library = mappedFiles.has(real) ? loadCopy(real) : ffi().load(real);
-    mapped.push(library);
-    mappedFiles.add(real);
-    return library;
-  } catch (error) {
-    const reason = messageOf(error).replace(/^Failed to load shared library: /, "");
-    throw new Error(`the system cannot load it: ${reason.replace(`${real}: `, "")}`, {
-      cause: error,
-    });
-  }
-}
+/**
+ * A private copy of a library in memory. It has variables of its own, and writing to the original
+ * cannot reach its code.
+ */
+export class Library {
+  readonly handle: LibraryHandle;
+  readonly elf: Elf | undefined;
+  readonly #census = new ThreadCensus();
+  readonly #startsThreads: boolean;
 
-export function findSymbol(library: LibraryHandle, name: string): bigint | undefined {
-  try {
-    return library.symbol(name) as bigint;
-  } catch {
-    return undefined;
+  constructor(file: string, bytes: Buffer) {
+    this.elf = Elf.from(bytes);
+    if (bytes.length === 0 || this.elf?.isComplete() === false) {
+      throw new Error("the library is incomplete; is it still being written?");
+    }
+    this.#startsThreads = mentionsThreads(bytes);
+    const copy = writeCopy(file, this.elf?.withoutUniqueSymbols() ?? bytes);
+    try {
+      this.handle = ffi().load(copy);
+    } catch (error) {
+      const reason = messageOf(error)
+        .replace(/^Failed to load shared library: /, "")
+        .replace(`${copy}: `, "");
+      throw new Error(`the system cannot load it: ${reason}`, { cause: error });
+    } finally {
+      undeleted.push(copy);
+      deleteCopies();
+    }
+  }
+
+  get mayHaveThreads(): boolean {
+    return this.#startsThreads && this.#census.mayHaveThreads();
+  }
+
+  symbol(name: string): bigint | undefined {
+    try {
+      return this.handle.symbol(name) as bigint;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Unmaps it once none of its threads can be left, and then calls `unmapped`. */
+  close(unmapped: () => void = () => undefined): void {
+    this.#census.close();
+    lingering.set(this, unmapped);
+    for (const [library, afterwards] of lingering) {
+      // Any thread counts here: the library may have had another one start it.
+      if (library.#census.mayHaveThreads()) continue;
+      lingering.delete(library);
+      library.handle.unload();
+      afterwards();
+    }
+    deleteCopies();
   }
 }

@@ -1,4 +1,3 @@
-import type { LibraryHandle } from "koffi";
 import type { PluginInstance } from "../../src/adapter.ts";
 import type { Scope } from "../../src/scope.ts";
 import type { Callback } from "../callbacks.ts";
@@ -6,24 +5,26 @@ import { ffi } from "../ffi.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
 import { HostTables } from "./host-tables.ts";
 import { PluginInfo } from "./info.ts";
-import { findSymbol } from "./library.ts";
+import type { Library } from "./library.ts";
 import { createSlots, depend } from "./slots.ts";
 
-const EXPORTS = ["plugin_get_info", "plugin_init", "plugin_shutdown"];
+export const EXPORTS = ["plugin_get_info", "plugin_init", "plugin_shutdown"];
 
+/** A library that has the binary interface. */
 export class NativePlugin implements PluginInstance {
-  readonly #library: LibraryHandle;
+  readonly #library: Library;
   readonly #info: PluginInfo;
   #tables: HostTables | undefined;
   #phase: "prepared" | "initializing" | "running" | "over" = "prepared";
+  #calledFromThread = false;
 
-  constructor(library: LibraryHandle) {
-    const missing = EXPORTS.filter((name) => findSymbol(library, name) === undefined);
+  constructor(library: Library) {
+    const missing = EXPORTS.filter((name) => library.symbol(name) === undefined);
     if (missing.length > 0) {
       throw new Error(`it does not export ${missing.join(", ")} (in C++, exports need extern "C")`);
     }
     this.#library = library;
-    this.#info = new PluginInfo(library.func("void *plugin_get_info()")() as bigint | null);
+    this.#info = new PluginInfo(library.handle.func("void *plugin_get_info()")() as bigint | null);
   }
 
   start(scope: Scope): void {
@@ -34,24 +35,38 @@ export class NativePlugin implements PluginInstance {
 
     const slots = createSlots(scope);
     this.#tables = new HostTables((slot) => this.#guard(scope, slot, slots[slot]));
-    const extension = findSymbol(this.#library, EXTENSION_SYMBOL);
+    const extension = this.#library.symbol(EXTENSION_SYMBOL);
     if (extension !== undefined) ffi().encode(extension, "void *", this.#tables.extension);
 
     this.#phase = "initializing";
-    const succeeded =
-      this.#library.func("uint8_t plugin_init(void *host)")(this.#tables.host) !== 0;
+    const init = this.#library.handle.func("uint8_t plugin_init(void *host)");
+    const succeeded = init(this.#tables.host) !== 0;
     this.#phase = succeeded ? "running" : "over";
     if (!succeeded) throw new Error("plugin_init returned false");
     this.#loadNewDependencies(scope);
   }
 
-  stop(): void {
-    if (this.#phase === "running") this.#library.func("void plugin_shutdown()")();
+  /**
+   * A thread's call to the host waits for the event loop. So where plugin_shutdown may join such a
+   * thread, it runs on a thread too, and leaves the event loop free.
+   */
+  stop(): Promise<void> | undefined {
+    if (this.#phase !== "running") return undefined;
+    const shutdown = this.#library.handle.func("void plugin_shutdown()");
+    if (this.#calledFromThread || this.#library.mayHaveThreads) {
+      return new Promise((resolve) => {
+        shutdown.async(resolve);
+      });
+    }
+    shutdown();
+    return undefined;
   }
 
   dispose(): void {
     this.#phase = "over";
-    this.#tables?.dispose();
+    const tables = this.#tables;
+    tables?.disconnect();
+    this.#library.close(() => tables?.free());
   }
 
   #loadNewDependencies(scope: Scope): void {
@@ -60,21 +75,23 @@ export class NativePlugin implements PluginInstance {
 
   /** C cannot catch an error, so a call that fails is logged and returns false, 0 or NULL. */
   #guard(scope: Scope, slot: Slot, operation: Callback): Callback {
-    const guarded = (a: never, b: never, c: never): unknown => {
+    const guarded = (a: never, b: never, c: never, d: never): unknown => {
       if (this.#phase === "over") return failureResult(slot);
       // With none of the plugin's code on our stack, the call comes from a thread of its own.
-      if (!scope.presence.onStack) return fromThread(a, b, c);
+      if (!scope.presence.onStack) return fromThread(a, b, c, d);
       // A dependency that plugin_init has just listed is there by the time of its next call.
       if (this.#phase === "initializing") this.#loadNewDependencies(scope);
       try {
-        return operation(a, b, c);
+        return operation(a, b, c, d);
       } catch (error) {
         scope.report(`a call to ${slot}`, error);
         return failureResult(slot);
       }
     };
-    const fromThread = (a: never, b: never, c: never): unknown =>
-      scope.presence.visit(() => guarded(a, b, c));
+    const fromThread = (a: never, b: never, c: never, d: never): unknown => {
+      this.#calledFromThread = true;
+      return scope.presence.visit(() => guarded(a, b, c, d));
+    };
     return guarded;
   }
 }

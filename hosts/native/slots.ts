@@ -1,10 +1,11 @@
-import { type Handler, HandlerTable } from "../../src/handler.ts";
+import { ArgumentError, messageOf } from "../../src/errors.ts";
 import type { Scope } from "../../src/scope.ts";
+import { Data, Foreign, parseJson, parseValue, toJson, toText, toValue } from "../../src/values.ts";
 import type { Callback } from "../callbacks.ts";
-import { ffi } from "../ffi.ts";
 import { perform } from "../operations.ts";
-import { type Slot, types } from "./abi.ts";
+import { INHERITED_PRIORITY, type Slot } from "./abi.ts";
 import { BorrowedStrings } from "./borrowed.ts";
+import { Callee } from "./callee.ts";
 
 type Text = string | null;
 type Pointer = bigint | null;
@@ -18,29 +19,33 @@ export function depend(scope: Scope, name: string, optional: boolean): boolean {
   }
 }
 
+function parseArguments(json: Text): unknown[] {
+  const list = json ? parseJson(json) : [];
+  if (Array.isArray(list)) return list.map(toValue);
+  const got = list instanceof Foreign ? list.description : (json ?? "").slice(0, 60);
+  throw new ArgumentError(`call: the arguments must be a JSON array, but got ${got}`);
+}
+
 /** What each function of the host's tables means, in the operations of a scope. */
 export function createSlots(scope: Scope): Record<Slot, Callback> {
-  const handlers = new HandlerTable<bigint>();
-  const borrowed = new BorrowedStrings((key) => scope.load(key));
+  const callee = new Callee();
+  const borrowed = new BorrowedStrings((key) => {
+    const value = scope.load(key);
+    return value === undefined ? undefined : toText(value);
+  });
+  let callError: string | undefined;
 
-  const handler = (pointer: Pointer): Handler | null =>
-    pointer === null
-      ? null
-      : handlers.get(pointer, () => ({
-          run: ffi().decode(pointer, types().eventCallback) as Handler["run"],
-          call() {
-            ffi().call(pointer, types().unloadCallback);
-          },
-        }));
-  const send = (event: Text, payload: Text): boolean => scope.send(event, payload);
-  const off = (event: Text, callback: Pointer): unknown =>
-    callback !== null &&
-    perform(scope, "off", event === null ? [handler(callback)] : [event, handler(callback)]);
+  const data = (json: Text): unknown => parseValue(json ?? "null");
+  const send = (event: Text, payload: Text): boolean => scope.send(event, payload ?? "");
+  const off = (event: Text, callback: Pointer): unknown => {
+    const handler = callee.handler(callback);
+    return handler !== null && perform(scope, "off", event === null ? [handler] : [event, handler]);
+  };
 
   return {
     send_event: send,
     register_event: (event: Text, callback: Pointer) =>
-      perform(scope, "on", [event, handler(callback)]),
+      perform(scope, "on", [event, callee.handler(callback)]),
     unregister_event: (callback: Pointer) => off(null, callback),
     load_plugin: (name: Text) => scope.loadPlugin(name),
     unload_plugin: (name: Text) => scope.unloadPlugin(name),
@@ -53,7 +58,7 @@ export function createSlots(scope: Scope): Record<Slot, Callback> {
     has_data: (key: Text) => scope.has(key),
     delete_data: (key: Text) => scope.remove(key),
     set_timer: (ms: number, callback: Pointer, repeat: boolean) =>
-      perform(scope, "timer", [ms, handler(callback), repeat]),
+      perform(scope, "timer", [ms, callee.handler(callback), repeat]),
     cancel_timer: (id: number | bigint) => scope.cancel(Number(id)),
 
     send,
@@ -61,9 +66,44 @@ export function createSlots(scope: Scope): Record<Slot, Callback> {
     keys: (prefix: Text) => borrowed.list(scope.keys(prefix)),
     now: () => scope.now(),
     on_unload(callback: Pointer) {
-      scope.onUnload(handler(callback));
+      scope.onUnload(callee.handler(callback));
       return true;
     },
     depend: (name: Text, optional: boolean) => depend(scope, name ?? "", optional),
+    subscribe(event: Text, callback: Pointer, priority: number, once: boolean) {
+      const given = priority === INHERITED_PRIORITY ? undefined : priority;
+      perform(scope, "on", [event, callee.handler(callback), given, once]);
+      return true;
+    },
+    stop() {
+      scope.stop();
+      return true;
+    },
+    send_data: (event: Text, json: Text) => scope.send(event, data(json)),
+    store_data: (key: Text, json: Text) => scope.store(key, data(json)),
+    is_data: (key: Text) => (key === null ? callee.payloadIsData : scope.load(key) instanceof Data),
+    provide(name: Text, callback: Pointer) {
+      perform(scope, "provide", [name, callee.handler(callback)]);
+      return true;
+    },
+    finish(json: Text, text: Text, error: Text) {
+      callee.finishWith(error === null ? { value: text ?? data(json) } : { error });
+      return true;
+    },
+    call(name: Text, args: Text) {
+      try {
+        const result = scope.call(name, ...parseArguments(args));
+        callError = undefined;
+        return borrowed.latest("result", toJson(result));
+      } catch (error) {
+        callError = messageOf(error);
+        throw error;
+      }
+    },
+    call_error: () => (callError === undefined ? null : borrowed.latest("error", callError)),
+    config(key: Text) {
+      const text = scope.config(key);
+      return text === undefined ? null : borrowed.latest(`config ${text}`, text);
+    },
   };
 }

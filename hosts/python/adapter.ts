@@ -2,6 +2,7 @@ import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts
 import type { Log } from "../../src/log.ts";
 import { findInterpreter } from "./interpreter.ts";
 import { PythonRuntime } from "./runtime.ts";
+import { readPython } from "./source.ts";
 
 /** How long the host's end waits for threads that are not daemons. */
 const THREAD_GRACE_SECONDS = 2;
@@ -28,16 +29,27 @@ export class PythonAdapter implements Adapter {
   readonly #lingering = new Map<number, string>();
 
   prepare(source: PluginSource): PluginInstance {
-    const { file, folder } = source;
+    const { file, folder, sources } = source;
     const runtime = this.#start(source);
     const id = runtime.newPluginId();
     let name = "";
-    runtime.tell("prepare", id, file, folder.root, folder.scriptFolder(this));
+    runtime.tell(
+      "prepare",
+      id,
+      file,
+      folder.root,
+      folder.scriptFolder(this),
+      readPython(sources, file),
+    );
     return {
       start(scope) {
         name = scope.name;
-        runtime.attach(id, scope);
+        runtime.attach(id, scope, sources);
         runtime.tell("start", id);
+      },
+      stop() {
+        runtime.tell("stop", id);
+        return undefined;
       },
       dispose: () => {
         const leftThreads = runtime.tell("dispose", id);

@@ -1,14 +1,46 @@
 import { type Failure, PluginError } from "../../src/errors.ts";
 import type { PluginFunction } from "../../src/handler.ts";
 import type { Scope } from "../../src/scope.ts";
+import type { Sources } from "../../src/sources.ts";
 import type { Operation } from "../operations.ts";
-import { refusalReply, type WireArgument, type WireReply, WireServer } from "../wire.ts";
+import {
+  decodeValue,
+  refusalReply,
+  type WireArgument,
+  type WireReply,
+  WireServer,
+} from "../wire.ts";
 import { embed, type HostSide, type PythonSide } from "./embedded.ts";
 import type { Interpreter } from "./interpreter.ts";
+import { readPython } from "./source.ts";
 
 type Request =
   | [plugin: number, operation: Operation, ...args: WireArgument[]]
-  | [plugin: number, operation: "report", what: string, failure: Failure];
+  | [plugin: number, operation: "report", what: string, failure: Failure]
+  | [plugin: number, operation: "read" | "exists", file: string];
+
+interface Attached {
+  readonly server: WireServer;
+  readonly sources: Sources;
+}
+
+function answer({ server, sources }: Attached, request: Request): WireReply {
+  switch (request[1]) {
+    case "report":
+      server.scope.report(request[2], new PluginError(request[3]));
+      return { value: undefined };
+    case "exists":
+      return { value: sources.exists(request[2]) };
+    case "read":
+      try {
+        return { value: readPython(sources, request[2]) };
+      } catch (error) {
+        return refusalReply(error);
+      }
+    default:
+      return server.serve(request[1], request.slice(2));
+  }
+}
 
 function unwrap(reply: string): unknown {
   const { value, failure } = JSON.parse(reply) as { value?: unknown; failure?: Failure };
@@ -19,7 +51,7 @@ function unwrap(reply: string): unknown {
 /** The conversation with the package _plugbus, which is the other half of this adapter. */
 export class PythonRuntime implements HostSide {
   readonly #python: PythonSide;
-  readonly #servers = new Map<number, WireServer>();
+  readonly #plugins = new Map<number, Attached>();
   #lastId = 0;
 
   constructor(readonly interpreter: Interpreter) {
@@ -37,30 +69,26 @@ export class PythonRuntime implements HostSide {
     return unwrap(this.#python.request(JSON.stringify([command, ...args])));
   }
 
-  attach(plugin: number, scope: Scope): void {
-    this.#servers.set(plugin, new WireServer(scope, (id) => this.#adopt(id)));
+  attach(plugin: number, scope: Scope, sources: Sources): void {
+    this.#plugins.set(plugin, { server: new WireServer(scope, (id) => this.#adopt(id)), sources });
   }
 
   detach(plugin: number): void {
-    this.#servers.delete(plugin);
+    this.#plugins.delete(plugin);
   }
 
   request(message: string): string {
     const request = JSON.parse(message) as Request;
-    const server = this.#servers.get(request[0]);
-    if (!server) return JSON.stringify(refusalReply("the plugin has been unloaded"));
-    const serve = (): WireReply => {
-      if (request[1] !== "report") return server.serve(request[1], request.slice(2));
-      server.scope.report(request[2], new PluginError(request[3]));
-      return { value: undefined };
-    };
-    const { presence } = server.scope;
+    const plugin = this.#plugins.get(request[0]);
+    if (!plugin) return JSON.stringify(refusalReply("the plugin has been unloaded"));
+    const serve = (): WireReply => answer(plugin, request);
+    const { presence } = plugin.server.scope;
     // With none of the plugin's code on our stack, the call comes from a thread of its own.
     return JSON.stringify(presence.onStack ? serve() : presence.visit(serve));
   }
 
   send(plugin: number, event: string, payload: string): string | null {
-    const scope = this.#servers.get(plugin)?.scope;
+    const scope = this.#plugins.get(plugin)?.server.scope;
     if (!scope?.presence.onStack)
       return this.request(JSON.stringify([plugin, "send", event, payload]));
     try {
@@ -77,15 +105,16 @@ export class PythonRuntime implements HostSide {
   #adopt(id: number): PluginFunction {
     return {
       run: (event, payload) => {
-        // A C string would end at a NUL.
-        if (payload.includes("\0") || event.includes("\0")) {
+        // The short way takes only C strings.
+        if (typeof payload !== "string" || payload.includes("\0") || event.includes("\0")) {
           this.tell("run", id, event, payload);
           return;
         }
         const reply = this.#python.run(id, event, payload);
         if (reply !== null) unwrap(reply);
       },
-      call: () => this.tell("call", id),
+      call: (args, name) =>
+        decodeValue(this.tell("call", id, args, name !== undefined) as WireArgument),
       forget: () => this.tell("forget", id),
     };
   }

@@ -1,20 +1,26 @@
-// Keeps the greenhouse's records, and tells them whenever the fan switches.
+// Keeps the greenhouse's records. Type `call records` in the console to see them.
 import api from "api";
 
 api.manifest("Report", "1.0.0");
 
-let lowest = Infinity;
-let highest = -Infinity;
-let fanRuns = 0;
+const records = { lowest: null, highest: null, fanRuns: 0 };
 
-api.on("temperature", (_name, payload) => {
-  lowest = Math.min(lowest, Number(payload));
-  highest = Math.max(highest, Number(payload));
-});
+function record(_name, temperature) {
+  records.lowest = Math.min(records.lowest ?? temperature, temperature);
+  records.highest = Math.max(records.highest ?? temperature, temperature);
+}
+
+// First, so that the records are up to date by the time the thermostat switches the fan.
+api.on("temperature", record, { priority: api.FIRST });
 
 api.on("fan", (_name, state) => {
-  if (state === "on") console.log(`fan run ${++fanRuns} begins`);
-  else console.log(`fan run ${fanRuns} ends; the range so far is ${lowest} to ${highest} °C`);
+  if (state === "on") records.fanRuns++;
+  const { fanRuns, lowest, highest } = records;
+  console.log(
+    `fan run ${fanRuns} ${state === "on" ? "begins" : "ends"}; range ${lowest} to ${highest} °C`,
+  );
 });
+
+api.provide("records", () => records);
 
 api.on("ready", () => console.log("watching the greenhouse; type help for commands, Esc to quit"));

@@ -1,15 +1,13 @@
--- Switches the fan. Type `set limit 22` in the console to keep the greenhouse cooler.
+-- Switches the fan. Change its limit in plugins.ini while the host runs, and see it follow.
 local api = require("api")
 
 api.manifest("Thermostat", "1.0.0")
 
-local DEFAULT_LIMIT = 25
+local limit = tonumber(api.config("limit", "25"))
 local MARGIN = 1.5 -- keeps the fan from flapping around the limit
-local fan = "off"
 
-api.on("temperature", function(_, payload)
-  local temperature = tonumber(payload)
-  local limit = tonumber(api.load("limit") or "") or DEFAULT_LIMIT
+api.on("temperature", function(_, temperature)
+  local fan = api.load("fan") or "off" -- in the store, so that a reload does not forget it
   local wanted = fan
   if temperature > limit then
     wanted = "on"
@@ -17,8 +15,8 @@ api.on("temperature", function(_, payload)
     wanted = "off"
   end
   if wanted ~= fan then
-    fan = wanted
-    api.info(("%s °C against a limit of %s: fan %s"):format(payload, limit, fan))
-    api.send("fan", fan)
+    api.store("fan", wanted)
+    api.info(("%s °C against a limit of %s: fan %s"):format(temperature, limit, wanted))
+    api.send("fan", wanted)
   end
 end)

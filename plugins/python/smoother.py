@@ -1,4 +1,4 @@
-"""Averages the sensor's noisy readings into one temperature a second."""
+"""Averages the sensor's noisy readings into a steadier temperature."""
 
 from statistics import mean
 
@@ -6,15 +6,15 @@ import api
 
 api.manifest("Smoother", "1.0.0")
 
-READINGS_PER_AVERAGE = 4
+READINGS_PER_AVERAGE = int(api.config("readings", "4"))
 readings: list[float] = []
 
 
 @api.on("reading")
-def collect(_name: str, payload: str) -> None:
-    readings.append(float(payload))
+def collect(_name: str, reading: float) -> None:
+    readings.append(reading)
     if len(readings) == READINGS_PER_AVERAGE:
-        average = f"{mean(readings):.1f}"
+        average = round(mean(readings), 1)
         readings.clear()
         api.info(f"{average} °C")
         api.send("temperature", average)

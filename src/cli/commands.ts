@@ -1,7 +1,9 @@
 import type { CompleterResult } from "node:readline";
+import { BuiltIn } from "../catalog.ts";
 import { Refusal } from "../errors.ts";
 import type { Host } from "../host.ts";
 import { table } from "../table.ts";
+import { Foreign, parseJson, toText, toValue, type Value } from "../values.ts";
 import type { LineReader } from "./terminal.ts";
 
 interface Command {
@@ -19,10 +21,27 @@ function splitWord(text: string): [string, string] {
   return [word, rest];
 }
 
+/** JSON values with spaces between them, and perhaps inside them. */
+function parseArguments(text: string): Value[] {
+  const values = [];
+  let pending = "";
+  for (const word of text.match(/\s*\S+/g) ?? []) {
+    const plain = parseJson((pending += word));
+    if (plain instanceof Foreign) continue;
+    const value = toValue(plain);
+    if (value instanceof Foreign) throw new Refusal(`an argument is ${value.description}`);
+    values.push(value);
+    pending = "";
+  }
+  if (pending) throw new Refusal(`${pending.trim()} is not JSON; text goes in double quotes`);
+  return values;
+}
+
 /** The console's commands. Only lines from standard input come here, never an event. */
 export class Commands implements LineReader {
   readonly #host: Host;
   readonly #commands: Map<string, Command>;
+  readonly #waiting: string[] = [];
   #quitting = false;
 
   constructor(host: Host, quit: () => void) {
@@ -34,7 +53,20 @@ export class Commands implements LineReader {
     this.#commands = new Map(commands.map((command) => [splitWord(command.usage)[0], command]));
   }
 
+  /** Piped lines come at once, and each must see what the one before has done. */
   handle(line: string): void {
+    if (this.#waiting.push(line) === 1) this.#handleWaiting();
+  }
+
+  #handleWaiting(): void {
+    this.#host.lifecycle.whenSettled(() => {
+      this.#handleNow(this.#waiting[0] ?? "");
+      this.#waiting.shift();
+      if (this.#waiting.length > 0) queueMicrotask(this.#handleWaiting.bind(this));
+    });
+  }
+
+  #handleNow(line: string): void {
     if (this.#quitting) return;
     const { bus, log } = this.#host;
     const [word, argument] = splitWord(line);
@@ -65,12 +97,13 @@ export class Commands implements LineReader {
       command.run(argument);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      this.#host.log.error(`cannot ${splitWord(command.usage)[0]}: ${error.message}`);
+      const [verb] = splitWord(command.usage);
+      this.#host.log.error(`cannot ${verb}: ${error.message.replace(`${verb}: `, "")}`);
     }
   }
 
   #define(quit: () => void): Command[] {
-    const { bus, catalog, lifecycle, log, store } = this.#host;
+    const { bus, catalog, functions, lifecycle, log, store } = this.#host;
     const pluginNames = (loaded: boolean) => (): string[] =>
       catalog.plugins.filter((plugin) => plugin.loaded === loaded).map(({ name }) => name);
     const storeKeys = (): string[] => store.keys("");
@@ -83,7 +116,8 @@ export class Commands implements LineReader {
         choices: pluginNames(false),
         run(reference) {
           const plugin = catalog.find(reference.trim());
-          if (lifecycle.load(plugin)) log.reply(`${plugin.name} is loaded`);
+          if (lifecycle.load(plugin) && !(plugin instanceof BuiltIn))
+            log.reply(`${plugin.name} is loaded`);
         },
       },
       {
@@ -92,8 +126,28 @@ export class Commands implements LineReader {
         choices: pluginNames(true),
         run(reference) {
           const plugin = catalog.find(reference.trim());
-          lifecycle.unload(plugin);
-          log.reply(`${plugin.name} is unloaded`);
+          lifecycle.unload(plugin, () => {
+            log.reply(`${plugin.name} is unloaded`);
+          });
+        },
+      },
+      {
+        usage: "reload PLUGIN",
+        summary: "replace a plugin by its latest version",
+        choices: () => catalog.plugins.map(({ name }) => name),
+        run(reference) {
+          const plugin = catalog.find(reference.trim());
+          if (plugin instanceof BuiltIn) throw new Refusal(`${plugin.name} is built into the host`);
+          lifecycle.reload(plugin);
+        },
+      },
+      {
+        usage: "call NAME [JSON...]",
+        summary: "call a provided function",
+        choices: () => functions.names(),
+        run(argument) {
+          const [name, json] = splitWord(argument);
+          log.reply(toText(functions.call("console", name, parseArguments(json))));
         },
       },
       {
@@ -113,7 +167,7 @@ export class Commands implements LineReader {
         run(argument) {
           const key = argument.trim();
           const value = store.get(key);
-          log.reply(value === undefined ? `${key} is not set` : `${key} = ${value}`);
+          log.reply(value === undefined ? `${key} is not set` : `${key} = ${toText(value)}`);
         },
       },
       {

@@ -15,6 +15,7 @@ export interface RunOptions {
   readonly log: "text" | "json";
   readonly level: Level;
   readonly strict?: boolean;
+  readonly watch: boolean;
 }
 
 /** Runs a host until something ends it. Returns the exit status. */
@@ -30,7 +31,13 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
 
   let host;
   try {
-    host = new Host({ folder, adapters: createAdapters(), sink, level: options.level });
+    host = new Host({
+      folder,
+      adapters: createAdapters(),
+      sink,
+      level: options.level,
+      watch: options.watch,
+    });
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     if (options.log === "json") {
@@ -49,6 +56,6 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
 
   await ended;
   terminal.close();
-  host.close();
+  await host.close();
   return options.strict && host.lifecycle.sawFailure ? EXIT_PLUGIN_FAILED : 0;
 }

@@ -1,8 +1,8 @@
-import path from "node:path";
+import { readFileSync } from "node:fs";
 import { ConfigError, messageOf } from "../errors.ts";
-import { stat } from "../folder.ts";
+import { type HostFolder, stat } from "../folder.ts";
 import { nearest } from "../suggest.ts";
-import { readText } from "../text.ts";
+import { decodeText } from "../text.ts";
 import { readSections, type Section, type Setting } from "./ini.ts";
 import {
   HOST_DEFAULTS,
@@ -29,6 +29,8 @@ export interface Listing {
 export interface PluginSection {
   readonly at: string;
   readonly name: string;
+  /** The name without `.config` or `.functions`. */
+  readonly plugin: string;
   readOptions(): Partial<PluginOptions>;
 }
 
@@ -87,6 +89,38 @@ function readListing(setting: Setting): Listing {
   return { at: at(setting), key: setting.key, reference };
 }
 
+/** The lines of a section whose keys are the user's own. */
+function readPairs(
+  section: Section,
+  form: string,
+  warn: Warn,
+): Map<string, Setting & { value: string }> {
+  const pairs = new Map<string, Setting & { value: string }>();
+  for (const setting of section.settings) {
+    const key = setting.key.toLowerCase();
+    if (pairs.has(key))
+      warn(`${at(setting)}: ${setting.key} is set twice; this later value counts`);
+    pairs.set(key, { ...setting, value: valueOf(setting, form) });
+  }
+  return pairs;
+}
+
+function pluginSection(section: Section, name: string, warn: Warn): PluginSection {
+  const [, plugin = name, part] = /^(.+?)\s*\.\s*(config|functions)$/i.exec(name) ?? [];
+  const read = (): Partial<PluginOptions> => {
+    if (part === undefined) return readOptions(section, PLUGIN_OPTIONS, warn);
+    if (part.toLowerCase() === "config") {
+      const pairs = [...readPairs(section, "key = value", warn)];
+      return { config: new Map(pairs.map(([key, { value }]) => [key, value])) };
+    }
+    const lines = [...readPairs(section, "name = prototype", warn).values()];
+    return {
+      functions: lines.map((line) => ({ name: line.key, declaration: line.value, at: at(line) })),
+    };
+  };
+  return { at: at(section), name, plugin, readOptions: read };
+}
+
 /** Joins repeated sections. A broken header would move its options elsewhere, so it is an error. */
 function mergeSections(sections: Section[]): Section[] {
   const merged = new Map<string | undefined, Section>();
@@ -119,27 +153,23 @@ export function parseConfig(source: string, warn: Warn): Config {
     } else if (name.toUpperCase() === "PLUGINS") {
       listings = settings.map(readListing);
     } else if (name.toUpperCase() !== "METADATA") {
-      const read = (): Partial<PluginOptions> => readOptions(section, PLUGIN_OPTIONS, warn);
-      sections.push({ at: at(section), name, readOptions: read });
+      sections.push(pluginSection(section, name, warn));
     }
   }
   return { host, listings, sections };
 }
 
-/** A folder without plugins.ini has the default configuration. */
-export function readConfig(root: string, warn: Warn): Config {
+/** A folder without plugins.ini has an empty one. */
+export function readConfigText({ root, configFile }: HostFolder): string {
   const folder = stat(root);
   if (!folder?.isDirectory()) {
     throw new ConfigError(
       `the host folder ${root} ${folder ? "is not a folder" : "does not exist"}`,
     );
   }
-  const file = path.join(root, FILE_NAME);
-  let source;
   try {
-    source = stat(file) ? readText(file) : "";
+    return stat(configFile) ? decodeText(readFileSync(configFile)) : "";
   } catch (error) {
     throw new ConfigError(`${FILE_NAME} cannot be read: ${messageOf(error)}`);
   }
-  return parseConfig(source, warn);
 }

@@ -1,14 +1,43 @@
+import { isDeepStrictEqual } from "node:util";
+
 export interface HostOptions {
   /** Milliseconds between `tick` events. */
   readonly tick: number;
   /** The Python interpreter: a path from the host folder, or a command. */
   readonly python: string | undefined;
+  /** The file that makes the store durable. */
+  readonly store: string | undefined;
+  readonly watch: boolean;
+}
+
+/** A line of `[Name.functions]`. */
+export interface Prototype {
+  readonly name: string;
+  readonly declaration: string;
+  readonly at: string;
 }
 
 export interface PluginOptions {
   readonly enabled: boolean;
   readonly manage: boolean;
   readonly requires: readonly string[];
+  /** For its handlers. Undefined leaves it to the plugin. */
+  readonly priority: number | undefined;
+  /** `[Name.config]`, with its keys in lower case. */
+  readonly config: ReadonlyMap<string, string>;
+  readonly functions: readonly Prototype[];
+}
+
+export const DEFAULT_PRIORITY = 1;
+
+/** Moving a line, or switching `enabled`, is no reason to reload a plugin. */
+export function sameOptions(a: PluginOptions, b: PluginOptions): boolean {
+  const essence = (options: PluginOptions): unknown => ({
+    ...options,
+    enabled: true,
+    functions: new Map(options.functions.map(({ name, declaration }) => [name, declaration])),
+  });
+  return isDeepStrictEqual(essence(a), essence(b));
 }
 
 /** Reads the text of one option. `parse` returns undefined for text that it does not accept. */
@@ -57,17 +86,46 @@ const names: OptionType<string[]> = {
       .filter(Boolean),
 };
 
-const program: OptionType<string> = {
-  expected: "a path or a command",
+const filePath: OptionType<string> = {
+  expected: "a path",
   parse: (text) => text || undefined,
 };
 
-export const HOST_OPTIONS: OptionTypes<HostOptions> = { tick: period, python: program };
-export const HOST_DEFAULTS: HostOptions = { tick: 16, python: undefined };
+const PRIORITY_NAMES = ["first", "default", "later"];
 
-export const PLUGIN_OPTIONS: OptionTypes<PluginOptions> = {
+const priority: OptionType<number> = {
+  expected: "an integer, first, default or later",
+  parse(text) {
+    if (/^[-+]?\d{1,15}$/.test(text)) return Number(text);
+    const named = PRIORITY_NAMES.indexOf(text.toLowerCase());
+    return named < 0 ? undefined : named;
+  },
+};
+
+export const HOST_OPTIONS: OptionTypes<HostOptions> = {
+  tick: period,
+  python: filePath,
+  store: filePath,
+  watch: boolean,
+};
+export const HOST_DEFAULTS: HostOptions = {
+  tick: 16,
+  python: undefined,
+  store: undefined,
+  watch: true,
+};
+
+export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions">> = {
   enabled: boolean,
   manage: boolean,
   requires: names,
+  priority,
 };
-export const PLUGIN_DEFAULTS: PluginOptions = { enabled: true, manage: false, requires: [] };
+export const PLUGIN_DEFAULTS: PluginOptions = {
+  enabled: true,
+  manage: false,
+  requires: [],
+  priority: undefined,
+  config: new Map(),
+  functions: [],
+};

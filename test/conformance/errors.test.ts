@@ -62,8 +62,8 @@ onEach(SCRIPT_ENGINES, ({ engine, start, placeOf }) => {
       "one",
     ]);
     expect(run.warnings()).toEqual([
-      'a: the handler of "x" failed the same way 3 times in a row',
-      'a: the handler of "x" failed the same way 2 times in a row',
+      'a: the handler of "x" has failed the same way 3 times',
+      'a: the handler of "x" has failed the same way 2 times',
     ]);
   });
 
@@ -75,9 +75,9 @@ onEach(SCRIPT_ENGINES, ({ engine, start, placeOf }) => {
         main: [api.on("tick", fn.one), api.on("tick", fn.two)],
       },
     });
-    run.clock.advance(16 * 150);
+    run.clock.advance(16 * 700);
     expect(run.errors()).toHaveLength(2);
-    expect(run.warnings()).toEqual(Array(2).fill(expect.stringContaining("100 times")));
+    expect(run.warnings()).toEqual(Array(2).fill(expect.stringContaining("626 times")));
   });
 
   test("an error while loading fails the plugin, after its on_unload", () => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { ENGINES } from "./engines.ts";
-import { api, eventName, fn, nothing, payload, show } from "./program.ts";
+import { api, eventName, fn, payload, show } from "./program.ts";
 import { onEach } from "./suite.ts";
 
 onEach(ENGINES, ({ start }) => {
@@ -18,14 +18,14 @@ onEach(ENGINES, ({ start }) => {
     expect(run.said()).toEqual(["ping", "hello", "true", "true"]);
   });
 
-  test("a payload that is missing or null is empty text", () => {
+  test("a missing payload is empty text", () => {
     const run = start({
       a: {
         heard: [show(payload)],
-        main: [api.on("ping", fn.heard), api.send("ping"), api.send("ping", nothing)],
+        main: [api.on("ping", fn.heard), api.send("ping")],
       },
     });
-    expect(run.said()).toEqual(["", ""]);
+    expect(run.said()).toEqual([""]);
   });
 
   test("dispatch is depth first, in order of subscription", () => {
@@ -137,7 +137,7 @@ onEach(ENGINES, ({ start }) => {
     expect(run.said()).toHaveLength(64);
   });
 
-  test("the host's events come in order, with their payloads", () => {
+  test("the host's events come in order, with their payloads", async () => {
     const events = ["ready", "shutdown", "tick", "pluginLoaded", "pluginUnloaded", "pluginFailed"];
     const run = start(
       {
@@ -150,7 +150,7 @@ onEach(ENGINES, ({ start }) => {
       "c = missing.lua",
     );
     run.clock.advance(16);
-    run.host.close();
+    await run.host.close();
     expect(run.said().join(" ")).toBe(
       "pluginLoaded a pluginLoaded b pluginFailed c ready  tick 16ms shutdown  pluginUnloaded b",
     );

@@ -43,12 +43,12 @@ onEach(ENGINES, ({ engine, start }) => {
     expect(run.said()).toEqual(["7", "0"]);
   });
 
-  test("shutdown unloads in reverse order of loading", () => {
+  test("shutdown unloads in reverse order of loading", async () => {
     const run = start(
       { a: saysGoodbye("a"), b: saysGoodbye("b"), c: saysGoodbye("c") },
       "[a]\nrequires = c",
     );
-    run.host.close();
+    await run.host.close();
     expect(run.said()).toEqual(["b", "a", "c"]);
   });
 

@@ -2,9 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { LANGUAGES, SCRIPT_ENGINES } from "./engines.ts";
 import { api, fn, join, payload, show, verbatim } from "./program.ts";
-import { startMixed } from "./suite.ts";
+import { pairsOf, startMixed } from "./suite.ts";
 
-const pairsOf = (engines) => engines.flatMap((from) => engines.map((to) => ({ from, to })));
 const relay = {
   forward: [api.send("out", payload), api.store("k", payload)],
   main: [api.on("in", fn.forward)],

@@ -24,7 +24,7 @@ export const join = (first, second) => ({ kind: "helper", name: "join", args: [f
 export const remember = (value) => ({ kind: "remember", value });
 export const remembered = { kind: "parameter", name: "remembered" };
 
-// For scripts only.
+// For scripts only, but for options of `on`.
 export const raise = (message) => ({ kind: "raise", message });
 export const print = (text) => ({ kind: "print", text });
 export const options = (values) => ({ kind: "options", values });
@@ -32,3 +32,16 @@ export const options = (values) => ({ kind: "options", values });
 export const attempt = (statement) => ({ kind: "attempt", statement });
 /** Source text, the same in each language. */
 export const verbatim = (name) => ({ kind: "parameter", name });
+
+/** A list, map, number, boolean or null. Native code spells it as JSON, for the `_data` operations. */
+export const data = (value) => ({ kind: "data", value });
+/** The payload as it came, text or data, sent on as another event. */
+export const forward = (event) => ({ kind: "forward", text: event });
+/** A call whose result, text or data, goes into the store under "result". */
+export const keepResult = (name, ...args) => ({ kind: "keepResult", name, args });
+
+// In a provided function.
+/** Its two arguments, as a list. */
+export const bothArguments = { kind: "bothArguments" };
+export const result = (value) => ({ kind: "result", value });
+export const failure = (message) => ({ kind: "failure", message });

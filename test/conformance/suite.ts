@@ -37,3 +37,5 @@ export function onEach(engines, defineCases) {
     defineCases({ engine, start, placeOf });
   });
 }
+
+export const pairsOf = (engines) => engines.flatMap((from) => engines.map((to) => ({ from, to })));

@@ -1,7 +1,8 @@
+import path from "node:path";
 import { onTestFinished } from "vitest";
 import { createAdapters } from "../../hosts/index.ts";
 import { Host } from "../../src/host.ts";
-import { makeFolder } from "./folder.ts";
+import { makeFolder, write } from "./folder.ts";
 import { transcript } from "./transcript.ts";
 
 /** A clock that moves only when it is told to. */
@@ -36,7 +37,7 @@ export function startHost(files, { folder = makeFolder(files), adapters = create
   const records = [];
   const clock = new TestClock();
   const sink = (record) => records.push(record);
-  const host = new Host({ folder, adapters, clock, sink, level: "DEBUG" });
+  const host = new Host({ folder, adapters, clock, sink, level: "DEBUG", watch: false });
   onTestFinished(() => host.close());
   host.start();
   return {
@@ -47,6 +48,12 @@ export function startHost(files, { folder = makeFolder(files), adapters = create
     send: (event, payload = "") => host.bus.send("test", event, payload),
     load: (name) => host.lifecycle.load(host.catalog.find(name)),
     unload: (name) => host.lifecycle.unload(host.catalog.find(name)),
+    reload: (name) => host.lifecycle.reload(host.catalog.find(name)),
+    /** Writes files, and has the host look at them as its watcher would. */
+    edit(changed) {
+      write(folder, changed);
+      host.refresh(new Set(Object.keys(changed).map((file) => path.join(folder, file))));
+    },
     state: (name) => host.catalog.find(name).state,
     /** The events that plugins listen to. */
     listened: () => host.bus.events().filter((event) => event !== "requestPluginList"),

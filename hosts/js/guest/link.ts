@@ -2,25 +2,27 @@
 import type { Operation } from "../../operations.ts";
 import type { WireArgument, WireReply } from "../../wire.ts";
 import { printable } from "./printable.ts";
+import { decodeValue, encodeValue } from "./values.ts";
 
 type PluginFunction = (...args: unknown[]) => unknown;
 
 export type HostLink = [
   serve: (operation: Operation, ...args: WireArgument[]) => unknown,
   format: (...values: unknown[]) => string,
-  report: (what: string, failure: string) => void,
+  /** Without `what`, it is the function that the host is calling that has failed. */
+  report: (headline: string, stack: string, what?: string) => void,
 ];
 
 let serve: HostLink[0];
 let formatInHost: HostLink[1];
-let report: HostLink[2];
+let reportToHost: HostLink[2];
 
 const functions = new Map<number, PluginFunction>();
 const ids = new Map<PluginFunction, number>();
 let lastId = 0;
 
 export function connect(...link: HostLink): void {
-  [serve, formatInHost, report] = link;
+  [serve, formatInHost, reportToHost] = link;
 }
 
 function idOf(fn: PluginFunction): number {
@@ -33,36 +35,25 @@ function idOf(fn: PluginFunction): number {
   return id;
 }
 
-export function forget(id: number): void {
-  const fn = functions.get(id);
-  if (fn) ids.delete(fn);
-  functions.delete(id);
-}
-
-function encodeScalar(value: unknown): WireArgument {
-  if (value === undefined || value === null) return value;
-  if (typeof value === "string" || typeof value === "number" || typeof value === "boolean")
-    return value;
-  return { foreign: typeof value };
+export function forget(json: string): void {
+  for (const id of decodeValue({ json }) as number[]) {
+    const fn = functions.get(id);
+    if (fn) ids.delete(fn);
+    functions.delete(id);
+  }
 }
 
 function encode(value: unknown): WireArgument {
-  if (typeof value === "function") return { function: idOf(value as PluginFunction) };
-  if (typeof value !== "object" || value === null) return encodeScalar(value);
-  const fields = Object.entries(value).map(([key, field]) => [key, encodeScalar(field)] as const);
-  return { fields: Object.fromEntries(fields) };
+  return typeof value === "function"
+    ? { function: idOf(value as PluginFunction) }
+    : encodeValue(value);
 }
 
-export function ask(
-  operation: Operation,
-  first?: unknown,
-  second?: unknown,
-  third?: unknown,
-): unknown {
-  const result = serve(operation, encode(first), encode(second), encode(third));
+export function ask(operation: Operation, ...args: unknown[]): unknown {
+  const result = serve(operation, ...args.map(encode));
   if (typeof result !== "object") return result;
   const reply = result as WireReply;
-  if ("value" in reply) return reply.value;
+  if ("value" in reply) return decodeValue(reply.value);
   throw reply.badArgument ? new TypeError(reply.refused) : new Error(reply.refused);
 }
 
@@ -72,25 +63,35 @@ export function format(values: unknown[]): string {
   return formatInHost(...values.map((value) => printable(value)));
 }
 
-/** The headline and the stack, as JSON. */
-function describe(error: unknown): string {
-  const isError = error instanceof Error;
-  return JSON.stringify(isError ? [String(error), error.stack ?? ""] : [format([error]), ""]);
+/** Not thrown or returned: isolated-vm would put an unhandled rejection in its place. */
+function report(error: unknown, what?: string): void {
+  if (error instanceof Error) reportToHost(String(error), error.stack ?? "", what);
+  else reportToHost(`it threw ${format([error])}, which is no Error and has no line`, "", what);
 }
 
-/** Runs a function of the plugin. Returns its failure, if it has one. */
-export function run(id: number, event?: string, payload?: string): string | undefined {
-  const fn = functions.get(id);
+function follow(result: unknown, event: string | undefined): void {
+  if (!(result instanceof Promise)) return;
+  result.catch((error: unknown) => {
+    report(error, event === undefined ? "an on_unload function" : `the handler of "${event}"`);
+  });
+}
+
+export function run(id: number, event: string, payload: string, isData: boolean): void {
   try {
-    const result = event === undefined ? fn?.() : fn?.(event, payload);
-    if (result instanceof Promise) {
-      const what = event === undefined ? "an on_unload function" : `the handler of "${event}"`;
-      result.catch((error: unknown) => {
-        report(what, describe(error));
-      });
-    }
-    return undefined;
+    follow(functions.get(id)?.(event, isData ? decodeValue({ json: payload }) : payload), event);
   } catch (error) {
-    return describe(error);
+    report(error);
   }
+}
+
+/** `args` is a JSON array. Without a name it is an `onUnload` function, whose result nobody wants. */
+export function call(id: number, args: string, name?: string): string | undefined {
+  try {
+    const result = functions.get(id)?.(...(decodeValue({ json: args }) as unknown[]));
+    if (name !== undefined) return JSON.stringify(encodeValue(result ?? null));
+    follow(result, undefined);
+  } catch (error) {
+    report(error);
+  }
+  return undefined;
 }

@@ -1,10 +1,23 @@
 import { ask, format } from "./link.ts";
 
-type Handler = (name: string, payload: string) => unknown;
+type Handler = (name: string, payload: unknown) => unknown;
 
-export function on(event: string, handler: Handler): Handler {
-  ask("on", event, handler);
+export const FIRST = 0;
+export const DEFAULT = 1;
+export const LATER = 2;
+
+export function on(event: string, handler: Handler, ...options: unknown[]): Handler {
+  ask("on", event, handler, ...options);
   return handler;
+}
+
+export function provide<Provided>(name: string, fn: Provided): Provided {
+  ask("provide", name, fn);
+  return fn;
+}
+
+export function config(key: string, fallback?: unknown): unknown {
+  return ask("config", key) ?? fallback;
 }
 
 export function onUnload(handler: () => unknown): () => unknown {
@@ -18,7 +31,7 @@ export function log(level: string, ...message: unknown[]): void {
 }
 
 function forward(operation: Parameters<typeof ask>[0]): (...args: unknown[]) => unknown {
-  return (first, second, third) => ask(operation, first, second, third);
+  return (...args) => ask(operation, ...args);
 }
 
 function logAt(level: string): (...message: unknown[]) => void {
@@ -29,6 +42,8 @@ function logAt(level: string): (...message: unknown[]) => void {
 
 export const off = forward("off");
 export const send = forward("send");
+export const stop = forward("stop");
+export const call = forward("call");
 export const store = forward("store");
 export const load = forward("load");
 export const has = forward("has");

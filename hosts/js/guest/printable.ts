@@ -1,9 +1,11 @@
+const OWN_FRAME = /\n +at .*plugbus:.*/g;
+
 /** A copy that can cross to the host: without functions, symbols or proxies. */
 export function printable(value: unknown, seen = new Set<unknown>()): unknown {
   if (typeof value === "function") return `[Function ${value.name || "(anonymous)"}]`;
   if (typeof value === "symbol") return value.toString();
   if (typeof value !== "object" || value === null) return value;
-  if (value instanceof Error) return value.stack ?? String(value);
+  if (value instanceof Error) return (value.stack ?? String(value)).replace(OWN_FRAME, "");
   if (value instanceof Date || value instanceof RegExp || ArrayBuffer.isView(value)) return value;
   if (seen.has(value)) return "[Circular]";
   seen.add(value);

@@ -1,8 +1,9 @@
 // Runs before the plugin: sets up its globals, and exports what the host calls.
 import api from "./api.ts";
 import { ask, format } from "./link.ts";
+import { timeouts } from "./timeouts.ts";
 
-export { connect, forget, run } from "./link.ts";
+export { call, connect, forget, run } from "./link.ts";
 
 function printAt(level: string): (...values: unknown[]) => void {
   return (...values) => {
@@ -10,15 +11,20 @@ function printAt(level: string): (...values: unknown[]) => void {
   };
 }
 
-Object.assign(globalThis, { api });
+Object.assign(globalThis, { api }, timeouts);
 Object.assign(console, {
   debug: printAt("DEBUG"),
   log: printAt("INFO"),
   info: printAt("INFO"),
   dir: printAt("INFO"),
   table: printAt("INFO"),
+  group: printAt("INFO"),
+  trace: printAt("INFO"),
   warn: printAt("WARN"),
   error: printAt("ERROR"),
+  assert(holds: unknown, ...values: unknown[]) {
+    if (!holds) printAt("ERROR")("Assertion failed:", ...values);
+  },
 });
 
 // These run code on other threads, block this one, or hold memory that the isolate does not count.

@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import functools
 import gc
 import io
-import linecache
 import time
 from collections.abc import Iterable
-from types import CoroutineType
-from typing import Callable
+from types import CoroutineType, GeneratorType
+from typing import TYPE_CHECKING, Any, Callable, cast
 
-from . import failures, handlers, imports, main_thread, output
+from . import failures, handlers, imports, main_thread, output, values
 from .handlers import Function
 from .plugin import Plugin, plugins, running
+
+if TYPE_CHECKING:
+    from .event_loop import PluginLoop
 
 Failure = dict[str, str]
 
 # Unloaded plugins whose threads still ran at that time.
 _lingering: dict[int, Plugin] = {}
+_loops: dict[Plugin, PluginLoop] = {}
 
 
 class PluginFailed(Exception):
@@ -27,26 +31,47 @@ class PluginFailed(Exception):
         self.failure = failure
 
 
-def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) -> None:
+def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) -> Any:
     """Runs a plugin's code. Whatever it raises, SystemExit included, becomes a PluginFailed."""
     token = running.set(plugin)
     try:
-        result = function(*args)
-        if type(result) is CoroutineType:
-            result.close()
-            raise TypeError("a handler cannot be async; start a thread for work that waits")
+        if _loops and _event_loop().is_inside_loop():
+            with _event_loop().outside_any_loop():
+                return function(*args)
+        return function(*args)
     except BaseException as error:
         raise PluginFailed(failures.describe(plugin, error)) from None
     finally:
         running.reset(token)
 
 
-def prepare(number: int, file: str, root: str, script_folder: str) -> None:
+@functools.cache
+def _event_loop() -> Any:
+    """asyncio takes long to import, and most plugins do without."""
+    from . import event_loop
+
+    return event_loop
+
+
+def _follow(plugin: Plugin, result: object, what: str) -> None:
+    """Sees to what a handler has returned without having run."""
+
+    def start_task() -> None:
+        if type(result) is GeneratorType:
+            raise TypeError("a handler with `yield` in it never runs")
+        if plugin not in _loops:
+            _loops[plugin] = _event_loop().PluginLoop(plugin)
+        _loops[plugin].start(cast("CoroutineType[Any, Any, object]", result), what)
+
+    if type(result) in (CoroutineType, GeneratorType):
+        _enter(plugin, start_task)
+
+
+def prepare(number: int, file: str, root: str, script_folder: str, source: str) -> None:
     plugin = Plugin(number, file, root, script_folder)
-    linecache.checkcache()
 
     def compile_main() -> None:
-        plugin.code = imports.compile_file(file)
+        plugin.code = imports.compile_source(file, source)
 
     _enter(plugin, compile_main)
     plugins[number] = plugin
@@ -63,14 +88,28 @@ def start(number: int) -> None:
     _enter(plugin, run_main)
 
 
-def run(number: int, event: str, payload: str) -> None:
+def run(number: int, event: str, payload: object) -> None:
     handler = handlers.by_number[number]
-    _enter(handler.plugin, handler.function, (event, payload)[: handler.arity])
+    args = (event, values.decode(payload))[: handler.arity]
+    result = _enter(handler.plugin, handler.function, args)
+    if result is not None:
+        _follow(handler.plugin, result, f'the handler of "{event}"')
 
 
-def call(number: int) -> None:
+def call(number: int, args: list[object], wants_result: bool) -> object:
     handler = handlers.by_number[number]
-    _enter(handler.plugin, handler.function)
+    result = _enter(handler.plugin, handler.function, tuple(map(values.decode, args)))
+    if not wants_result:
+        return _follow(handler.plugin, result, "an on_unload function")
+    if type(result) is CoroutineType:
+        result.close()
+    return values.encode(cast(object, result))
+
+
+def stop(number: int) -> None:
+    loop = _loops.pop(plugins[number], None)
+    if loop:
+        loop.finish()
 
 
 def _flush_files(candidates: Iterable[object]) -> None:
@@ -123,6 +162,7 @@ BY_NAME: dict[str, Callable[..., object]] = {
     "start": start,
     "run": run,
     "call": call,
+    "stop": stop,
     "forget": handlers.forget,
     "dispose": dispose,
     "serve_threads": main_thread.serve,

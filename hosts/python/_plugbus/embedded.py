@@ -6,6 +6,7 @@ import contextlib
 import ctypes
 import json
 import os
+import signal
 from ctypes import CFUNCTYPE, c_char_p, c_int, c_int64, c_void_p
 from typing import NoReturn
 
@@ -52,6 +53,9 @@ def _leave_host() -> None:
         raise link.HostError("api cannot be used in a forked process")
 
     link.connect(refuse, refuse)
+    # Node's handlers would pass a signal for the child on to the host.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
     output.release()
 
 

@@ -7,20 +7,13 @@ import threading
 import traceback
 
 from . import link
-from .plugin import Plugin, starter_of
-
-_PACKAGE = os.path.dirname(__file__)
-_API = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(_PACKAGE))), "api")
-
-
-def _is_machinery(file: str) -> bool:
-    return os.path.dirname(file) in (_PACKAGE, _API) or file.startswith("<frozen importlib")
+from .plugin import Plugin, is_machinery, starter_of
 
 
 def _trim(report: traceback.TracebackException | None) -> None:
     """Leaves our own frames out, in chained exceptions too."""
     if report:
-        report.stack[:] = [frame for frame in report.stack if not _is_machinery(frame.filename)]
+        report.stack[:] = [frame for frame in report.stack if not is_machinery(frame.filename)]
         _trim(report.__cause__)
         _trim(report.__context__)
 

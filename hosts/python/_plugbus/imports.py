@@ -1,130 +1,163 @@
-"""Makes modules of plugins, and lets them import their neighbours."""
+"""Gives each plugin a package of its own, for its module and its copies of the helpers it imports.
+
+So a script called random.py hides nothing, two instances of a file share nothing, and a reload
+needs no more than dropping that package.
+"""
 
 from __future__ import annotations
 
+import builtins
+import importlib
 import importlib.util
+import linecache
 import os
 import sys
-from collections.abc import Sequence
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from collections.abc import Mapping, Sequence
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
+from typing import Any
 
 from . import link
 from .plugin import OWNER_KEY, Plugin, current, plugins
 
+_standard_import = builtins.__import__
+_standard_import_module = importlib.import_module
 
-def compile_file(file: str) -> CodeType:
-    with open(file, "rb") as source:
-        return compile(source.read(), file, "exec", dont_inherit=True)
+
+def compile_source(file: str, source: str) -> CodeType:
+    # Traces show these lines even if the file has changed since.
+    lines = [f"{line}\n" for line in source.replace("\r\n", "\n").split("\n")]
+    linecache.cache[file] = (len(source), None, lines, file)
+    return compile(source, file, "exec", dont_inherit=True)
 
 
 class _SourceLoader(SourceFileLoader):
-    """Uses no bytecode cache, which misses an edit made within the same second."""
+    """Reads through the host. There is no bytecode cache, which misses edits within a second."""
+
+    def __init__(self, plugin: Plugin, name: str, file: str) -> None:
+        super().__init__(name, file)
+        self._plugin = plugin
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        module = ModuleType(spec.name)
+        setattr(module, OWNER_KEY, self._plugin)
+        return module
 
     def get_code(self, fullname: str) -> CodeType:
-        return compile_file(self.path)
-
-    def exec_module(self, module: ModuleType) -> None:
-        plugin = current()
-        if plugin:
-            plugin.module_names.append(module.__name__)
-        super().exec_module(module)
+        return compile_source(self.path, link.ask_for(self._plugin, "read", self.path))
 
 
-def _source_spec(name: str, file: str) -> ModuleSpec:
-    spec = importlib.util.spec_from_file_location(name, file, loader=_SourceLoader(name, file))
+def _source_spec(plugin: Plugin, name: str, file: str) -> ModuleSpec:
+    loader = _SourceLoader(plugin, name, file)
+    spec = importlib.util.spec_from_file_location(name, file, loader=loader)
     assert spec
     return spec
 
 
-def _is_taken(name: str) -> bool:
-    others = [finder for finder in sys.meta_path if finder not in _FINDERS]
-    return name in sys.modules or any(finder.find_spec(name, None) for finder in others)
+def _package_spec(name: str, directories: list[str]) -> ModuleSpec:
+    spec = ModuleSpec(name, None, is_package=True)
+    spec.submodule_search_locations = directories
+    return spec
+
+
+def _find(plugin: Plugin, name: str, directories: Sequence[str]) -> ModuleSpec | None:
+    bases = [os.path.join(directory, name.rpartition(".")[2]) for directory in directories]
+    for base in bases:
+        for file in (os.path.join(base, "__init__.py"), f"{base}.py"):
+            if link.ask_for(plugin, "exists", file):
+                return _source_spec(plugin, name, file)
+    folders = [base for base in bases if os.path.isdir(base)]
+    return _package_spec(name, folders) if folders else None
+
+
+def _search_path(plugin: Plugin) -> list[str]:
+    return list(dict.fromkeys([os.path.dirname(plugin.location), plugin.script_folder]))
 
 
 def create_module(plugin: Plugin) -> ModuleType:
-    """Under its own name if that is free: a script called random.py must not hide `random`."""
-    name = os.path.splitext(os.path.basename(plugin.location))[0].replace(".", "_")
-    if _is_taken(name):
-        name = f"{name}_plugin{plugin.number}"
-    module = importlib.util.module_from_spec(_source_spec(name, plugin.file))
-    setattr(module, OWNER_KEY, plugin)
-    sys.modules[name] = module
-    plugin.module_names.append(name)
+    package = importlib.util.module_from_spec(_package_spec(plugin.package, _search_path(plugin)))
+    setattr(package, OWNER_KEY, plugin)
+    stem = os.path.splitext(os.path.basename(plugin.location))[0].replace(".", "_")
+    name = f"{plugin.package}.{stem}"
+    module = importlib.util.module_from_spec(_source_spec(plugin, name, plugin.file))
+    sys.modules.update({plugin.package: package, name: module})
     return module
 
 
 def drop_modules(plugin: Plugin) -> None:
-    """With the helpers that it was first to import, so that loading it again starts afresh."""
-    for name in plugin.module_names:
-        sys.modules.pop(name, None)
+    for name in list(sys.modules):
+        if name.partition(".")[0] == plugin.package:
+            del sys.modules[name]
 
 
-class _PluginLoader(SourceFileLoader):
-    """Imports a neighbour that is a plugin by having the host load it: it runs once, as itself."""
-
-    def create_module(self, spec: ModuleSpec) -> ModuleType:
-        importer = current()
-        assert importer
-        is_package = spec.submodule_search_locations is not None
-        reference = importer.display(os.path.dirname(self.path) if is_package else self.path)
-        link.ask("dependency", reference, True)
-        for plugin in plugins.values():
-            if plugin.file == self.path and plugin.module:
-                plugin.module_names.append(spec.name)
-                return plugin.module
-        raise ImportError(f"{reference} is a plugin that is disabled or failed", name=spec.name)
-
-    def exec_module(self, module: ModuleType) -> None:
-        pass
+def _is_installed(name: str) -> bool:
+    return name in sys.modules or any(finder.find_spec(name, None) for finder in sys.meta_path)
 
 
-def _find_source(name: str, directories: Sequence[str]) -> ModuleSpec | None:
-    """A file saved a moment ago may be missing from Python's list of its directory."""
-    for directory in directories:
-        sys.path_importer_cache.pop(directory, None)
-    spec = PathFinder.find_spec(name, directories)
-    if spec and spec.origin and spec.origin.endswith(".py"):
-        return _source_spec(name, spec.origin)
-    # A native plugin beside the script is no extension module.
-    return spec if spec and not spec.has_location else None
-
-
-class _NeighbourFinder:
-    """Comes last, so the standard library and installed packages win."""
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, _target: object = None, /
-    ) -> ModuleSpec | None:
-        importer = current()
-        if path is not None or not importer:
-            return None
-        folder = importer.script_folder
-        spec = _find_source(name, [os.path.dirname(importer.location), folder])
-        if spec and spec.origin:
-            is_package = spec.submodule_search_locations is not None
-            location = os.path.dirname(spec.origin) if is_package else spec.origin
-            loads_by_itself = os.path.dirname(location) == folder and not name.startswith("_")
-            if loads_by_itself or any(each.file == spec.origin for each in plugins.values()):
-                spec.loader = _PluginLoader(name, spec.origin)
-        return spec
-
-
-class _SubmoduleFinder:
-    """Comes first, for the modules inside packages under plugins/."""
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, _target: object = None, /
-    ) -> ModuleSpec | None:
-        importer = current() if path else None
-        if importer and path and all(importer.display(directory) for directory in path):
-            return _find_source(name, list(path))
+def _neighbour_plugin(importer: Plugin, spec: ModuleSpec) -> str | None:
+    """A neighbour that is a plugin runs once, as itself: the host loads it."""
+    if not spec.origin:
         return None
+    is_package = spec.submodule_search_locations is not None
+    location = os.path.dirname(spec.origin) if is_package else spec.origin
+    folder, name = os.path.split(location)
+    loads_by_itself = folder == importer.script_folder and not name.startswith("_")
+    if not loads_by_itself and not any(each.file == spec.origin for each in plugins.values()):
+        return None
+    # From now on an edit of it reloads the importer too.
+    link.ask_for(importer, "read", spec.origin)
+    link.ask_for(importer, "dependency", importer.display(location), True)
+    for plugin in plugins.values():
+        if plugin.file == spec.origin and plugin.module:
+            return plugin.module.__name__
+    raise ImportError(f"{importer.display(location)} is a plugin that is disabled or failed")
 
 
-_FINDERS = (_SubmoduleFinder(), _NeighbourFinder())
+def _local_name(plugin: Plugin, name: str) -> str | None:
+    """The real name of what a plugin means by a top-level module, if that is under plugins/."""
+    if plugin.unloaded or _is_installed(name):
+        return None
+    private = f"{plugin.package}.{name}"
+    if private in sys.modules:
+        return private
+    spec = _find(plugin, private, _search_path(plugin))
+    return spec and (_neighbour_plugin(plugin, spec) or private)
+
+
+def _import(
+    name: str,
+    globals: Mapping[str, Any] | None = None,
+    locals: Mapping[str, Any] | None = None,
+    fromlist: Sequence[str] | None = (),
+    level: int = 0,
+) -> ModuleType:
+    plugin = globals.get(OWNER_KEY) if globals and level == 0 else None
+    top, dot, rest = name.partition(".")
+    local = plugin and _local_name(plugin, top)
+    if not local:
+        return _standard_import(name, globals, locals, fromlist or (), level)
+    module = _standard_import(local + dot + rest, globals, locals, fromlist or (), level)
+    return module if fromlist else sys.modules[local]
+
+
+def _import_module(name: str, package: str | None = None) -> ModuleType:
+    plugin = current()
+    top, dot, rest = name.partition(".")
+    local = plugin and top and _local_name(plugin, top)
+    return _standard_import_module(local + dot + rest if local else name, package)
+
+
+class _PrivateFinder:
+    """Comes first, for what is inside a plugin's package."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, _target: object = None, /
+    ) -> ModuleSpec | None:
+        plugin = getattr(sys.modules.get(name.partition(".")[0]), "__dict__", {}).get(OWNER_KEY)
+        return _find(plugin, name, list(path)) if plugin and path else None
 
 
 def install() -> None:
-    sys.meta_path.insert(0, _FINDERS[0])
-    sys.meta_path.append(_FINDERS[1])
+    sys.meta_path.insert(0, _PrivateFinder())
+    builtins.__import__ = _import
+    importlib.import_module = _import_module

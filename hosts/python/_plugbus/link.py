@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import json
-import math
+import sys
 from threading import get_ident
 from typing import Any, Callable, cast
 
-from . import handlers, main_thread
+from . import handlers, main_thread, values
 from .plugin import Plugin, current, running
 
 _request: Callable[[bytes], bytes]
 _send: Callable[[int, bytes, bytes], bytes | None]
+
+_RUN_HANDLERS = {"send", "call", "dependency", "loadPlugin", "unloadPlugin"}
 
 
 class HostError(RuntimeError):
@@ -26,28 +28,17 @@ def connect(
     _request, _send = request, send
 
 
-def _encode_scalar(value: object) -> object:
-    if isinstance(value, float) and not math.isfinite(value):
-        return {"foreign": f"float ({value})"}
-    if value is None or isinstance(value, (str, bool, int, float)):
-        return value
-    return {"foreign": type(value).__name__}
-
-
 def _encode(plugin: Plugin, value: object) -> object:
     if callable(value):
         return {"function": handlers.number_of(plugin, value)}
-    if isinstance(value, dict):
-        items = cast("dict[object, object]", value).items()
-        return {"fields": {str(key): _encode_scalar(field) for key, field in items}}
-    return _encode_scalar(value)
+    return values.encode(value)
 
 
 def _unwrap(reply: bytes) -> Any:
     answer = json.loads(reply)
     if "refused" in answer:
         raise (TypeError if answer["badArgument"] else HostError)(answer["refused"])
-    return answer.get("value")
+    return values.decode(answer.get("value"))
 
 
 def _exchange(plugin: Plugin, operation: str, args: list[object]) -> Any:
@@ -63,26 +54,36 @@ def _caller() -> Plugin:
 
 def ask(operation: str, *args: object) -> Any:
     """Runs an operation for the calling plugin, from any thread."""
-    plugin = _caller()
+    return ask_for(_caller(), operation, *args)
 
+
+def ask_for(plugin: Plugin, operation: str, *args: object) -> Any:
     def exchange() -> Any:
         return _exchange(plugin, operation, [_encode(plugin, each) for each in args])
 
-    return exchange() if get_ident() == main_thread.IDENT else main_thread.call(exchange)
+    if get_ident() == main_thread.IDENT:
+        return exchange()
+    return main_thread.call(exchange, operation in _RUN_HANDLERS)
 
 
 def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
     """For log lines, whose arguments are plain values: a thread does not wait for the host."""
-    sender = plugin or _caller()
+    sender = plugin or current()
+    if not sender:
+        # From an atexit function, say, when the plugins and the log are gone.
+        print(args[-1], file=sys.stderr)
+        return
 
     def exchange() -> None:
         with contextlib.suppress(HostError):
             _exchange(sender, operation, list(args))
 
-    if get_ident() == main_thread.IDENT:
-        exchange()
-    else:
+    if get_ident() != main_thread.IDENT:
         main_thread.post(exchange)
+        return
+    # What threads have logged before comes first.
+    main_thread.serve(with_handlers=False)
+    exchange()
 
 
 def send(event: str, payload: object) -> bool:

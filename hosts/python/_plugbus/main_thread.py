@@ -3,26 +3,51 @@
 from __future__ import annotations
 
 import collections
+import signal
+import sys
 import threading
-from typing import Any, Callable, TypeVar
+import time
+from types import FrameType
+from typing import Any, Callable, NamedTuple, TypeVar
+
+from .plugin import is_machinery
 
 Result = TypeVar("Result")
 
 IDENT = threading.get_ident()
+# Ignored by default, and unused by Node. Windows has nothing that interrupts a wait.
+_NUDGE = getattr(signal, "SIGURG", None)
+_NUDGE_EVERY_SECONDS = 0.001
+# Past this many waiting jobs, a thread that logs gives the main thread time to catch up.
+_BACKLOG = 1000
 
-jobs: collections.deque[Callable[[], object]] = collections.deque()
+
+class Job(NamedTuple):
+    run: Callable[[], object]
+    # Such a job must not start in the middle of a handler's work.
+    runs_handlers: bool
+
+
+jobs: collections.deque[Job] = collections.deque()
 _posted = threading.Event()
 _wake_host: Callable[[], None]
 _courier: threading.Thread | None = None
 _courier_lock = threading.Lock()
 _start_untracked = threading.Thread.start
-# Past this many waiting jobs, a thread that logs gives the main thread time to catch up.
-_BACKLOG = 1000
 
 
 def connect(wake_host: Callable[[], None]) -> None:
     global _wake_host
     _wake_host = wake_host
+    if _NUDGE:
+        signal.signal(_NUDGE, _on_nudge)
+
+
+def start_own_thread(work: Callable[[], None]) -> threading.Thread:
+    """A thread that belongs to no plugin."""
+    thread = threading.Thread(target=work, name="plugbus", daemon=True)
+    _start_untracked(thread)
+    return thread
 
 
 def _carry() -> None:
@@ -32,41 +57,69 @@ def _carry() -> None:
         _wake_host()
 
 
-def post(job: Callable[[], object]) -> None:
-    """Does not wait, so the main thread may be waiting for this one."""
+def post(run: Callable[[], object], runs_handlers: bool = False) -> None:
+    """Does not wait."""
     global _courier
     with _courier_lock:
-        if not _courier:
-            _courier = threading.Thread(target=_carry, name="plugbus", daemon=True)
-            _start_untracked(_courier)
-    jobs.append(job)
+        _courier = _courier or start_own_thread(_carry)
+    jobs.append(Job(run, runs_handlers))
     _posted.set()
     if len(jobs) > _BACKLOG:
-        threading.Event().wait(0.0001)
+        time.sleep(0.0001)
 
 
-def call(job: Callable[[], Result]) -> Result:
+def _is_waiting(frame: FrameType) -> bool:
+    code = frame.f_code
+    return code.co_filename == threading.__file__ and code.co_name.lstrip("_").startswith(
+        ("wait", "join")
+    )
+
+
+def _on_nudge(_signal: int, frame: FrameType | None) -> None:
+    if frame and not is_machinery(frame.f_code.co_filename):
+        serve(with_handlers=_is_waiting(frame))
+
+
+def _nudge(runs_handlers: bool) -> None:
+    """A handler that waits for this thread keeps the host busy, but a signal gets through."""
+    frame = sys._current_frames().get(IDENT)  # pyright: ignore[reportPrivateUsage]
+    if not (_NUDGE and frame) or is_machinery(frame.f_code.co_filename):
+        return
+    if not runs_handlers or _is_waiting(frame):
+        signal.pthread_kill(IDENT, _NUDGE)
+
+
+def call(run: Callable[[], Result], runs_handlers: bool) -> Result:
     outcome: list[Any] = []
     errors: list[BaseException] = []
-    done = threading.Event()
+    done = threading.Lock()
+    done.acquire()
 
-    def run() -> None:
+    def run_and_tell() -> None:
         try:
-            outcome.append(job())
+            outcome.append(run())
         except BaseException as error:
             errors.append(error)
-        done.set()
+        done.release()
 
-    post(run)
-    done.wait()
+    post(run_and_tell, runs_handlers)
+    while not done.acquire(timeout=_NUDGE_EVERY_SECONDS):
+        _nudge(runs_handlers)
     if errors:
         raise errors[0]
     return outcome[0]
 
 
-def serve() -> None:
+def serve(with_handlers: bool = True) -> None:
     """Runs the jobs that are waiting now. Later ones wake the host again, and starve nothing."""
+    passed_over: list[Job] = []
     for _ in range(len(jobs)):
         # A job can lead back here.
-        if jobs:
-            jobs.popleft()()
+        if not jobs:
+            break
+        job = jobs.popleft()
+        if job.runs_handlers and not with_handlers:
+            passed_over.append(job)
+        else:
+            job.run()
+    jobs.extendleft(reversed(passed_over))

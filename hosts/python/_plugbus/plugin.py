@@ -10,8 +10,15 @@ from contextvars import ContextVar
 from types import CodeType, FrameType, ModuleType
 from typing import Any
 
-# In the globals of a plugin's module.
+# In the globals of a plugin's modules.
 OWNER_KEY = "__plugbus_plugin__"
+
+_PACKAGE = os.path.dirname(__file__)
+_API = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(_PACKAGE))), "api")
+
+
+def is_machinery(file: str) -> bool:
+    return os.path.dirname(file) in (_PACKAGE, _API) or file.startswith("<frozen importlib")
 
 
 class Plugin:
@@ -20,13 +27,12 @@ class Plugin:
         self.file = file
         self.root = root
         self.script_folder = script_folder
-        self.is_package = os.path.basename(file) == "__init__.py"
+        is_package = os.path.basename(file) == "__init__.py"
         # The plugin's file or sub-folder.
-        self.location = os.path.dirname(file) if self.is_package else file
+        self.location = os.path.dirname(file) if is_package else file
         self.code: CodeType | None = None
         self.module: ModuleType | None = None
-        # The entries of sys.modules that go with the plugin.
-        self.module_names: list[str] = []
+        self.package = f"plugbus_{number}"
         self.unloaded = False
 
     def display(self, file: str) -> str | None:

@@ -1,0 +1,188 @@
+"""An asyncio loop for each plugin, which the host turns from its own timers."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import contextvars
+import selectors
+import threading
+from collections.abc import Coroutine, Generator
+from typing import Any, Callable
+
+from . import failures, link, main_thread
+from .plugin import Plugin, running
+
+# A task that never really waits must not hold up the host.
+_TURNS_PER_STEP = 100
+# Where the selector has no descriptor to wait on, as on Windows.
+_POLL_SECONDS = 0.01
+
+
+@contextlib.contextmanager
+def outside_any_loop() -> Generator[None]:
+    """Events nest and asyncio does not, so a handler must not see the task that sent its event."""
+    loop = asyncio._get_running_loop()
+    task = loop and asyncio.current_task(loop)
+    if loop and task:
+        asyncio._leave_task(loop, task)
+    asyncio._set_running_loop(None)
+    try:
+        yield
+    finally:
+        asyncio._set_running_loop(loop)
+        if loop and task:
+            asyncio._enter_task(loop, task)
+
+
+def is_inside_loop() -> bool:
+    return asyncio._get_running_loop() is not None
+
+
+class _Selector(selectors.DefaultSelector):
+    """Never blocks, and tells how long the loop would have waited."""
+
+    on_select: Callable[[float | None], None]
+
+    def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        events = super().select(0)
+        self.on_select(0 if events else timeout)
+        return events
+
+
+class PluginLoop(asyncio.SelectorEventLoop):
+    def __init__(self, plugin: Plugin) -> None:
+        self._plugin = plugin
+        self._stepping = False
+        self._finished = False
+        # Seconds until there is work, as of the last turn. None if only input can bring any.
+        self._idle_for: float | None = None
+        self._timer = 0
+        self._first_step: list[Callable[[], object]] | None = None
+        # The loop keeps only weak references to tasks.
+        self._handlers: set[asyncio.Task[object]] = set()
+        self._stepped = threading.Event()
+        self._source = _Selector()
+        self._source.on_select = self._end_turn
+        super().__init__(self._source)
+        self._can_wait = hasattr(self._source, "fileno")
+        if self._can_wait:
+            self._waiter = main_thread.start_own_thread(self._await_input)
+
+    def time(self) -> float:
+        return link.ask_for(self._plugin, "elapsed") / 1000
+
+    def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:
+        if self._first_step is not None and not self._first_step:
+            self._first_step.append(
+                lambda: (context or contextvars.copy_context()).run(callback, *args)
+            )
+            return None
+        self._note_work()
+        return super().call_soon(callback, *args, context=context)
+
+    def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:
+        self._note_work()
+        return super().call_at(when, callback, *args, context=context)
+
+    def default_exception_handler(self, context: dict[str, Any]) -> None:
+        self._report("a task", context.get("exception") or RuntimeError(context["message"]))
+
+    def start(self, coroutine: Coroutine[Any, Any, object], what: str) -> None:
+        """Runs it up to its first wait."""
+
+        async def reporting() -> None:
+            try:
+                await coroutine
+            except asyncio.CancelledError:
+                raise
+            except BaseException as error:
+                self._report(what, error)
+
+        self._first_step = first_step = []
+        task = self.create_task(reporting())
+        self._first_step = None
+        self._handlers.add(task)
+        with outside_any_loop():
+            asyncio._set_running_loop(self)
+            first_step[0]()
+        if task.done():
+            self._handlers.discard(task)
+        else:
+            task.add_done_callback(self._handlers.discard)
+
+    def finish(self) -> None:
+        """Cancels the tasks, lets their `finally` blocks run, and closes."""
+        for task in asyncio.all_tasks(self):
+            task.cancel()
+        self._turn_until_idle()
+        # What is left will never run, and asyncio need not say so.
+        self.set_exception_handler(lambda _loop, _context: None)
+        self._finished = True
+        if self._can_wait:
+            self.call_soon_threadsafe(lambda: None)
+            self._stepped.set()
+            self._waiter.join()
+        self.close()
+
+    def _report(self, what: str, error: BaseException) -> None:
+        link.notify("report", what, failures.describe(self._plugin, error), plugin=self._plugin)
+
+    def _end_turn(self, idle_for: float | None) -> None:
+        self._idle_for = idle_for
+        self.stop()
+
+    def _note_work(self) -> None:
+        if self._idle_for != 0 and not self._stepping:
+            self._step_in(0)
+        self._idle_for = 0
+
+    def _step_in(self, seconds: float | None) -> None:
+        if self._finished or self._plugin.unloaded:
+            return
+        if self._timer:
+            link.ask_for(self._plugin, "cancel", self._timer)
+        self._idle_for = seconds
+        self._timer = 0
+        if seconds is not None:
+            self._timer = link.ask_for(self._plugin, "timer", seconds * 1000, self._step)
+
+    def _turn_until_idle(self) -> None:
+        self._stepping = True
+        token = running.set(self._plugin)
+        try:
+            with outside_any_loop():
+                for _ in range(_TURNS_PER_STEP):
+                    self._turn()
+                    if self._idle_for != 0:
+                        break
+        finally:
+            running.reset(token)
+            self._stepping = False
+
+    def _turn(self) -> None:
+        try:
+            self.run_forever()
+        except (SystemExit, KeyboardInterrupt) as error:
+            self._report("a task", error)
+            self._idle_for = 0
+
+    def _step(self) -> None:
+        self._timer = 0
+        self._turn_until_idle()
+        seconds = self._idle_for
+        if not self._can_wait and asyncio.all_tasks(self):
+            seconds = _POLL_SECONDS if seconds is None else min(seconds, _POLL_SECONDS)
+        self._step_in(seconds)
+        self._stepped.set()
+
+    def _await_input(self) -> None:
+        """The selector's own descriptor is readable whenever one that it watches is ready."""
+        with selectors.DefaultSelector() as outer:
+            outer.register(self._source.fileno(), selectors.EVENT_READ)
+            while not self._finished:
+                outer.select()
+                self._stepped.clear()
+                if not self._finished:
+                    main_thread.post(lambda: self._step_in(0))
+                    self._stepped.wait()

@@ -1,0 +1,64 @@
+import type { Catalog } from "./catalog.ts";
+import { type Config, parseConfig, readConfigText } from "./config/config.ts";
+import type { HostOptions } from "./config/options.ts";
+import { ConfigError } from "./errors.ts";
+import type { HostFolder } from "./folder.ts";
+import type { Log } from "./log.ts";
+
+/** The last usable plugins.ini, which it keeps the catalog in step with. */
+export class Configuration {
+  readonly #folder: HostFolder;
+  readonly #catalog: Catalog;
+  readonly #log: Log;
+  #text: string;
+  #config: Config;
+  /** What is being complained about at present, so that each thing is said once. */
+  #warnings = new Set<string>();
+  #problem: string | undefined;
+
+  /** Throws a ConfigError. */
+  constructor(folder: HostFolder, catalog: Catalog, log: Log) {
+    this.#folder = folder;
+    this.#catalog = catalog;
+    this.#log = log;
+    this.#text = readConfigText(folder);
+    this.#config = this.#apply(this.#text);
+  }
+
+  get hostOptions(): HostOptions {
+    return this.#config.host;
+  }
+
+  /** Reads the folder again. A broken plugins.ini changes nothing, and scripts still come and go. */
+  refresh(): void {
+    const before = this.hostOptions;
+    try {
+      const text = readConfigText(this.#folder);
+      this.#config = this.#apply(text);
+      this.#text = text;
+      this.#problem = undefined;
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      if (error.message !== this.#problem)
+        this.#log.error(`${error.message}; the edit is not applied`);
+      this.#problem = error.message;
+      this.#apply(this.#text);
+    }
+    for (const option of ["store", "python"] as const) {
+      if (before[option] === this.hostOptions[option]) continue;
+      this.#log.warn(
+        `the new value of ${option} in plugins.ini takes effect when the host next starts`,
+      );
+    }
+  }
+
+  #apply(text: string): Config {
+    const warnings = new Set<string>();
+    const warn = (message: string): unknown => warnings.add(message);
+    const config = parseConfig(text, warn);
+    this.#catalog.update(config, warn);
+    for (const warning of warnings) if (!this.#warnings.has(warning)) this.#log.warn(warning);
+    this.#warnings = warnings;
+    return config;
+  }
+}
