@@ -1,7 +1,7 @@
 import { Handler } from "../src/handler.ts";
 import type { Scope } from "../src/scope.ts";
 
-/** The methods of a Scope that scripts may call. */
+/** The methods of a Scope that an engine may call for its plugin. */
 export const OPERATIONS = [
   "on",
   "off",
@@ -19,6 +19,7 @@ export const OPERATIONS = [
   "cancel",
   "now",
   "elapsed",
+  "prefer",
   "log",
   "print",
   "manifest",
@@ -31,7 +32,11 @@ export const OPERATIONS = [
 export type Operation = (typeof OPERATIONS)[number];
 
 /** Runs an operation for a script. A function that the operation does not keep is forgotten again. */
-export function perform(scope: Scope, operation: Operation, args: readonly unknown[]): unknown {
+export function perform(
+  scope: Pick<Scope, Operation>,
+  operation: Operation,
+  args: readonly unknown[],
+): unknown {
   for (const argument of args) if (argument instanceof Handler) argument.hold();
   try {
     const methods: Record<Operation, (...args: unknown[]) => unknown> = scope;

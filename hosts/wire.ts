@@ -1,7 +1,7 @@
-import { ArgumentError, messageOf } from "../src/errors.ts";
+import { ArgumentError, summarize } from "../src/errors.ts";
 import { HandlerTable, type PluginFunction } from "../src/handler.ts";
 import type { Scope } from "../src/scope.ts";
-import { Foreign, parseValue } from "../src/values.ts";
+import { Data, Foreign, parseValue } from "../src/values.ts";
 import { type Operation, perform } from "./operations.ts";
 
 /** An argument, from an engine that can hand over only plain values. */
@@ -16,7 +16,10 @@ export type WireArgument =
   | { foreign: string };
 
 /** Data in a reply has the form `{ json }` too. */
-export type WireReply = { value: unknown } | { refused: string; badArgument: boolean };
+export type WireReply = ({ value: unknown } | { refused: string; badArgument: boolean }) & {
+  /** The caller is out of time, and its engine should stop it. */
+  late?: true;
+};
 
 /** For anything but a function. */
 export function decodeValue(argument: WireArgument): unknown {
@@ -25,8 +28,15 @@ export function decodeValue(argument: WireArgument): unknown {
   return new Foreign("foreign" in argument ? argument.foreign : "a function");
 }
 
+export function encodeValue(value: unknown): WireArgument {
+  if (value instanceof Foreign) return { foreign: value.description };
+  if (typeof value === "number" && !Number.isFinite(value))
+    return { foreign: `the number ${value}` };
+  return value instanceof Data ? { json: value.json } : (value as WireArgument);
+}
+
 export function refusalReply(error: unknown): WireReply {
-  return { refused: messageOf(error), badArgument: error instanceof ArgumentError };
+  return { refused: summarize(error), badArgument: error instanceof ArgumentError };
 }
 
 /** Serves one plugin whose engine refers to functions by number. */
@@ -39,11 +49,15 @@ export class WireServer {
   ) {}
 
   serve(operation: Operation, args: readonly WireArgument[]): WireReply {
+    let reply: WireReply;
     try {
-      return { value: perform(this.scope, operation, args.map(this.#decode)) };
+      reply = { value: perform(this.scope, operation, args.map(this.#decode)) };
     } catch (error) {
-      return refusalReply(error);
+      reply = refusalReply(error);
     }
+    // A loop that spends its time in here is hardly ever caught in its own code.
+    if (this.scope.guard.remaining() <= 0) reply.late = true;
+    return reply;
   }
 
   readonly #decode = (argument: WireArgument): unknown => {

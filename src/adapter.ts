@@ -13,7 +13,7 @@ export interface Adapter {
   readonly language: string;
   /** With the dot, in lower case. */
   readonly extensions: readonly string[];
-  /** Sandboxed plugins need `manage = true` to load and unload others. */
+  /** Sandboxed plugins have a memory limit, and need `manage = true` to load and unload others. */
   readonly sandboxed: boolean;
   /** Present for script languages. */
   readonly scripts?: {
@@ -34,6 +34,7 @@ export interface Adapter {
 }
 
 export interface PluginSource {
+  readonly name: string;
   /** Absolute path of the file to run. */
   readonly file: string;
   readonly folder: HostFolder;
@@ -41,9 +42,12 @@ export interface PluginSource {
   readonly sources: Sources;
   readonly options: PluginOptions;
   readonly hostOptions: HostOptions;
+  readonly log: Log;
 }
 
 export interface PluginInstance {
+  /** For an engine that cannot watch `scope.guard.remaining()` itself: sent when the time is up. */
+  readonly interruptSignal?: number | undefined;
   /** Runs the plugin's top level. Throws on failure, a PluginError where the place is known. */
   start(scope: Scope): void;
   /**

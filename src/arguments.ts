@@ -1,6 +1,7 @@
-import { ArgumentError } from "./errors.ts";
+import { ArgumentError, Refusal } from "./errors.ts";
 import { Handler } from "./handler.ts";
-import { Data, Foreign, toValue, type Value } from "./values.ts";
+import { exceeds, NAME_LIMIT, type SizeLimit, VALUE_LIMIT } from "./limits.ts";
+import { Data, Foreign, toText, toValue, type Value } from "./values.ts";
 
 function kindOf(value: unknown): string {
   if (value === undefined || value === null) return "nothing";
@@ -16,22 +17,34 @@ function wrong(operation: string, what: string, expected: string, value: unknown
   return new ArgumentError(`${operation}: ${what} must be ${expected}, but got ${kindOf(value)}`);
 }
 
-export function text(operation: string, what: string, value: unknown): string {
+function assertFits(operation: string, what: string, text: string, limit: SizeLimit): void {
+  if (exceeds(text, limit))
+    throw new Refusal(`${operation}: ${what} is over the limit of ${limit.label}`);
+}
+
+export function text(operation: string, what: string, value: unknown, limit = VALUE_LIMIT): string {
   if (typeof value !== "string") throw wrong(operation, what, "text", value);
+  assertFits(operation, what, value, limit);
   // Half a surrogate pair has no UTF-8 form.
   return value.toWellFormed();
 }
 
+export function key(operation: string, value: unknown): string {
+  return text(operation, "the key", value, NAME_LIMIT);
+}
+
 export function name(operation: string, what: string, value: unknown): string {
   if (value === "") throw new ArgumentError(`${operation}: ${what} is empty`);
-  return text(operation, what, value);
+  return text(operation, what, value, NAME_LIMIT);
 }
 
 export function value(operation: string, what: string, given: unknown): Value {
-  const isScalar = given === null || ["string", "number", "boolean"].includes(typeof given);
+  if (typeof given === "string") return text(operation, what, given);
+  const isScalar = given === null || typeof given === "number" || typeof given === "boolean";
   const converted = isScalar ? toValue(given) : given;
-  if (typeof converted === "string" || converted instanceof Data) return converted;
-  throw wrong(operation, what, "text or data", converted);
+  if (!(converted instanceof Data)) throw wrong(operation, what, "text or data", converted);
+  assertFits(operation, what, toText(converted), VALUE_LIMIT);
+  return converted;
 }
 
 export function handler(operation: string, value: unknown): Handler {

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { Adapter } from "./adapter.ts";
 import { type Config, type Listing, RESERVED_SECTIONS, type Warn } from "./config/config.ts";
-import { PLUGIN_DEFAULTS } from "./config/options.ts";
+import { HOST_DEFAULTS, idleOptions, pluginDefaults } from "./config/options.ts";
 import { Refusal, unlessRefused } from "./errors.ts";
 import type { HostFolder, PluginFile } from "./folder.ts";
 import { type Entry, Plugin } from "./plugin.ts";
@@ -31,6 +31,7 @@ export class Catalog {
   startOrder: Target[] = [];
   #byName = new Map<string, Plugin>();
   #builtIns = new Map<string, BuiltIn>();
+  #hostOptions = HOST_DEFAULTS;
   readonly #folder: HostFolder;
 
   constructor(folder: HostFolder) {
@@ -62,6 +63,7 @@ export class Catalog {
     this.startOrder = next.startOrder.map((each) => (each instanceof Plugin ? kept(each) : each));
     this.#byName = byName;
     this.#builtIns = next.#builtIns;
+    this.#hostOptions = config.host;
   }
 
   forget(plugin: Plugin): void {
@@ -95,6 +97,7 @@ export class Catalog {
   }
 
   #fill(config: Config, earlier: readonly Plugin[], warn: Warn): void {
+    this.#hostOptions = config.host;
     const uses = new Map<string, number>();
     for (const { key } of config.listings)
       uses.set(key.toUpperCase(), (uses.get(key.toUpperCase()) ?? 0) + 1);
@@ -113,7 +116,7 @@ export class Catalog {
     for (const { name, entry } of earlier.filter((plugin) => plugin.entry.origin === "asked")) {
       const file = unlessRefused(() => this.#folder.locate(entry.reference));
       if (file && this.#withFile(file).length > 0) continue;
-      this.#register(name, { ...entry, file, options: PLUGIN_DEFAULTS });
+      this.#register(name, { ...entry, file });
     }
     this.#applySections(config, warn);
   }
@@ -184,7 +187,6 @@ export class Catalog {
       this.#register(name, {
         reference,
         file,
-        options: PLUGIN_DEFAULTS,
         origin: "listed",
         listedAt: at,
       }),
@@ -196,15 +198,15 @@ export class Catalog {
     return this.#register(fileName(reference), {
       reference,
       file,
-      options: PLUGIN_DEFAULTS,
       origin,
     });
   }
 
   /** A name that is taken gives way to the path. */
-  #register(name: string, entry: Entry): Plugin {
+  #register(name: string, entry: Omit<Entry, "options">): Plugin {
+    const options = pluginDefaults(this.#hostOptions, entry.file?.adapter.sandboxed ?? false);
     const free = [name, entry.reference].find((each) => !this.#byName.has(each.toLowerCase()));
-    const plugin = new Plugin(free ?? `plugins/${entry.reference}`, entry);
+    const plugin = new Plugin(free ?? `plugins/${entry.reference}`, { ...entry, options });
     this.#byName.set(plugin.name.toLowerCase(), plugin);
     return plugin;
   }
@@ -213,8 +215,20 @@ export class Catalog {
     for (const section of sections) {
       const target = unlessRefused(() => this.find(section.plugin));
       if (target instanceof Plugin) {
-        const options = { ...target.entry.options, ...section.readOptions() };
+        const { options: earlier, file } = target.entry;
+        const own = section.readOptions();
+        // Two sections may name one plugin in two ways.
+        const config = new Map([...earlier.config, ...(own.config ?? [])]);
+        const options = {
+          ...earlier,
+          ...own,
+          config,
+          functions: [...earlier.functions, ...(own.functions ?? [])],
+        };
         target.entry = { ...target.entry, options };
+        for (const problem of file ? idleOptions(own, options, file.adapter.sandboxed) : []) {
+          warn(`${section.at}: ${problem}, and is ignored in [${section.name}]`);
+        }
       } else if (target) {
         warn(
           `${section.at}: [${section.name}] is ignored, as ${target.name} is built into the host`,

@@ -20,3 +20,14 @@ export const systemClock: Clock = {
     };
   },
 };
+
+/** By real time, whatever the host's clock. */
+export function endsWithin(work: Promise<void>, milliseconds: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const cancel = systemClock.alarm(milliseconds, resolve.bind(undefined, false));
+    void work.then(() => {
+      cancel();
+      resolve(true);
+    });
+  });
+}

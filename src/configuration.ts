@@ -10,6 +10,7 @@ export class Configuration {
   readonly #folder: HostFolder;
   readonly #catalog: Catalog;
   readonly #log: Log;
+  readonly #atStart: HostOptions;
   #text: string;
   #config: Config;
   /** What is being complained about at present, so that each thing is said once. */
@@ -23,15 +24,17 @@ export class Configuration {
     this.#log = log;
     this.#text = readConfigText(folder);
     this.#config = this.#apply(this.#text);
+    this.#atStart = this.#config.host;
   }
 
   get hostOptions(): HostOptions {
-    return this.#config.host;
+    const { store, python } = this.#atStart;
+    return { ...this.#config.host, store, python };
   }
 
   /** Reads the folder again. A broken plugins.ini changes nothing, and scripts still come and go. */
   refresh(): void {
-    const before = this.hostOptions;
+    const before = this.#config.host;
     try {
       const text = readConfigText(this.#folder);
       this.#config = this.#apply(text);
@@ -45,7 +48,8 @@ export class Configuration {
       this.#apply(this.#text);
     }
     for (const option of ["store", "python"] as const) {
-      if (before[option] === this.hostOptions[option]) continue;
+      const value = this.#config.host[option];
+      if (value === before[option] || value === this.#atStart[option]) continue;
       this.#log.warn(
         `the new value of ${option} in plugins.ini takes effect when the host next starts`,
       );

@@ -19,6 +19,20 @@ export class PluginError extends Error implements Failure {
   }
 }
 
+/** A crash, or a stop for a limit. The plugin is started again as its option `restart` allows. */
+export class Breakdown extends Error {
+  constructor(
+    message: string,
+    /** None of its code can run any more, not even `on_unload`. */
+    readonly crashed: boolean,
+  ) {
+    super(message);
+  }
+}
+
+/** What an engine's error says when it has stopped code that was out of time. */
+export const TIMED_OUT = "timed out";
+
 /** The host refuses an operation. Scripts see it as an error of their own language. */
 export class Refusal extends Error {}
 
@@ -30,6 +44,11 @@ export class ConfigError extends Error {}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function failureOf(error: unknown): Failure {
+  const { location, trace } = error instanceof PluginError ? error : {};
+  return { message: messageOf(error), location, trace };
 }
 
 /** The place and the cause, without the trace. */

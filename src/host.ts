@@ -10,14 +10,34 @@ import { HostFolder } from "./folder.ts";
 import { Functions } from "./functions.ts";
 import { Lifecycle } from "./lifecycle.ts";
 import { countPlugins, listPlugins } from "./listing.ts";
-import { type Level, Log, type LogSink } from "./log.ts";
+import { HOST, type Level, Log, type LogSink } from "./log.ts";
 import { Preparation } from "./preparation.ts";
 import { Reconciler } from "./reconciler.ts";
 import { StoreFile } from "./store-file.ts";
 import { Store } from "./store.ts";
 import { Ticker } from "./ticker.ts";
 import { Timers } from "./timers.ts";
+import { meter } from "./watchdog/meter.ts";
+import { startWatchdog } from "./watchdog/watchdog.ts";
 import { watchFolder } from "./watcher.ts";
+
+/** Less than this is what a line costs, and a plugin that logs without end must still time out. */
+const SLOW_WRITE_MS = 20;
+
+/** A plugin is not to blame for a reader of the log that is slow. */
+function offTheClock(sink: LogSink): LogSink {
+  return (record) => {
+    const began = performance.now();
+    meter.enter(HOST, "writing the log", "", Infinity);
+    try {
+      sink(record);
+    } finally {
+      meter.leave();
+      const spent = performance.now() - began;
+      if (spent < SLOW_WRITE_MS) meter.charge(spent);
+    }
+  };
+}
 
 export interface HostSetup {
   readonly folder: string;
@@ -56,7 +76,7 @@ export class Host {
     clock = systemClock,
     watch = true,
   }: HostSetup) {
-    const log = (this.log = new Log(sink, clock, level));
+    const log = (this.log = new Log(offTheClock(sink), clock, level));
     const folder = (this.#folder = new HostFolder(root, adapters));
     const catalog = (this.catalog = new Catalog(folder));
     this.#configuration = new Configuration(folder, catalog, log);
@@ -79,7 +99,7 @@ export class Host {
     this.lifecycle = new Lifecycle({
       catalog,
       services: { bus, functions, store, timers, clock, log, nextTimerId: () => ++lastTimerId },
-      preparation: new Preparation(folder, () => this.#options),
+      preparation: new Preparation(folder, log, () => this.#options),
       announce: this.announce.bind(this),
     });
     this.#reconciler = new Reconciler(catalog, this.lifecycle, log);
@@ -96,6 +116,7 @@ export class Host {
   }
 
   start(): void {
+    startWatchdog();
     this.lifecycle.loadAll(this.catalog.startOrder);
     this.log.info(`ready: ${countPlugins(this.catalog.plugins)}`);
     this.announce("ready", "");

@@ -1,10 +1,14 @@
 import type { PluginInstance } from "./adapter.ts";
 import { BuiltIn, type Catalog, type Target } from "./catalog.ts";
-import { describe, PluginError, Refusal, summarize } from "./errors.ts";
+import { endsWithin } from "./clock.ts";
+import { Breakdown, describe, PluginError, Refusal, summarize } from "./errors.ts";
+import { timeLimit } from "./guard.ts";
 import { Management } from "./management.ts";
 import type { Plugin, Version } from "./plugin.ts";
 import type { Preparation, Prepared } from "./preparation.ts";
+import { Restarts } from "./restarts.ts";
 import { Scope, type Services } from "./scope.ts";
+import { meter } from "./watchdog/meter.ts";
 
 /** A plugin from the start of its loading to the end of its unloading. */
 interface Life {
@@ -28,6 +32,7 @@ export class Lifecycle {
   sawFailure = false;
   readonly #parts: LifecycleParts;
   readonly #management: Management;
+  readonly #restarts: Restarts;
   /** In the order in which loading ended. */
   readonly #lives = new Map<Plugin, Life>();
   #closing = false;
@@ -35,6 +40,7 @@ export class Lifecycle {
   constructor(parts: LifecycleParts) {
     this.#parts = parts;
     this.#management = new Management(this, parts.catalog, parts.services.log);
+    this.#restarts = new Restarts(parts.services.timers, parts.services.clock, parts.services.log);
   }
 
   /** The loaded plugins, each after those it requires. */
@@ -86,6 +92,7 @@ export class Lifecycle {
     const life = this.#lives.get(target);
     if (life && !life.departure) return true;
     if (this.#closing) throw new Refusal("the host is shutting down");
+    this.#restarts.forget(target);
     if (!life) return this.#start(target, () => preparation.latest(target));
     // Through the event loop, so that a plugin that always reloads itself does not recurse.
     const comeBack = (): unknown => this.#closing || this.load(target);
@@ -96,6 +103,12 @@ export class Lifecycle {
   /** Throws a Refusal if the plugin must stay. One on the call stack goes when it has returned. */
   unload(target: Target, afterwards?: () => void): void {
     if (target instanceof BuiltIn) throw new Refusal(`${target.name} is built into the host`);
+    if (this.#restarts.isWaiting(target)) {
+      this.#restarts.forget(target);
+      target.state = "unloaded";
+      afterwards?.();
+      return;
+    }
     if (!target.loaded) throw new Refusal(`${target.name} is not loaded`);
     const dependents = this.#dependents(target);
     if (dependents) throw new Refusal(`${target.name} is required by ${dependents}`);
@@ -110,6 +123,7 @@ export class Lifecycle {
       if (this.load(plugin)) services.log.info(`${plugin.name} is loaded`);
       return;
     }
+    this.#restarts.forget(plugin);
     // If this attempt fails, a change to any file of either version is worth another.
     const watched = lastGood.sources.restamped();
     let next: Prepared;
@@ -124,7 +138,8 @@ export class Lifecycle {
     }
     const goBack = (): void => {
       next.version.sources.include(watched);
-      if (!this.#isFree(plugin) || !this.#start(plugin, () => preparation.again(lastGood))) return;
+      if (!this.#isFree(plugin) || !this.#start(plugin, () => preparation.again(plugin, lastGood)))
+        return;
       services.log.warn(`${plugin.name} runs its last good version again`);
     };
     this.#retire(plugin, () => {
@@ -136,6 +151,7 @@ export class Lifecycle {
 
   async unloadAll(): Promise<void> {
     this.#closing = true;
+    this.#restarts.forgetAll();
     for (const plugin of this.loaded.reverse()) {
       await new Promise<void>((resolve) => {
         this.#retire(plugin, resolve);
@@ -158,7 +174,7 @@ export class Lifecycle {
   }
 
   #start(plugin: Plugin, prepare: () => Prepared, ifItFails?: () => void): boolean {
-    plugin.failure = plugin.manifest = plugin.lacks = undefined;
+    plugin.failure = plugin.outlook = plugin.manifest = plugin.lacks = undefined;
     let prepared;
     try {
       prepared = prepare();
@@ -170,20 +186,22 @@ export class Lifecycle {
     const { options } = prepared.version;
     const life: Life = {
       ...prepared,
-      scope: new Scope(plugin, options, this.#parts.services, this.#management),
+      scope: new Scope(plugin, prepared.version, this.#parts.services, this.#management),
     };
     plugin.state = "loading";
     this.#lives.set(plugin, life);
-    life.scope.presence.enter();
+    const { guard } = life.scope;
+    guard.interruptSignal = life.instance.interruptSignal ?? 0;
+    guard.hold();
     try {
       for (const reference of options.requires) this.#management.depend(plugin, reference, false);
-      life.instance.start(life.scope);
+      guard.run("loading", "", life.instance.start.bind(life.instance, life.scope), true);
     } catch (error) {
       this.fail(plugin, error);
     }
     if (!life.departure?.failure) this.#welcome(plugin, life);
     else if (ifItFails) life.departure.afterwards.push(ifItFails);
-    life.scope.presence.leave();
+    guard.leave();
     return this.#lives.get(plugin) === life && !life.departure;
   }
 
@@ -208,12 +226,16 @@ export class Lifecycle {
       departure.failure = failure;
     }
     if (wasLeaving) return;
-    life.scope.presence.whenAway(() => {
+    life.scope.guard.whenAway(() => {
       this.#end(plugin, life, departure);
     });
   }
 
-  #end(plugin: Plugin, { scope, instance }: Life, departure: NonNullable<Life["departure"]>): void {
+  #end(
+    plugin: Plugin,
+    { scope, instance, version }: Life,
+    departure: NonNullable<Life["departure"]>,
+  ): void {
     const { log } = this.#parts.services;
     const { failure } = departure;
     if (failure) {
@@ -227,16 +249,41 @@ export class Lifecycle {
       plugin.requires.clear();
       this.#settle(plugin, failure);
       for (const next of departure.afterwards) next();
+      if (failure?.error instanceof Breakdown) this.#planRestart(plugin, version);
       const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
       if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
     };
     plugin.state = "unloading";
-    scope.presence.enter();
+    scope.guard.hold();
     scope.takeLeave();
+    const { timeout } = version.options;
+    meter.enter(plugin.name, "its shutdown", "", timeLimit(timeout), instance.interruptSignal);
     const stopping = instance.stop?.();
-    scope.presence.leave();
-    if (stopping) void stopping.then(finish);
-    else finish();
+    meter.leave();
+    scope.guard.leave();
+    if (!stopping) finish();
+    else {
+      void endsWithin(stopping, timeLimit(timeout)).then((ended) => {
+        if (!ended)
+          log.error(
+            `${plugin.name} hangs in its shutdown: it is past its timeout, and is left behind`,
+          );
+        finish();
+      });
+    }
+  }
+
+  /** The version that broke down runs again: the files may hold a bad edit by now. */
+  #planRestart(plugin: Plugin, version: Version): void {
+    if (!this.#isFree(plugin)) return;
+    const { preparation, services } = this.#parts;
+    this.#restarts.plan(plugin, version.options.restart, () => {
+      const { origin, file, options } = plugin.entry;
+      const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
+      if (!isWanted || !this.#isFree(plugin)) return;
+      if (this.#start(plugin, () => preparation.again(plugin, version)))
+        services.log.info(`${plugin.name} is restarted`);
+    });
   }
 
   #settle(plugin: Plugin, failure: { error: unknown } | undefined): void {

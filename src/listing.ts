@@ -1,10 +1,18 @@
 import type { Plugin } from "./plugin.ts";
 import { table } from "./table.ts";
 
-function row({ name, entry, state, manifest, failure }: Plugin): string[] {
+function row({ name, entry, state, manifest, failure, outlook }: Plugin): string[] {
   const idle = entry.options.enabled ? "not loaded" : "disabled";
-  const about = failure?.split("\n")[0] ?? (manifest ? `${manifest.name} ${manifest.version}` : "");
-  return [name, entry.file?.adapter.language ?? "?", state === "idle" ? idle : state, about];
+  const about =
+    (state === "failed" ? failure?.split("\n")[0] : undefined) ??
+    (manifest ? `${manifest.name} ${manifest.version}` : "");
+  const aside = state === "failed" && outlook ? `; ${outlook}` : "";
+  return [
+    name,
+    entry.file?.adapter.language ?? "?",
+    state === "idle" ? idle : state,
+    about + aside,
+  ];
 }
 
 /** What `list` shows. */

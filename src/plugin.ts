@@ -29,6 +29,8 @@ export class Plugin {
   state: PluginState = "idle";
   /** Why it is in the state `failed`. */
   failure: string | undefined;
+  /** What `restart` has in store for it, while it is failed. */
+  outlook: string | undefined;
   manifest: { name: string; version: string } | undefined;
   /** The plugins that must stay loaded for as long as this one is. */
   readonly requires = new Set<Plugin>();

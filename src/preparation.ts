@@ -2,8 +2,14 @@ import type { PluginInstance } from "./adapter.ts";
 import type { HostOptions } from "./config/options.ts";
 import { PluginError, Refusal, summarize } from "./errors.ts";
 import type { HostFolder, PluginFile } from "./folder.ts";
+import { timeLimit } from "./guard.ts";
+import type { Log } from "./log.ts";
 import type { Plugin, Version } from "./plugin.ts";
 import { Sources } from "./sources.ts";
+import { meter } from "./watchdog/meter.ts";
+
+/** Starting an engine is not the plugin's doing, so a short timeout does not apply to it. */
+const LEAST_TIME_MS = 30_000;
 
 export interface Prepared {
   readonly version: Version;
@@ -14,23 +20,24 @@ export interface Prepared {
 export class Preparation {
   constructor(
     private readonly folder: HostFolder,
+    private readonly log: Log,
     private readonly hostOptions: () => HostOptions,
   ) {}
 
   /** From the files as they are now. `running` is the version that this one would replace. */
   latest(plugin: Plugin, running?: Version): Prepared {
     const { options } = plugin.entry;
-    const sources = new Sources();
+    const sources = new Sources(this.folder);
     plugin.tried = { file: undefined, options, sources };
     const file = this.#locate(plugin);
     const version = (plugin.tried = { file, options, sources });
     if (running?.file?.entry === file.entry)
-      this.#compileChangedHelpers(file, version, running.sources);
-    return this.again(version);
+      this.#compileChangedHelpers(plugin, file, version, running.sources);
+    return this.again(plugin, version);
   }
 
   /** From the files as that version read them. */
-  again(version: Version, entry = version.file?.entry): Prepared {
+  again({ name }: Plugin, version: Version, entry = version.file?.entry): Prepared {
     const { file, options, sources } = version;
     if (!file || entry === undefined) throw new Refusal("it has no file");
     if (file.adapter.scripts && options.functions[0]) {
@@ -39,14 +46,27 @@ export class Preparation {
         location: options.functions[0].at,
       });
     }
+    const { folder, log } = this;
     const source = {
+      name,
       file: entry,
-      folder: this.folder,
+      folder,
       sources,
       options,
       hostOptions: this.hostOptions(),
+      log,
     };
-    return { version, instance: file.adapter.prepare(source) };
+    meter.enter(
+      name,
+      "being prepared",
+      "",
+      Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS),
+    );
+    try {
+      return { version, instance: file.adapter.prepare(source) };
+    } finally {
+      meter.leave();
+    }
   }
 
   /** Looks again, because the file may have come or gone. */
@@ -63,13 +83,18 @@ export class Preparation {
   }
 
   /** Most languages find a helper only as they run, too late to spare the running version. */
-  #compileChangedHelpers(file: PluginFile, version: Version, before: Sources): void {
+  #compileChangedHelpers(
+    plugin: Plugin,
+    file: PluginFile,
+    version: Version,
+    before: Sources,
+  ): void {
     const changed = before.changed();
     // An edited plugin may no longer import them.
     if (changed.includes(file.entry)) return;
     for (const helper of changed) {
       if (before.wasRead(helper) && version.sources.exists(helper))
-        this.again(version, helper).instance.dispose();
+        this.again(plugin, version, helper).instance.dispose();
     }
   }
 }

@@ -3,13 +3,14 @@ import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "./config/options.ts";
 import { ErrorStreak } from "./error-streak.ts";
-import { Refusal } from "./errors.ts";
+import { Breakdown, Refusal } from "./errors.ts";
 import type { Functions } from "./functions.ts";
+import { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
 import { type Log, parseLevel } from "./log.ts";
 import type { Management } from "./management.ts";
-import type { Plugin } from "./plugin.ts";
-import { Presence } from "./presence.ts";
+import { MemoryBudget } from "./memory.ts";
+import type { Plugin, Version } from "./plugin.ts";
 import { type Registration, Registrations } from "./registrations.ts";
 import type { Store } from "./store.ts";
 import type { Timers } from "./timers.ts";
@@ -31,9 +32,8 @@ export interface Services {
  * arrive unchecked. The scope owns what is registered through it and undoes it all on `close`.
  */
 export class Scope {
-  /** What the plugin declares for its handlers. The option `priority` comes before it. */
-  priority = DEFAULT_PRIORITY;
-  readonly presence = new Presence();
+  readonly guard: Guard;
+  readonly memory: MemoryBudget;
   readonly #plugin: Plugin;
   readonly #options: PluginOptions;
   readonly #services: Services;
@@ -42,13 +42,24 @@ export class Scope {
   readonly #timers = new Map<unknown, Registration>();
   readonly #unloadHandlers: Handler[] = [];
   readonly #sharedStreaks = new Map<string, ErrorStreak>();
+  readonly #sandboxed: boolean;
+  #declaredPriority = DEFAULT_PRIORITY;
+  #crashed = false;
   #closed = false;
 
-  constructor(plugin: Plugin, options: PluginOptions, services: Services, management: Management) {
+  constructor(
+    plugin: Plugin,
+    { options, file }: Version,
+    services: Services,
+    management: Management,
+  ) {
     this.#plugin = plugin;
     this.#options = options;
     this.#services = services;
     this.#management = management;
+    this.#sandboxed = file?.adapter.sandboxed ?? false;
+    this.guard = new Guard(plugin.name, options.timeout, this.fail.bind(this));
+    this.memory = new MemoryBudget(options.memory, () => services.store.bytesOf(plugin));
   }
 
   get name(): string {
@@ -63,9 +74,10 @@ export class Scope {
     const priority = check.integer(
       "on",
       "the priority",
-      given ?? this.#options.priority ?? this.priority,
+      given ?? this.#options.priority ?? this.#declaredPriority,
     );
     const once = check.flag("on", "once", onceGiven);
+    this.#registrations.assertRoom("on", "handlers");
     const what = `the handler of "${pattern}"`;
     const errors = once ? this.#sharedStreak(what) : this.#streak(what);
     const deliver = (sent: string, payload: Value): void => {
@@ -84,7 +96,12 @@ export class Scope {
       unsubscribe();
       if (!once) errors.flush();
     };
-    const registration = this.#registrations.add({ handler: target, event: pattern, undo });
+    const registration = this.#registrations.add({
+      kind: "handlers",
+      handler: target,
+      event: pattern,
+      undo,
+    });
   }
 
   /** `off(handler)` or `off(event, handler)`. */
@@ -116,16 +133,15 @@ export class Scope {
     this.#assertOpen();
     const provided = check.name("provide", "the function's name", name);
     const target = check.handler("provide", handler);
-    const invoke = (args: readonly Value[]): Value => {
-      this.presence.enter();
-      try {
-        return check.value("provide", "the result", target.call(args, provided) ?? null);
-      } finally {
-        this.presence.leave();
-      }
-    };
+    this.#registrations.assertRoom("provide", "handlers");
+    const invoke = (args: readonly Value[]): Value =>
+      check.value(
+        "provide",
+        "the result",
+        this.#call(target, args, "the function", provided) ?? null,
+      );
     const undo = this.#services.functions.provide(provided, { plugin: this.name, invoke });
-    this.#registrations.add({ handler: target, undo });
+    this.#registrations.add({ kind: "handlers", handler: target, undo });
   }
 
   call(name: unknown, ...args: unknown[]): Value {
@@ -139,27 +155,35 @@ export class Scope {
 
   /** The default is left to the plugin's language, where it may be any value. */
   config(key: unknown): string | undefined {
-    return this.#options.config.get(check.text("config", "the key", key).toLowerCase());
+    return this.#options.config.get(check.key("config", key).toLowerCase());
   }
 
   store(key: unknown, value: unknown): true {
     this.#assertOpen();
-    const name = check.text("store", "the key", key);
-    this.#services.store.set(name, check.value("store", "the value", value));
+    const name = check.key("store", key);
+    const stored = check.value("store", "the value", value);
+    const { store } = this.#services;
+    const owner = this.#sandboxed ? this.#plugin : undefined;
+    if (owner && !this.memory.allowsStoring(store.bytesAfter(name, stored, owner))) {
+      const breakdown = this.memory.exceeded(false);
+      this.fail(breakdown);
+      throw new Refusal(`store: ${breakdown.message}`);
+    }
+    store.set(name, stored, owner);
     return true;
   }
 
   load(key: unknown): Value | undefined {
-    return this.#services.store.get(check.text("load", "the key", key));
+    return this.#services.store.get(check.key("load", key));
   }
 
   has(key: unknown): boolean {
-    return this.#services.store.get(check.text("has", "the key", key)) !== undefined;
+    return this.#services.store.get(check.key("has", key)) !== undefined;
   }
 
   remove(key: unknown): boolean {
     this.#assertOpen();
-    return this.#services.store.delete(check.text("remove", "the key", key));
+    return this.#services.store.delete(check.key("remove", key));
   }
 
   keys(prefix?: unknown): string[] {
@@ -171,6 +195,7 @@ export class Scope {
     const delay = check.amount("timer", "the delay in milliseconds", ms);
     const target = check.handler("timer", handler);
     const repeats = check.flag("timer", "repeat", check.options("timer", ["repeat"], [repeat])[0]);
+    this.#registrations.assertRoom("timer", "timers");
     const id = this.#services.nextTimerId();
     // A timer that starts its successor each time is one source of errors, not many.
     const errors = repeats ? this.#streak(`timer ${id}`) : this.#sharedStreak("a timer");
@@ -184,7 +209,7 @@ export class Scope {
       this.#timers.delete(id);
       if (repeats) errors.flush();
     };
-    const registration = this.#registrations.add({ handler: target, undo });
+    const registration = this.#registrations.add({ kind: "timers", handler: target, undo });
     this.#timers.set(id, registration);
     return id;
   }
@@ -202,6 +227,11 @@ export class Scope {
   /** For adapters that keep time for an event loop. */
   elapsed(): number {
     return this.#services.clock.elapsed();
+  }
+
+  /** For adapters: the plugin's own choice for its handlers. The option `priority` comes before it. */
+  prefer(priority: unknown): void {
+    this.#declaredPriority = check.integer("prefer", "the priority", priority);
   }
 
   /** A level that the host does not know becomes a tag on an INFO line, so the line is not lost. */
@@ -241,7 +271,8 @@ export class Scope {
   onUnload(handler: unknown): void {
     this.#assertOpen();
     const target = check.handler("on_unload", handler);
-    target.hold();
+    this.#registrations.assertRoom("on_unload", "handlers");
+    this.#registrations.add({ kind: "handlers", handler: target, undo: () => undefined });
     this.#unloadHandlers.push(target);
   }
 
@@ -264,14 +295,15 @@ export class Scope {
 
   /** For adapters: the plugin cannot go on. It fails as soon as it is off the call stack. */
   fail(error: unknown): void {
+    if (error instanceof Breakdown && error.crashed) this.#crashed = true;
     if (!this.#closed) this.#management.fail(this.#plugin, error);
   }
 
   /** For the life cycle: runs the `on_unload` functions, the last first, and ends all handlers. */
   takeLeave(): void {
-    for (let handler; (handler = this.#unloadHandlers.pop());) {
+    for (let handler; !this.#crashed && (handler = this.#unloadHandlers.pop());) {
       try {
-        handler.call([]);
+        this.#call(handler, [], "an on_unload function");
       } catch (error) {
         this.report("an on_unload function", error);
       }
@@ -287,14 +319,22 @@ export class Scope {
   }
 
   #run(handler: Handler, errors: ErrorStreak, event: string, payload: Value): void {
-    this.presence.enter();
+    if (this.#crashed) return;
+    let thrown;
+    this.guard.enter("the handler of", event);
     try {
       handler.run(event, payload);
     } catch (error) {
-      errors.report(error);
-    } finally {
-      this.presence.leave();
+      thrown = error;
     }
+    const error = this.guard.stopClock(thrown);
+    // A crash is reported as the plugin's failure.
+    if (error !== undefined && !(this.#crashed as boolean)) errors.report(error);
+    this.guard.leave();
+  }
+
+  #call(handler: Handler, args: readonly Value[], what: string, name?: string): unknown {
+    return this.guard.run(what, name ?? "", () => handler.call(args, name));
   }
 
   #streak(what: string): ErrorStreak {

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
-import { stat } from "./folder.ts";
-import { decodeText } from "./text.ts";
+import { PluginError } from "./errors.ts";
+import { type HostFolder, stat } from "./folder.ts";
+import { SCRIPT_LIMIT } from "./limits.ts";
+import { decodeText, EncodingError } from "./text.ts";
 
 interface Sighting {
   /** Undefined where there was no file. */
@@ -28,6 +30,8 @@ function holds(file: string, bytes: Buffer): boolean {
 export class Sources {
   readonly #sightings = new Map<string, Sighting>();
 
+  constructor(private readonly folder: HostFolder) {}
+
   wasRead(file: string): boolean {
     return this.#sightings.get(file)?.bytes !== undefined;
   }
@@ -51,8 +55,21 @@ export class Sources {
     return bytes;
   }
 
-  text(file: string): string {
-    return decodeText(this.bytes(file));
+  /** A script. `decode` may know better than the usual rules. */
+  text(file: string, decode?: (bytes: Buffer) => string | undefined): string {
+    const shown = this.folder.display(file);
+    if (this.exists(file) && !this.wasRead(file) && (stat(file)?.size ?? 0) > SCRIPT_LIMIT.bytes) {
+      throw new PluginError({
+        message: `${shown} is over the limit of ${SCRIPT_LIMIT.label} for a script`,
+      });
+    }
+    const bytes = this.bytes(file);
+    try {
+      return decode?.(bytes) ?? decodeText(bytes);
+    } catch (error) {
+      if (!(error instanceof EncodingError)) throw error;
+      throw new PluginError({ message: error.message, location: `${shown}:${error.line}` });
+    }
   }
 
   /** A file system's clock can be coarse, so files that were `touched` are compared in full. */
@@ -67,7 +84,7 @@ export class Sources {
 
   /** The same files, as they are now. */
   restamped(): Sources {
-    const now = new Sources();
+    const now = new Sources(this.folder);
     for (const file of this.#sightings.keys()) now.exists(file);
     return now;
   }

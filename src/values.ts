@@ -1,3 +1,5 @@
+import { VALUE_LIMIT } from "./limits.ts";
+
 export const MAX_NESTING = 64;
 
 /** A number, boolean, null, list or map. It is kept as JSON, so no receiver can change it. */
@@ -18,6 +20,7 @@ export class Foreign {
   constructor(readonly description: string) {}
 }
 
+export const TOO_LARGE = new Foreign(`data over the limit of ${VALUE_LIMIT.label}`);
 export const TOO_DEEP = new Foreign(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
 
 function flawIn(plain: unknown, depth: number): Foreign | undefined {

@@ -84,7 +84,6 @@ test("unknown names get a warning with the line and the nearest spelling", () =>
   ];
   const run = startHost({ "plugins.ini": ini.join("\n"), "plugins/lua/rules.lua": "" });
   expect(run.warnings()).toEqual([
-    "plugins.ini:1: ignored, because no [Section] is above it",
     'plugins.ini:5: unknown option "tik" in [Host]; the nearest known one is "tick"',
     'plugins.ini:6: unknown option "manage" in [Host]; it belongs in a plugin\'s own section',
     "plugins.ini:7: unknown section [PLUGIN]; the nearest known one is [PLUGINS]",

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { makeFolder } from "./support/folder.ts";
+import { makeFolder, ROOT } from "./support/folder.ts";
 import { startHost } from "./support/host.ts";
 
 const startJs = (source, others = {}) => startHost({ "plugins/js/a.js": source, ...others });
@@ -14,7 +14,18 @@ test("api is a default import, named imports and a global", () => {
 });
 
 test.each([
-  ...["process", "require", "Buffer", "fetch", "WebAssembly", "SharedArrayBuffer"],
+  ...[
+    "process",
+    "require",
+    "Buffer",
+    "fetch",
+    "WebSocket",
+    "XMLHttpRequest",
+    "Atomics",
+    "import.meta.url",
+    "WebAssembly",
+    "SharedArrayBuffer",
+  ],
   'api.send.constructor("return globalThis.process")()',
   '(() => { try { api.send(1) } catch (e) { return e.constructor.constructor("return globalThis.process")() } })()',
   'api.keys().constructor.constructor("return globalThis.process")()',
@@ -43,13 +54,19 @@ test("import finds JavaScript files under plugins/, once each, cycles included",
 test.each([
   ["node:fs", "a module of Node"],
   ["child_process", "a module of Node"],
-  ...["../../secret.js", "../link.js", "./data.txt", "ABSOLUTE/secret.js", "./link.js"].map(
-    (name) => [name, "no such JavaScript file"],
-  ),
+  ...[
+    "../../secret.js",
+    "../link.js",
+    "./_up/secret.js",
+    "./data.txt",
+    "ABSOLUTE/secret.js",
+    "./link.js",
+  ].map((name) => [name, "no such JavaScript file"]),
 ])("import %j is refused", (name, reason) => {
   const escape = "console.log('escaped')";
   const folder = makeFolder({ "secret.js": escape, "plugins/js/data.txt": escape });
   fs.symlinkSync(path.join(folder, "secret.js"), path.join(folder, "plugins/link.js"));
+  fs.symlinkSync(folder, path.join(folder, "plugins/js/_up"));
   fs.writeFileSync(
     path.join(folder, "plugins/js/a.js"),
     `\nimport "${name.replace("ABSOLUTE", folder)}";`,
@@ -99,14 +116,27 @@ test("errors in promises are logged", () => {
   ]);
 });
 
-test("a plugin that runs out of memory is stopped, and the others go on", () => {
-  const run = startJs(
-    'api.on("x", () => { for (const all = []; ; ) all.push(new Array(1e5).fill(1)); });',
-    {
-      "plugins/js/b.js": 'api.on("x", () => console.log("heard"));',
-    },
-  );
-  run.send("x");
-  expect([run.state("a"), run.said()]).toEqual(["failed", ["heard"]]);
-  expect(run.errors()).toEqual([expect.stringContaining("a.js was stopped: it ran out of memory")]);
+test("import() reaches nothing, and an error shows no file of the host", () => {
+  const run = startJs(`
+    import("node:fs").then(() => console.log("escaped"), () => console.log("refused"));
+    try { api.send(1); } catch (error) { console.log(error.stack.includes(${JSON.stringify(ROOT)})); }`);
+  expect(run.said().sort()).toEqual(["false", "refused"]);
+});
+
+test("a plugin that spoils its prototypes and its api reaches neither the host nor another plugin", () => {
+  const spoiler = `
+    Object.prototype.spoiled = Array.prototype.spoiled = api.send.spoiled = console.spoiled = true;
+    api.send("x", JSON.parse('{"__proto__": {"spoiled": true}}'));
+    Object.prototype.toJSON = () => "spoiled";
+    JSON.parse = null;`;
+  const run = startHost({
+    "plugins/js/a.js":
+      'api.on("x", (_, data) => console.log(data.spoiled, [].spoiled, api.send.spoiled, console.spoiled));',
+    "plugins/js/b.js": spoiler,
+  });
+  expect([run.said(), run.errors(), {}.spoiled]).toEqual([
+    ["undefined undefined undefined undefined"],
+    [],
+    undefined,
+  ]);
 });

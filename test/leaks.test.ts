@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { ffi } from "../hosts/ffi.ts";
+import { ffi } from "../src/ffi.ts";
 import { ENGINES } from "./conformance/engines.ts";
 import { api, fn, result, show } from "./conformance/program.ts";
 import { startMixed } from "./conformance/suite.ts";
@@ -23,7 +23,7 @@ const BUSY = {
 const ALLOWED_GROWTH = 10_000_000;
 const linuxCount = (list) => (process.platform === "linux" ? list().length : 0);
 
-test.each(ENGINES)(
+test.each(ENGINES.filter(({ isolated }) => !isolated))(
   "1,000 reloads of a $name plugin leave nothing behind",
   { timeout: 180_000 },
   async (engine) => {

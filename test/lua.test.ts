@@ -36,6 +36,19 @@ test("each plugin has a state of its own", () => {
   expect(run.said()).toEqual(["nil X"]);
 });
 
+test("a plugin that spoils metatables and shared-looking tables reaches no other", () => {
+  const spoiler = `
+    getmetatable("").__index = {}
+    require("math").pi, require("api").send, api.null.x = 3, nil, 1
+    math.randomseed(7)
+    api.on("x", function(_, map) getmetatable(map).__index = function() return "spoiled" end end)`;
+  const run = startLua(spoiler, {
+    "plugins/lua/b.lua":
+      'api.on("x", function(_, map) print(map.absent, ("x"):upper(), math.pi > 3, api.null.x) end) api.send("x", { a = 1 })',
+  });
+  expect([run.said(), run.errors()]).toEqual([["nil\tX\ttrue\tnil"], []]);
+});
+
 test("require finds Lua files under plugins/, once each", () => {
   const run = startHost({
     "plugins/lua/pack/init.lua": `
@@ -49,7 +62,7 @@ test("require finds Lua files under plugins/, once each", () => {
   expect(run.said()).toEqual(["part runs", "part\tpart\ttrue\tdeep\ttrue", "true"]);
 });
 
-test.each(["io", "package", "../../secret", "link", "data.txt", "ABSOLUTE/secret"])(
+test.each(["io", "package", "../../secret", "link", "up.secret", "data.txt", "ABSOLUTE/secret"])(
   "require(%j) finds nothing",
   (name) => {
     const folder = makeFolder({
@@ -57,6 +70,7 @@ test.each(["io", "package", "../../secret", "link", "data.txt", "ABSOLUTE/secret
       "plugins/lua/data.txt": "print('escaped')",
     });
     fs.symlinkSync(path.join(folder, "secret.lua"), path.join(folder, "plugins/link.lua"));
+    fs.symlinkSync(folder, path.join(folder, "plugins/up"));
     fs.writeFileSync(
       path.join(folder, "plugins/lua/a.lua"),
       `\nrequire("${name.replace("ABSOLUTE", folder)}")`,

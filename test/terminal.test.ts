@@ -8,6 +8,8 @@ const FILES = {
   "plugins/lua/chatter.lua": `
     local count = 0
     api.on("chat", function() api.timer(20, function() count = count + 1 print("line " .. count) end, true) end)
+    api.on("hang", function() print("hanging"); ("a"):rep(200):find(("a*"):rep(20) .. "b") end)
+    api.on("nap", function() print("napping") local t = os.clock() while os.clock() < t + 1.6 do end end)
     api.on_unload(function() print("bye") end)`,
 };
 
@@ -50,6 +52,22 @@ describe.runIf(spawnSync("tmux", ["-V"]).status === 0)("in a terminal", () => {
         .toMatch(/\n\[INFO\] chatter.lua: bye\nstatus 0, terminal as it was$/);
     },
   );
+
+  test("Ctrl-C ends a host that hangs, and leaves the terminal as it was", async () => {
+    const { screen, press } = await inTerminal();
+    press("send hang", "Enter");
+    await expect.poll(screen).toContain("hanging");
+    press("C-c");
+    await expect.poll(screen).toMatch(/status 130, terminal as it was$/);
+  });
+
+  test("what is typed while a handler is slow is not lost", async () => {
+    const { screen, press } = await inTerminal();
+    press("send nap", "Enter");
+    await expect.poll(screen).toContain("napping");
+    press("get k", "Enter");
+    await expect.poll(screen).toContain("k is not set");
+  });
 
   test("there is completion and history, and Ctrl-D costs neither", async () => {
     const { screen, press } = await inTerminal();

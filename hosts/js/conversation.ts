@@ -1,5 +1,6 @@
 import { format } from "node:util";
-import type { PluginError } from "../../src/errors.ts";
+import { LONGEST_TIMEOUT } from "../../src/clock.ts";
+import { Breakdown } from "../../src/errors.ts";
 import type { PluginFunction } from "../../src/handler.ts";
 import type { Scope } from "../../src/scope.ts";
 import { toJson, toText } from "../../src/values.ts";
@@ -8,24 +9,29 @@ import { decodeValue, type WireArgument, WireServer } from "../wire.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";
 import { fromThrown, toPluginError } from "./failures.ts";
 import type { HostLink } from "./guest/link.ts";
+import { JsMemory } from "./memory.ts";
+
+/** What V8, isolated-vm and guest/memory.ts throw in place of an allocation. */
+const ALLOCATION_FAILED = /^RangeError: (.* allocation failed|Invalid string length)$/;
 
 /** The calls between a started plugin and the host. The other end is guest/link.ts. */
 export class Conversation {
   readonly #scope: Scope;
   readonly #isolate: Isolate;
-  readonly #memoryLimit: number;
+  readonly #memory: JsMemory;
   readonly #guest: Record<"run" | "call" | "forget", Reference>;
   /** Entering the isolate runs its pending promises, so these wait until it is not in a handler. */
   readonly #unused = new Set<number>();
   #depth = 0;
-  #failure: PluginError | undefined;
+  #failure: Error | undefined;
 
-  constructor(scope: Scope, isolate: Isolate, runtime: Module, memoryLimit: number) {
+  constructor(scope: Scope, isolate: Isolate, runtime: Module) {
     this.#scope = scope;
     this.#isolate = isolate;
-    this.#memoryLimit = memoryLimit;
     const exported = (name: string): Reference =>
       runtime.namespace.getSync(name, { reference: true });
+    this.#memory = new JsMemory(isolate, scope.memory.limit, exported);
+    scope.memory.measureEngine = () => this.#memory.measure();
     this.#guest = { run: exported("run"), call: exported("call"), forget: exported("forget") };
     // In the isolate these are plain functions, which lead nowhere else.
     exported("connect").applySync(
@@ -37,9 +43,10 @@ export class Conversation {
   load(main: Module): void {
     this.#depth++;
     try {
-      main.evaluateSync();
+      main.evaluateSync(this.#timeLimit());
+      this.#memory.ran(Infinity);
     } catch (error) {
-      throw this.#isolate.isDisposed ? this.#outOfMemory() : fromThrown(error);
+      throw this.#explain(fromThrown(error));
     } finally {
       this.#depth--;
     }
@@ -51,13 +58,15 @@ export class Conversation {
       (operation: Operation, ...args: WireArgument[]) => {
         const reply = server.serve(operation, args);
         // A primitive crosses much faster than an object.
-        return "value" in reply && typeof reply.value !== "object" ? reply.value : reply;
+        return "value" in reply && !reply.late && typeof reply.value !== "object"
+          ? reply.value
+          : reply;
       },
       (...values) => format(...values),
       (headline, stack, what) => {
-        const error = toPluginError(headline, stack);
+        const error = this.#explain(toPluginError(headline, stack));
         if (what === undefined) this.#failure = error;
-        else this.#scope.report(what, error);
+        else if (!(error instanceof Breakdown)) this.#scope.report(what, error);
       },
     ];
   }
@@ -82,7 +91,9 @@ export class Conversation {
     // The promises that run as an inner call ends must not see, or take, an outer call's failure.
     const outerFailure = this.#takeFailure();
     this.#depth++;
+    const began = performance.now();
     const result = this.#apply(entry, args);
+    if (this.#depth === 1) this.#checkMemory(performance.now() - began);
     const failure = this.#takeFailure();
     this.#failure = outerFailure;
     if (this.#depth === 1 && this.#unused.size > 0) {
@@ -97,21 +108,40 @@ export class Conversation {
 
   #apply(entry: Reference, args: unknown[]): unknown {
     try {
-      return entry.applySync(undefined, args);
-    } catch (error) {
-      if (this.#isolate.isDisposed) this.#scope.fail(this.#outOfMemory());
-      else this.#scope.report("a promise that nothing awaits", fromThrown(error));
+      return entry.applySync(undefined, args, this.#timeLimit());
+    } catch (thrown) {
+      const error = this.#explain(fromThrown(thrown));
+      if (error instanceof Breakdown || this.#scope.guard.remaining() <= 0) this.#failure ??= error;
+      else this.#scope.report("a promise that nothing awaits", error);
       return undefined;
     }
   }
 
-  #takeFailure(): PluginError | undefined {
+  #checkMemory(afterMilliseconds: number): void {
+    try {
+      this.#memory.ran(afterMilliseconds);
+    } catch (thrown) {
+      this.#failure = this.#explain(fromThrown(thrown));
+    }
+  }
+
+  #takeFailure(): Error | undefined {
     const failure = this.#failure;
     this.#failure = undefined;
     return failure;
   }
 
-  #outOfMemory(): Error {
-    return new Error(`it ran out of memory (the limit is ${this.#memoryLimit} MB)`);
+  /** isolated-vm's clock stands still during calls to the host, so it never stops code too soon. */
+  #timeLimit(): { timeout?: number } {
+    const remaining = this.#scope.guard.remaining();
+    return remaining < LONGEST_TIMEOUT ? { timeout: Math.max(Math.ceil(remaining), 0) + 1 } : {};
+  }
+
+  /** An error that means that the memory has run out is the end of the plugin. */
+  #explain(error: Error): Error {
+    if (!this.#isolate.isDisposed && !ALLOCATION_FAILED.test(error.message)) return error;
+    const breakdown = this.#scope.memory.exceeded(true);
+    this.#scope.fail(breakdown);
+    return breakdown;
   }
 }

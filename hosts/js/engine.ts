@@ -5,7 +5,7 @@ import { lazy } from "../../src/lazy.ts";
 // npm installs a different major for each Node.
 
 export interface Reference {
-  applySync(receiver: undefined, args: unknown[]): unknown;
+  applySync(receiver: undefined, args: unknown[], options?: { timeout?: number }): unknown;
   getSync(name: string, options: { reference: true }): Reference;
 }
 
@@ -18,18 +18,20 @@ export interface Module {
   readonly namespace: Reference;
   readonly dependencySpecifiers: string[];
   instantiateSync(context: Context, resolve: (specifier: string, from: Module) => Module): void;
-  evaluateSync(): unknown;
+  evaluateSync(options?: { timeout?: number }): unknown;
 }
 
 export interface Isolate {
   readonly isDisposed: boolean;
   createContextSync(): Context;
   compileModuleSync(code: string, options: { filename: string }): Module;
+  getHeapStatisticsSync(): { used_heap_size: number; externally_allocated_size: number };
   dispose(): void;
 }
 
 interface IsolatedVm {
   Isolate: new (options: { memoryLimit: number }) => Isolate;
+  ExternalCopy: new (value: unknown) => { copyInto(options: { release: true }): object };
   Callback: new (fn: (...args: never[]) => unknown) => object;
 }
 

@@ -2,11 +2,11 @@ import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts
 import { messageOf, PluginError } from "../../src/errors.ts";
 import type { Scope } from "../../src/scope.ts";
 import { Conversation } from "./conversation.ts";
-import { type Context, type Isolate, isolatedVm, type Module } from "./engine.ts";
+import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";
+import { createIsolate } from "./memory.ts";
 import { ModuleGraph } from "./modules.ts";
 
-const MEMORY_LIMIT_MB = 128;
 const MISSING_EXPORT = /module '(.+)' does not provide an export named '(.+)'/;
 
 /** One plugin in a V8 isolate of its own. */
@@ -17,7 +17,7 @@ export class JsPlugin implements PluginInstance {
   readonly #main: Module;
 
   constructor(adapter: Adapter, source: PluginSource) {
-    this.#isolate = new (isolatedVm().Isolate)({ memoryLimit: MEMORY_LIMIT_MB });
+    this.#isolate = createIsolate(source.options.memory);
     const graph = new ModuleGraph(this.#isolate, adapter, source);
     try {
       this.#context = this.#isolate.createContextSync();
@@ -40,7 +40,7 @@ export class JsPlugin implements PluginInstance {
 
   start(scope: Scope): void {
     this.#runtime.evaluateSync();
-    new Conversation(scope, this.#isolate, this.#runtime, MEMORY_LIMIT_MB).load(this.#main);
+    new Conversation(scope, this.#isolate, this.#runtime).load(this.#main);
   }
 
   dispose(): void {

@@ -1,4 +1,5 @@
-import { Data, Foreign, MAX_NESTING, TOO_DEEP, toValue } from "../../src/values.ts";
+import { VALUE_LIMIT } from "../../src/limits.ts";
+import { Data, Foreign, MAX_NESTING, TOO_DEEP, TOO_LARGE, toValue } from "../../src/values.ts";
 import { fengari, type State } from "./fengari.ts";
 import { pushText, textAt, toBytes, toText } from "./text.ts";
 
@@ -15,6 +16,18 @@ const SLOTS_PER_LEVEL = 4;
 class NotData extends Error {
   constructor(readonly foreign: Foreign) {
     super();
+  }
+}
+
+/** One reading of a value. It remembers tables, since a few that repeat each other can stand for gigabytes. */
+class Walk {
+  readonly tables = new Map<object, { plain: unknown; bytes: number }>();
+  /** A lower bound on the JSON so far. */
+  bytes = 0;
+
+  add(bytes: number): void {
+    this.bytes += bytes;
+    if (this.bytes > VALUE_LIMIT.bytes) throw new NotData(TOO_LARGE);
   }
 }
 
@@ -83,7 +96,7 @@ function arrivedAsMap(L: State, index: number): boolean {
   return isMap;
 }
 
-function readTable(L: State, index: number, depth: number): unknown {
+function readTable(L: State, index: number, depth: number, walk: Walk): unknown {
   const { lua } = fengari();
   lua.lua_checkstack(L, SLOTS_PER_LEVEL);
   if (isRegistered(L, index, NULL)) return null;
@@ -91,7 +104,12 @@ function readTable(L: State, index: number, depth: number): unknown {
   const entries: [unknown, unknown][] = [];
   lua.lua_pushnil(L);
   while (lua.lua_next(L, index)) {
-    entries.push([readPlain(L, -2, depth + 1), readPlain(L, -1, depth + 1)]);
+    const entry: [unknown, unknown] = [
+      readPlain(L, -2, depth + 1, walk),
+      readPlain(L, -1, depth + 1, walk),
+    ];
+    for (const part of entry) walk.add(typeof part === "string" ? part.length + 2 : 1);
+    entries.push(entry);
     lua.lua_pop(L, 1);
   }
   if (entries.length === 0) return arrivedAsMap(L, index) ? {} : [];
@@ -106,7 +124,20 @@ function readTable(L: State, index: number, depth: number): unknown {
   return list;
 }
 
-function readPlain(L: State, index: number, depth: number): unknown {
+function readTableOnce(L: State, index: number, depth: number, walk: Walk): unknown {
+  const table = fengari().lua.lua_topointer(L, index);
+  const known = walk.tables.get(table);
+  if (known) {
+    walk.add(known.bytes);
+    return known.plain;
+  }
+  const before = walk.bytes;
+  const plain = readTable(L, index, depth, walk);
+  walk.tables.set(table, { plain, bytes: walk.bytes - before });
+  return plain;
+}
+
+function readPlain(L: State, index: number, depth: number, walk?: Walk): unknown {
   const { lua, lauxlib } = fengari();
   switch (lua.lua_type(L, index)) {
     case lua.LUA_TSTRING:
@@ -118,7 +149,7 @@ function readPlain(L: State, index: number, depth: number): unknown {
     case lua.LUA_TNIL:
       return null;
     case lua.LUA_TTABLE:
-      return readTable(L, lua.lua_absindex(L, index), depth);
+      return readTableOnce(L, lua.lua_absindex(L, index), depth, walk ?? new Walk());
     default:
       throw new NotData(new Foreign(`a ${toText(lauxlib.luaL_typename(L, index))}`));
   }

@@ -1,3 +1,6 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { compileFunction } from "node:vm";
 import { lazy } from "../../src/lazy.ts";
 
 // fengari ships no types. These cover the part of Lua's C API that the adapter uses.
@@ -16,6 +19,7 @@ interface DebugRecord {
 
 interface Lua {
   LUA_OK: number;
+  LUA_MASKCOUNT: number;
   LUA_REGISTRYINDEX: number;
   LUA_TNONE: number;
   LUA_TNIL: number;
@@ -51,6 +55,7 @@ interface Lua {
   lua_rawgeti(L: State, index: number, key: number): number;
   lua_rawseti(L: State, index: number, key: number): void;
   lua_setfield(L: State, index: number, key: Bytes): void;
+  lua_sethook(L: State, hook: (L: State) => void, mask: number, count: number): void;
   lua_setmetatable(L: State, index: number): void;
   lua_settop(L: State, index: number): void;
   lua_toboolean(L: State, index: number): boolean;
@@ -77,4 +82,34 @@ export interface Fengari {
   lualib: { luaL_openlibs(L: State): void };
 }
 
-export const fengari = lazy((require) => require("fengari") as Fengari);
+/** `before` is told the size of each string that fengari is about to make, and may throw. */
+export const allocation: { before: ((bytes: number) => void) | undefined } = { before: undefined };
+
+/** fengari keeps each string in a Uint8Array. This is the constructor that it gets for them. */
+function AnnouncedBytes(source: number | ArrayLike<number> = 0): Uint8Array {
+  allocation.before?.(typeof source === "number" ? source : source.length);
+  return new Uint8Array(source as number);
+}
+AnnouncedBytes.prototype = Uint8Array.prototype;
+AnnouncedBytes.from = AnnouncedBytes;
+AnnouncedBytes.of = (...bytes: number[]): Uint8Array => AnnouncedBytes(bytes);
+
+/** A copy of fengari's modules for us alone, since it has no allocator to hook. */
+export const fengari = lazy((require) => {
+  const modules = new Map<string, { exports: unknown }>();
+  const load = (file: string): unknown => {
+    let module = modules.get(file);
+    if (module) return module.exports;
+    modules.set(file, (module = { exports: {} }));
+    const near = createRequire(file);
+    const inner = (name: string): unknown =>
+      name.startsWith(".") ? load(near.resolve(name)) : near(name);
+    const parameters = ["module", "require", "Uint8Array"];
+    const run = compileFunction(readFileSync(file, "utf8"), parameters, { filename: file }) as (
+      ...args: unknown[]
+    ) => void;
+    run(module, inner, AnnouncedBytes);
+    return module.exports;
+  };
+  return load(require.resolve("fengari")) as Fengari;
+});

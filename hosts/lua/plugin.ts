@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { PluginInstance } from "../../src/adapter.ts";
-import { type Failure, messageOf, PluginError } from "../../src/errors.ts";
+import { type Failure, messageOf, PluginError, summarize } from "../../src/errors.ts";
 import { type Handler, HandlerTable } from "../../src/handler.ts";
 import { lazy, packageFile } from "../../src/lazy.ts";
 import type { Scope } from "../../src/scope.ts";
@@ -8,7 +8,8 @@ import type { Value } from "../../src/values.ts";
 import { type Operation, OPERATIONS, perform } from "../operations.ts";
 import { prepareRegistry, pushValue, readValue } from "./data.ts";
 import { captureFailure, currentLocation, parseMessage } from "./failures.ts";
-import { type Bytes, type CFunction, fengari, type State } from "./fengari.ts";
+import { allocation, type Bytes, type CFunction, fengari, type State } from "./fengari.ts";
+import { LuaLimits } from "./limits.ts";
 import type { Chunk, LuaModules } from "./modules.ts";
 import { pushText, textAt, toBytes } from "./text.ts";
 
@@ -25,6 +26,7 @@ export class LuaPlugin implements PluginInstance {
   readonly #handlers = new HandlerTable<object>();
   readonly #modules: LuaModules;
   readonly #main: number;
+  #limits: LuaLimits | undefined;
   #failure: Failure | undefined;
 
   constructor(main: Chunk, modules: LuaModules) {
@@ -45,11 +47,16 @@ export class LuaPlugin implements PluginInstance {
     const L = this.#state;
     fengari().lualib.luaL_openlibs(L);
     this.#compile(L, sandboxCode(), "=plugbus");
-    this.#lua.lua_createtable(L, 0, OPERATIONS.length + 1);
+    this.#lua.lua_createtable(L, 0, 0);
     for (const operation of OPERATIONS) this.#expose(operation, this.#operation(scope, operation));
     this.#expose("findModule", this.#findModule);
+    this.#expose("mustStop", (thread) => {
+      this.#lua.lua_pushboolean(thread, this.#limits?.verdict !== undefined);
+      return 1;
+    });
     prepareRegistry(L);
     this.#lua.lua_call(L, 2, 0);
+    this.#limits = new LuaLimits(L, scope);
     this.#call(this.#main, []);
   }
 
@@ -79,13 +86,18 @@ export class LuaPlugin implements PluginInstance {
     const L = this.#state;
     const top = lua.lua_gettop(L);
     if (!lua.lua_checkstack(L, CALL_SLOTS + args.length)) throw new Error("stack overflow");
-    lua.lua_pushcfunction(L, this.#onError);
-    lua.lua_rawgeti(L, lua.LUA_REGISTRYINDEX, reference);
-    for (const argument of args) pushValue(L, argument);
-    const succeeded = lua.lua_pcall(L, args.length, 1, top + 1) === lua.LUA_OK;
-    const result = succeeded && wantsResult ? readValue(L, top + 2) : undefined;
-    lua.lua_settop(L, top);
-    if (succeeded) return result;
+    allocation.before = this.#limits?.beforeString;
+    try {
+      lua.lua_pushcfunction(L, this.#onError);
+      lua.lua_rawgeti(L, lua.LUA_REGISTRYINDEX, reference);
+      for (const argument of args) pushValue(L, argument);
+      if (args.some((argument) => typeof argument !== "string")) this.#limits?.checkMemory();
+      if (lua.lua_pcall(L, args.length, 1, top + 1) === lua.LUA_OK)
+        return wantsResult ? readValue(L, top + 2) : undefined;
+    } finally {
+      allocation.before = undefined;
+      lua.lua_settop(L, top);
+    }
     const failure = this.#failure ?? { message: "error while handling an error" };
     this.#failure = undefined;
     throw new PluginError(failure);
@@ -105,12 +117,20 @@ export class LuaPlugin implements PluginInstance {
         args.push(isFunction ? this.#handlerAt(L, index) : readValue(L, index));
       }
       let result;
+      // Other states may run meanwhile, and their strings are not this one's.
+      allocation.before = undefined;
       try {
         result = perform(scope, operation, args);
       } catch (error) {
         return this.#raise(L, error);
+      } finally {
+        allocation.before = this.#limits?.beforeString;
       }
       pushValue(L, result);
+      if (typeof result === "object") this.#limits?.checkMemory();
+      // A loop may spend so long in the host that it seldom reaches the hook.
+      const verdict = this.#limits?.verdict;
+      if (verdict !== undefined) return this.#raise(L, verdict);
       return 1;
     };
   }
@@ -130,7 +150,7 @@ export class LuaPlugin implements PluginInstance {
 
   #raise(L: State, error: unknown): never {
     const location = currentLocation(L);
-    pushText(L, location ? `${location}: ${messageOf(error)}` : messageOf(error));
+    pushText(L, location ? `${location}: ${summarize(error)}` : summarize(error));
     return this.#lua.lua_error(L);
   }
 

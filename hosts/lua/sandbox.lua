@@ -94,6 +94,20 @@ function _G.print(...)
   host.print("INFO", joined("\t", ...))
 end
 
+-- Lua runs no hooks in a message handler that a hook's error has called, so nothing could stop it.
+local protected_call = xpcall
+function _G.xpcall(fn, handler, ...)
+  if type(handler) ~= "function" then
+    error("bad argument #2 to 'xpcall' (function expected)", 2)
+  end
+  return protected_call(fn, function(problem)
+    if host.mustStop() then
+      return problem
+    end
+    return handler(problem)
+  end, ...)
+end
+
 -- Text only, whatever mode is asked for: bytecode can break out of a Lua state.
 function _G.load(chunk, name, _, ...)
   return load_chunk(chunk, name, "t", ...)

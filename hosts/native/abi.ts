@@ -1,6 +1,6 @@
 import { lazy } from "../../src/lazy.ts";
 import type { Signature } from "../callbacks.ts";
-import { ffi } from "../ffi.ts";
+import { ffi } from "../../src/ffi.ts";
 
 // The binary interface, as api/plugin_api.h declares it.
 

@@ -1,8 +1,7 @@
-import type { Adapter, PluginInstance } from "../../src/adapter.ts";
-import type { Prototype } from "../../src/config/options.ts";
-import { Library } from "./library.ts";
-import { EXPORTS, NativePlugin } from "./plugin.ts";
-import { bind } from "./prototypes.ts";
+import type { Adapter } from "../../src/adapter.ts";
+import { prepareInChild } from "../process/instance.ts";
+import { prepareLibrary } from "./instance.ts";
+import { deleteCopiesOf } from "./library.ts";
 
 const SUFFIX = /\.(so|dll|dylib)$/i;
 const VERSIONED = /\.so(\.\d+)+$/i;
@@ -10,27 +9,6 @@ const VERSIONED = /\.so(\.\d+)+$/i;
 function platformSuffixes(): string[] {
   if (process.platform === "win32") return [".dll"];
   return process.platform === "darwin" ? [".dylib", ".so"] : [".so"];
-}
-
-/** A library may be a plugin, have functions listed in plugins.ini, or both. */
-function createInstance(library: Library, prototypes: readonly Prototype[]): PluginInstance {
-  const functions = prototypes.map(
-    (prototype) => [prototype.name, bind(library, prototype)] as const,
-  );
-  const isPlain =
-    functions.length > 0 && EXPORTS.every((name) => library.symbol(name) === undefined);
-  const plugin = isPlain ? undefined : new NativePlugin(library);
-  return {
-    start(scope) {
-      plugin?.start(scope);
-      for (const [name, handler] of functions) scope.provide(`${scope.name}.${name}`, handler);
-    },
-    stop: () => plugin?.stop(),
-    dispose() {
-      if (plugin) plugin.dispose();
-      else library.close();
-    },
-  };
 }
 
 export const nativeAdapter: Adapter = {
@@ -48,13 +26,16 @@ export const nativeAdapter: Adapter = {
     return [...new Set(SUFFIX.test(name) ? [...names, name] : names)];
   },
 
-  prepare({ file, sources, options }) {
-    const library = new Library(file, sources.bytes(file));
-    try {
-      return createInstance(library, options.functions);
-    } catch (error) {
-      library.close();
-      throw error;
-    }
+  prepare(source) {
+    const { file, sources, options } = source;
+    const bytes = sources.bytes(file);
+    if (options.isolation === "none") return prepareLibrary(file, bytes, options.functions);
+    return prepareInChild(source, {
+      relay: "native-relay",
+      prepare: [file, bytes.toString("base64"), options.functions],
+      cleanUp: (pid) => {
+        deleteCopiesOf(pid, file);
+      },
+    });
   },
 };

@@ -1,4 +1,4 @@
-import { CString, ffi } from "../ffi.ts";
+import { CString, ffi } from "../../src/ffi.ts";
 
 const FIRST_SWEEP = 64;
 

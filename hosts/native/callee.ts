@@ -1,7 +1,7 @@
 import { type Handler, HandlerTable, type PluginFunction } from "../../src/handler.ts";
 import { Refusal } from "../../src/errors.ts";
 import { toJson, type Value } from "../../src/values.ts";
-import { ffi } from "../ffi.ts";
+import { ffi } from "../../src/ffi.ts";
 import { types } from "./abi.ts";
 
 type Outcome = { value: unknown } | { error: string };

@@ -1,10 +1,10 @@
-import { rmSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { randomUUID } from "node:crypto";
 import type { LibraryHandle } from "koffi";
 import { messageOf } from "../../src/errors.ts";
-import { ffi } from "../ffi.ts";
+import { ffi } from "../../src/ffi.ts";
 import { Elf } from "./elf.ts";
 import { mentionsThreads, ThreadCensus } from "./threads.ts";
 
@@ -14,7 +14,7 @@ const undeleted: string[] = [];
 
 /** Beside the original if possible, where the libraries that it finds by $ORIGIN are. */
 function writeCopy(file: string, bytes: Buffer): string {
-  const name = `.plugbus-${randomUUID()}-${path.basename(file)}`;
+  const name = `.plugbus-${process.pid}-${randomUUID()}-${path.basename(file)}`;
   const writeTo = (directory: string): string => {
     writeFileSync(path.join(directory, name), bytes, { flag: "wx", mode: 0o700 });
     return path.join(directory, name);
@@ -35,6 +35,15 @@ function deleteCopies(): void {
       undeleted.push(copy);
     }
   }
+}
+
+/** For a process that crashed while it was mapping its copy. */
+export function deleteCopiesOf(pid: number, file: string): void {
+  for (const directory of [path.dirname(file), tmpdir()]) {
+    const copies = readdirSync(directory).filter((name) => name.startsWith(`.plugbus-${pid}-`));
+    undeleted.push(...copies.map((name) => path.join(directory, name)));
+  }
+  deleteCopies();
 }
 
 /**

@@ -1,12 +1,16 @@
 import type { PluginInstance } from "../../src/adapter.ts";
 import type { Scope } from "../../src/scope.ts";
 import type { Callback } from "../callbacks.ts";
-import { ffi } from "../ffi.ts";
+import { exitAtOnce, ffi } from "../../src/ffi.ts";
+import type { Operation } from "../operations.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
 import { HostTables } from "./host-tables.ts";
 import { PluginInfo } from "./info.ts";
 import type { Library } from "./library.ts";
 import { createSlots, depend } from "./slots.ts";
+
+/** The part of a scope that also exists in a child process. */
+export type NativeScope = Pick<Scope, Operation | "name" | "guard" | "report">;
 
 export const EXPORTS = ["plugin_get_info", "plugin_init", "plugin_shutdown"];
 
@@ -17,6 +21,7 @@ export class NativePlugin implements PluginInstance {
   #tables: HostTables | undefined;
   #phase: "prepared" | "initializing" | "running" | "over" = "prepared";
   #calledFromThread = false;
+  #shuttingDown = false;
 
   constructor(library: Library) {
     const missing = EXPORTS.filter((name) => library.symbol(name) === undefined);
@@ -27,9 +32,9 @@ export class NativePlugin implements PluginInstance {
     this.#info = new PluginInfo(library.handle.func("void *plugin_get_info()")() as bigint | null);
   }
 
-  start(scope: Scope): void {
+  start(scope: NativeScope): void {
     scope.manifest(this.#info.name, this.#info.version);
-    scope.priority = this.#info.priority;
+    scope.prefer(this.#info.priority);
     for (let next; (next = this.#info.takeDependency());)
       scope.dependency(next.name, next.optional);
 
@@ -54,8 +59,12 @@ export class NativePlugin implements PluginInstance {
     if (this.#phase !== "running") return undefined;
     const shutdown = this.#library.handle.func("void plugin_shutdown()");
     if (this.#calledFromThread || this.#library.mayHaveThreads) {
+      this.#shuttingDown = true;
       return new Promise((resolve) => {
-        shutdown.async(resolve);
+        shutdown.async(() => {
+          this.#shuttingDown = false;
+          resolve();
+        });
       });
     }
     shutdown();
@@ -66,19 +75,26 @@ export class NativePlugin implements PluginInstance {
     this.#phase = "over";
     const tables = this.#tables;
     tables?.disconnect();
-    this.#library.close(() => tables?.free());
+    if (!this.#shuttingDown) {
+      this.#library.close(() => tables?.free());
+      return;
+    }
+    // The host has given up waiting. Node's exit would wait for that thread after all.
+    process.on("exit", (status) => {
+      if (this.#shuttingDown) exitAtOnce(status);
+    });
   }
 
-  #loadNewDependencies(scope: Scope): void {
+  #loadNewDependencies(scope: NativeScope): void {
     for (let next; (next = this.#info.takeDependency());) depend(scope, next.name, next.optional);
   }
 
   /** C cannot catch an error, so a call that fails is logged and returns false, 0 or NULL. */
-  #guard(scope: Scope, slot: Slot, operation: Callback): Callback {
+  #guard(scope: NativeScope, slot: Slot, operation: Callback): Callback {
     const guarded = (a: never, b: never, c: never, d: never): unknown => {
       if (this.#phase === "over") return failureResult(slot);
       // With none of the plugin's code on our stack, the call comes from a thread of its own.
-      if (!scope.presence.onStack) return fromThread(a, b, c, d);
+      if (!scope.guard.onStack) return fromThread(a, b, c, d);
       // A dependency that plugin_init has just listed is there by the time of its next call.
       if (this.#phase === "initializing") this.#loadNewDependencies(scope);
       try {
@@ -90,7 +106,7 @@ export class NativePlugin implements PluginInstance {
     };
     const fromThread = (a: never, b: never, c: never, d: never): unknown => {
       this.#calledFromThread = true;
-      return scope.presence.visit(() => guarded(a, b, c, d));
+      return scope.guard.serve(() => guarded(a, b, c, d));
     };
     return guarded;
   }

@@ -2,7 +2,7 @@ import type { Prototype } from "../../src/config/options.ts";
 import { messageOf, PluginError } from "../../src/errors.ts";
 import { Handler } from "../../src/handler.ts";
 import { toJson, type Value } from "../../src/values.ts";
-import { ffi } from "../ffi.ts";
+import { ffi } from "../../src/ffi.ts";
 import type { Library } from "./library.ts";
 
 /** A C type, and the values that it can take. */

@@ -1,17 +1,17 @@
 import { ArgumentError, messageOf } from "../../src/errors.ts";
-import type { Scope } from "../../src/scope.ts";
 import { Data, Foreign, parseJson, parseValue, toJson, toText, toValue } from "../../src/values.ts";
 import type { Callback } from "../callbacks.ts";
 import { perform } from "../operations.ts";
 import { INHERITED_PRIORITY, type Slot } from "./abi.ts";
 import { BorrowedStrings } from "./borrowed.ts";
 import { Callee } from "./callee.ts";
+import type { NativeScope } from "./plugin.ts";
 
 type Text = string | null;
 type Pointer = bigint | null;
 
 /** A missing required dependency fails the plugin, and is logged then. */
-export function depend(scope: Scope, name: string, optional: boolean): boolean {
+export function depend(scope: NativeScope, name: string, optional: boolean): boolean {
   try {
     return scope.dependency(name, optional);
   } catch {
@@ -27,7 +27,7 @@ function parseArguments(json: Text): unknown[] {
 }
 
 /** What each function of the host's tables means, in the operations of a scope. */
-export function createSlots(scope: Scope): Record<Slot, Callback> {
+export function createSlots(scope: NativeScope): Record<Slot, Callback> {
   const callee = new Callee();
   const borrowed = new BorrowedStrings((key) => {
     const value = scope.load(key);

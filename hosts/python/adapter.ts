@@ -1,21 +1,27 @@
+import { constants } from "node:os";
 import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts";
 import type { Log } from "../../src/log.ts";
-import { findInterpreter } from "./interpreter.ts";
-import { PythonRuntime } from "./runtime.ts";
+import { prepareInChild } from "../process/instance.ts";
+import type { Files, Remote } from "../remote.ts";
+import { embed, whyNotEmbeddable } from "./embedded.ts";
+import { findInterpreter, type Interpreter } from "./interpreter.ts";
 import { readPython } from "./source.ts";
 
-/** How long the host's end waits for threads that are not daemons. */
+/** How long to wait for an unloaded plugin's threads, where they are not daemons. */
 const THREAD_GRACE_SECONDS = 2;
+/** What _plugbus/main_thread.py listens to. Windows has no such signal. */
+const INTERRUPT = (constants.signals as Partial<typeof constants.signals>).SIGURG;
 
-/** A process can hold one interpreter. */
-let shared: PythonRuntime | undefined;
+let lastId = 0;
 
-function startRuntime({ folder, hostOptions }: PluginSource): PythonRuntime {
-  const interpreter = findInterpreter(folder.root, hostOptions.python);
-  shared ??= new PythonRuntime(interpreter);
-  const running = shared.interpreter.executable;
-  if (running === interpreter.executable) return shared;
-  throw new Error(`${interpreter.executable} cannot start: this process already runs ${running}`);
+function awaitThreads(remote: Remote, names: ReadonlyMap<number, string>, log: Log): void {
+  const stuck = remote.tell("await_threads", [...names.keys()], THREAD_GRACE_SECONDS) as [
+    number,
+    string,
+  ][];
+  for (const [id, thread] of stuck) {
+    log.warn(`${names.get(id) ?? ""} left the thread "${thread}" running, which is cut off`);
+  }
 }
 
 export class PythonAdapter implements Adapter {
@@ -23,62 +29,84 @@ export class PythonAdapter implements Adapter {
   readonly extensions = [".py"];
   readonly sandboxed = false;
   readonly scripts = { entryFiles: ["__init__.py"], ignoredFiles: ["api.py"] };
-  /** An error is kept too, so that a missing Python is looked for once and not for each script. */
-  #runtime: PythonRuntime | Error | undefined;
+  readonly #interpreters = new Map<string | undefined, Interpreter>();
+  #embedded: Remote | undefined;
+  #saidWhyNotEmbedded = false;
   /** The names of unloaded plugins that left threads behind, which may still log. */
   readonly #lingering = new Map<number, string>();
 
   prepare(source: PluginSource): PluginInstance {
-    const { file, folder, sources } = source;
-    const runtime = this.#start(source);
-    const id = runtime.newPluginId();
-    let name = "";
-    runtime.tell(
-      "prepare",
-      id,
-      file,
-      folder.root,
-      folder.scriptFolder(this),
-      readPython(sources, file),
-    );
-    return {
-      start(scope) {
-        name = scope.name;
-        runtime.attach(id, scope, sources);
-        runtime.tell("start", id);
-      },
-      stop() {
-        runtime.tell("stop", id);
-        return undefined;
-      },
-      dispose: () => {
-        const leftThreads = runtime.tell("dispose", id);
-        if (leftThreads) this.#lingering.set(id, name);
-        else runtime.detach(id);
-      },
+    const { file, folder, sources, options, hostOptions, log } = source;
+    const files: Files = {
+      exists: (path) => sources.exists(path),
+      read: (path) => readPython(sources, path),
     };
+    const prepare = [file, folder.root, folder.scriptFolder(this), files.read(file)];
+    const isolated = options.isolation === "process";
+    const interpreter = this.#interpreter(
+      folder.root,
+      (isolated ? options.python : undefined) ?? hostOptions.python,
+    );
+    const obstacle = isolated ? undefined : whyNotEmbeddable(interpreter);
+    if (!isolated && obstacle === undefined)
+      return this.#prepareEmbedded(source, interpreter, prepare, files);
+
+    if (obstacle !== undefined && !this.#saidWhyNotEmbedded) {
+      this.#saidWhyNotEmbedded = true;
+      log.warn(
+        `Python plugins run in child processes, where events are slower, because ${obstacle}`,
+      );
+    }
+    return prepareInChild(source, {
+      relay: "python-relay",
+      env: { PYTHON_BIN: interpreter.executable },
+      interrupt: INTERRUPT,
+      prepare,
+      files,
+      afterDispose(remote, id, leftThreads) {
+        if (leftThreads) awaitThreads(remote, new Map([[id, source.name]]), log);
+      },
+    });
   }
 
   close(log: Log): void {
-    const runtime = this.#runtime;
-    if (!(runtime instanceof PythonRuntime) || this.#lingering.size === 0) return;
-    const ids = [...this.#lingering.keys()];
-    const stuck = runtime.tell("await_threads", ids, THREAD_GRACE_SECONDS) as [number, string][];
-    for (const [id, thread] of stuck) {
-      const plugin = this.#lingering.get(id) ?? "";
-      log.warn(`${plugin} left the thread "${thread}" running; the host ends without it`);
-    }
-    for (const id of ids) runtime.detach(id);
+    if (!this.#embedded || this.#lingering.size === 0) return;
+    awaitThreads(this.#embedded, this.#lingering, log);
+    for (const id of this.#lingering.keys()) this.#embedded.detach(id);
     this.#lingering.clear();
   }
 
-  #start(source: PluginSource): PythonRuntime {
-    try {
-      this.#runtime ??= startRuntime(source);
-    } catch (error) {
-      this.#runtime = error as Error;
-    }
-    if (this.#runtime instanceof Error) throw this.#runtime;
-    return this.#runtime;
+  /** Only one that works is remembered: a broken one may be mended while the host runs. */
+  #interpreter(root: string, configured: string | undefined): Interpreter {
+    const interpreter = this.#interpreters.get(configured) ?? findInterpreter(root, configured);
+    this.#interpreters.set(configured, interpreter);
+    return interpreter;
+  }
+
+  #prepareEmbedded(
+    { name }: PluginSource,
+    interpreter: Interpreter,
+    prepare: unknown[],
+    files: Files,
+  ): PluginInstance {
+    const remote = (this.#embedded ??= embed(interpreter));
+    const id = ++lastId;
+    remote.tell("prepare", id, ...prepare);
+    return {
+      interruptSignal: INTERRUPT,
+      start(scope) {
+        remote.attach(id, scope, files);
+        remote.tell("start", id, name);
+      },
+      stop() {
+        remote.tell("stop", id);
+        return undefined;
+      },
+      dispose: () => {
+        const leftThreads = remote.tell("dispose", id);
+        if (leftThreads) this.#lingering.set(id, name);
+        else remote.detach(id);
+      },
+    };
   }
 }

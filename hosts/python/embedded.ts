@@ -2,27 +2,12 @@ import path from "node:path";
 import type { LibraryHandle } from "koffi";
 import { packageFile } from "../../src/lazy.ts";
 import { CallbackPool } from "../callbacks.ts";
-import { CString, ffi } from "../ffi.ts";
+import { CString, ffi } from "../../src/ffi.ts";
+import { type HostSide, type Link, Remote } from "../remote.ts";
 import type { Interpreter } from "./interpreter.ts";
 
 /** More than a PyPreConfig takes in any version. Python fills it in, and we never look inside. */
 const PRECONFIG_BYTES = 512;
-
-/** What Python calls. Messages and replies are JSON. */
-export interface HostSide {
-  request(message: string): string;
-  /** The short way for `send`. Returns null for true, else a reply. */
-  send(plugin: number, event: string, payload: string): string | null;
-  /** A thread has left work for the main thread. */
-  wake(): void;
-}
-
-/** What we call. */
-export interface PythonSide {
-  request(message: string): string;
-  /** The short way to run a handler. Returns null for success, else a reply. */
-  run(handler: number, event: string, payload: string): string | null;
-}
 
 const callbacks = new CallbackPool(
   [["void *", "str"], ["void *", "int", "str", "str"], ["void"]],
@@ -31,6 +16,24 @@ const callbacks = new CallbackPool(
 
 /** Referred to for good, or koffi would unload it: numpy and others do not survive a restart. */
 let libpython: LibraryHandle | undefined;
+/** A process can hold one interpreter. */
+let running: { executable: string; remote: Remote } | undefined;
+
+export function whyNotEmbeddable({
+  version,
+  executable,
+  library,
+  ctypes,
+}: Interpreter): string | undefined {
+  const name = `${executable} (Python ${version.join(".")})`;
+  if (running?.executable === executable) return undefined;
+  if (libpython) return "this process already holds another Python";
+  // It takes koffi's switch of stacks for an overflow: https://github.com/python/cpython/issues/139653
+  if (version.join(".") === "3.14.0") return `${name} cannot be embedded, though 3.14.1 can`;
+  if (!ctypes) return `${name} was built without ctypes`;
+  if (library !== null) return undefined;
+  return `${name} has no shared libpython (Debian has it as libpython${version[0]}.${version[1]}; a build from source needs --enable-shared)`;
+}
 
 function initialize({ executable, library }: Interpreter): LibraryHandle {
   const koffi = ffi();
@@ -72,9 +75,7 @@ function bootstrap(addresses: bigint[]): string {
   ].join("\n");
 }
 
-/** Starts CPython inside this process. Possible once. */
-export function embed(interpreter: Interpreter, host: HostSide): PythonSide {
-  if (libpython) throw new Error("Python cannot start: an earlier start in this process failed");
+function start(interpreter: Interpreter, host: HostSide): Link {
   const koffi = ffi();
   libpython = initialize(interpreter);
 
@@ -101,7 +102,17 @@ export function embed(interpreter: Interpreter, host: HostSide): PythonSide {
   const [request, run] = koffi.decode(entries, "void *", 2) as bigint[];
   koffi.free(entries);
   return {
-    request: koffi.decode(request, koffi.proto("str", ["str"])) as PythonSide["request"],
-    run: koffi.decode(run, koffi.proto("str", ["int64_t", "str", "str"])) as PythonSide["run"],
+    request: koffi.decode(request, koffi.proto("str", ["str"])) as Link["request"],
+    run: koffi.decode(run, koffi.proto("str", ["int64_t", "str", "str"])) as Link["run"],
   };
+}
+
+/** Starts CPython inside this process, unless it already runs. */
+export function embed(interpreter: Interpreter): Remote {
+  if (running) return running.remote;
+  const remote = new Remote((host) => start(interpreter, host));
+  running = { executable: interpreter.executable, remote };
+  // The interpreter is never finalized, so nothing else would run atexit or flush open files.
+  process.once("exit", () => remote.tell("exit"));
+  return remote;
 }

@@ -4,20 +4,15 @@ import { stat } from "../../src/folder.ts";
 import { packageFile } from "../../src/lazy.ts";
 
 const PROBE_TIMEOUT_MS = 15_000;
-const ADVICE = "Install Python 3.9 or later, or set python under [HOST] in plugins.ini";
+const ADVICE = "Install Python 3.9 or later, or set the option python in plugins.ini";
 
 /** What probe.py prints. */
-interface Probe {
+export interface Interpreter {
   readonly version: [number, number, number];
   readonly executable: string;
+  /** Its shared libpython. */
   readonly library: string | null;
   readonly ctypes: boolean;
-}
-
-export interface Interpreter {
-  readonly executable: string;
-  /** Its shared libpython. */
-  readonly library: string;
 }
 
 function inEnvironment(directory: string): string {
@@ -38,7 +33,7 @@ function candidates(root: string, configured: string | undefined): string[] {
 }
 
 /** Returns the reason if the command is no working Python. */
-function probe(command: string, root: string): Probe | string {
+function probe(command: string, root: string): Interpreter | string {
   const { error, status, signal, stdout, stderr } = spawnSync(
     command,
     [packageFile("hosts/python/probe.py")],
@@ -57,20 +52,13 @@ function probe(command: string, root: string): Probe | string {
   const answer = /^plugbus (\{.*\})\s*$/m.exec(stdout)?.[1];
   return answer === undefined
     ? `${command} is not a Python interpreter`
-    : (JSON.parse(answer) as Probe);
+    : (JSON.parse(answer) as Interpreter);
 }
 
-function embeddable({ version, executable, library, ctypes }: Probe): Interpreter | string {
-  const [major, minor] = version;
-  const name = `${executable} (Python ${version.join(".")})`;
-  if (major < 3 || (major === 3 && minor < 9)) return `${name} is too old`;
-  // It takes koffi's switch of stacks for an overflow: https://github.com/python/cpython/issues/139653
-  if (version.join(".") === "3.14.0") return `${name} cannot be embedded, though 3.14.1 can`;
-  if (!ctypes) return `${name} was built without ctypes`;
-  if (library === null) {
-    return `${name} has no shared libpython (Debian has it as libpython${major}.${minor}; a build from source needs --enable-shared)`;
-  }
-  return { executable, library };
+function supported(interpreter: Interpreter): Interpreter | string {
+  const { version, executable } = interpreter;
+  const isTooOld = version[0] === 3 && version[1] < 9;
+  return isTooOld ? `${executable} (Python ${version.join(".")}) is too old` : interpreter;
 }
 
 /** Throws an error that says what to install. */
@@ -78,7 +66,7 @@ export function findInterpreter(root: string, configured: string | undefined): I
   const reasons = [];
   for (const command of candidates(root, configured)) {
     const answer = probe(command, root);
-    const found = typeof answer === "string" ? answer : embeddable(answer);
+    const found = typeof answer === "string" ? answer : supported(answer);
     if (typeof found !== "string") return found;
     reasons.push(found);
   }

@@ -1,4 +1,4 @@
-"""Tells the host whether this interpreter can be embedded. Old ones must be able to answer."""
+"""Tells the host what this interpreter is. Old ones must be able to answer."""
 
 import json
 import os

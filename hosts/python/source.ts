@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { Sources } from "../../src/sources.ts";
 import { decodeAs } from "../../src/text.ts";
 
@@ -5,9 +6,13 @@ import { decodeAs } from "../../src/text.ts";
 const CODING = /^(?:[ \t\f]*(?:#.*)?\r?\n)??[ \t\f]*#.*?coding[:=][ \t]*([-\w.]+)/;
 const HEAD_BYTES = 1024;
 
-export function readPython(sources: Sources, file: string): string {
-  const bytes = sources.bytes(file);
+function decodeAsDeclared(bytes: Buffer): string | undefined {
   const declared = CODING.exec(bytes.toString("latin1", 0, HEAD_BYTES))?.[1];
-  const isSpecial = declared !== undefined && !/^utf-?8/i.test(declared);
-  return (isSpecial ? decodeAs(bytes, declared) : undefined) ?? sources.text(file);
+  // An editor that saves in another encoding leaves the comment as it was.
+  const isOutdated = declared === undefined || /^utf-?8/i.test(declared) || isUtf8(bytes);
+  return isOutdated ? undefined : decodeAs(bytes, declared);
+}
+
+export function readPython(sources: Sources, file: string): string {
+  return sources.text(file, decodeAsDeclared);
 }

@@ -2,8 +2,11 @@ import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { duration } from "../config/options.ts";
 import { packageFile } from "../lazy.ts";
-import { type Level, LEVELS, parseLevel } from "../log.ts";
+import { HOST, type Level, LEVELS, parseLevel } from "../log.ts";
+import { meter } from "../watchdog/meter.ts";
 import { EXIT_USAGE, run, type RunOptions } from "./run.ts";
+
+const EXIT_PATIENCE_MS = 5000;
 
 function durationArgument(text: string): number {
   const milliseconds = duration.parse(text);
@@ -45,8 +48,10 @@ export async function main(): Promise<void> {
     .option("--strict", "exit with status 1 if a plugin failed")
     .option("--no-watch", "do not watch files for changes")
     .action(async (folder: string, options: RunOptions) => {
+      const status = await run(folder, options);
+      meter.enter(HOST, "the exit handlers of plugins", "", EXIT_PATIENCE_MS);
       // Threads that plugins left behind must not keep the process alive.
-      process.exit(await run(folder, options));
+      process.exit(status);
     });
 
   await program.parseAsync();

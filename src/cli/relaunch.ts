@@ -1,13 +1,11 @@
 import { spawn } from "node:child_process";
-import type Koffi from "koffi";
-import { lazy } from "../lazy.ts";
+import { ownSymbols } from "../ffi.ts";
 
 const F_SETFD = 2;
-const koffi = lazy((require) => require("koffi") as typeof Koffi);
 
 /** Keeps the process id, so signals, job control and supervisors see one process. */
 function replaceProcess(argv: string[]): void {
-  const libc = koffi().load(null);
+  const libc = ownSymbols();
   const fcntl = libc.func("int fcntl(int fd, int command, ...)");
   // Node marks the standard streams close-on-exec.
   for (const stream of [0, 1, 2]) fcntl(stream, F_SETFD, "int", 0);

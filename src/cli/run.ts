@@ -2,11 +2,14 @@ import { createAdapters } from "../../hosts/index.ts";
 import { LONGEST_TIMEOUT } from "../clock.ts";
 import { ConfigError } from "../errors.ts";
 import { Host } from "../host.ts";
+import { formatJson, formatText } from "../log-format.ts";
 import { HOST, type Level, type LogRecord } from "../log.ts";
+import { setTrap } from "../watchdog/signals.ts";
+import { startWatchdog } from "../watchdog/watchdog.ts";
 import { Commands } from "./commands.ts";
-import { formatJson, formatText } from "./format.ts";
 import { Terminal } from "./terminal.ts";
 
+const END_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const EXIT_PLUGIN_FAILED = 1;
 export const EXIT_USAGE = 2;
 
@@ -47,7 +50,15 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
     return EXIT_USAGE;
   }
 
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, end);
+  for (const signal of END_SIGNALS) process.on(signal, end);
+  const { colour, interactive: keyboard } = terminal;
+  const watchdog = startWatchdog({
+    log: options.log,
+    colour,
+    keyboard,
+    trap: setTrap(END_SIGNALS),
+  });
+  watchdog.on("message", terminal.type.bind(terminal));
   // The end of standard input does not end the host, even with no timer running.
   setInterval(() => undefined, LONGEST_TIMEOUT);
   host.start();

@@ -1,6 +1,6 @@
-import { writeSync } from "node:fs";
 import readline from "node:readline";
 import { isatty } from "node:tty";
+import { writeFully } from "../log-format.ts";
 
 const STDIN = 0;
 const STDOUT = 1;
@@ -14,23 +14,12 @@ export interface LineReader {
   complete(line: string): readline.CompleterResult;
 }
 
-/** Blocks while a pipe is full: a line that is logged must survive the exit, or a native crash. */
-function writeFully(descriptor: number, text: string): void {
-  let bytes = Buffer.from(text);
-  while (bytes.length > 0) {
-    try {
-      bytes = bytes.subarray(writeSync(descriptor, bytes));
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
-}
-
 /** Standard input and output: log lines going out, and lines coming in, typed or piped. */
 export class Terminal {
   readonly #outputIsTerminal = isatty(STDOUT);
   readonly colour = this.#outputIsTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  /** Whether there is a prompt, with the terminal in raw mode. */
+  readonly interactive = isatty(STDIN) && (this.#outputIsTerminal || isatty(STDERR));
   readonly #onQuit: () => void;
   #input: readline.Interface | undefined;
   /** Where the prompt is, if one is showing. */
@@ -60,7 +49,7 @@ export class Terminal {
   }
 
   listen(reader: LineReader): void {
-    if (!isatty(STDIN) || !(this.#outputIsTerminal || isatty(STDERR))) {
+    if (!this.interactive) {
       this.#input = readline.createInterface({ input: process.stdin, crlfDelay: Infinity });
       this.#input.on("line", reader.handle.bind(reader));
       // Input that cannot be read is input that has ended.
@@ -71,6 +60,11 @@ export class Terminal {
     process.stdin.on("keypress", (_text: unknown, key: readline.Key) => {
       if (key.name === "escape") this.#onQuit();
     });
+  }
+
+  /** Takes keys that were read past the prompt. */
+  type(keys: Uint8Array): void {
+    process.stdin.emit("data", Buffer.from(keys));
   }
 
   /** Leaves the terminal as it was. */

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { ConfigError, messageOf } from "../errors.ts";
 import { type HostFolder, stat } from "../folder.ts";
+import { CONFIG_LIMIT } from "../limits.ts";
 import { nearest } from "../suggest.ts";
-import { decodeText } from "../text.ts";
+import { decodeText, EncodingError } from "../text.ts";
 import { readSections, type Section, type Setting } from "./ini.ts";
 import {
   HOST_DEFAULTS,
@@ -49,6 +50,11 @@ function valueOf(setting: Setting, form: string): string {
   throw new ConfigError(`${at(setting)}: expected ${form}, but found "${setting.key || "="}"`);
 }
 
+function ambiguity(setting: Setting, taken: string): string {
+  const advice = "put the value in quotes, or a space after the # of a comment";
+  return `${at(setting)}: the # may or may not start a comment, and the value is taken as "${taken}"; ${advice}`;
+}
+
 function adviceOn(option: string, known: string[]): string {
   if (Object.hasOwn(HOST_OPTIONS, option)) return "it belongs in [HOST]";
   if (Object.hasOwn(PLUGIN_OPTIONS, option)) return "it belongs in a plugin's own section";
@@ -71,7 +77,10 @@ function readOptions<Options>(
       continue;
     }
     const option = name as keyof Options;
-    const value = types[option].parse(text);
+    const type = types[option];
+    // No duration, number or switch has a `;` or `#` in it, so there it needs no space before it.
+    const value = type.parse(text) ?? type.parse(text.replace(/[;#].*/, ""));
+    if (typeof value === "string" && setting.uncut !== undefined) warn(ambiguity(setting, text));
     if (value === undefined) {
       throw new ConfigError(
         `${at(setting)}: ${name} must be ${types[option].expected}, not "${text}"`,
@@ -83,8 +92,10 @@ function readOptions<Options>(
   return options;
 }
 
-function readListing(setting: Setting): Listing {
-  const reference = valueOf(setting, "Name = file");
+function readListing(setting: Setting, warn: Warn): Listing {
+  // After a file's extension, a comment needs no space before it.
+  const reference = valueOf(setting, "Name = file").replace(/(?<=\.\w+)[;#][^.]*$/, "");
+  if (setting.uncut !== undefined && !/\.\w+$/.test(reference)) warn(ambiguity(setting, reference));
   if (reference === "") throw new ConfigError(`${at(setting)}: "${setting.key}" names no file`);
   return { at: at(setting), key: setting.key, reference };
 }
@@ -92,15 +103,19 @@ function readListing(setting: Setting): Listing {
 /** The lines of a section whose keys are the user's own. */
 function readPairs(
   section: Section,
-  form: string,
+  isFreeText: boolean,
   warn: Warn,
 ): Map<string, Setting & { value: string }> {
+  const form = isFreeText ? "key = value" : "name = prototype";
   const pairs = new Map<string, Setting & { value: string }>();
   for (const setting of section.settings) {
     const key = setting.key.toLowerCase();
     if (pairs.has(key))
       warn(`${at(setting)}: ${setting.key} is set twice; this later value counts`);
-    pairs.set(key, { ...setting, value: valueOf(setting, form) });
+    // Free text keeps what may be part of it. No prototype has a `#` in it.
+    const uncut = isFreeText ? setting.uncut : undefined;
+    if (uncut !== undefined) warn(ambiguity(setting, uncut));
+    pairs.set(key, { ...setting, value: uncut ?? valueOf(setting, form) });
   }
   return pairs;
 }
@@ -110,10 +125,10 @@ function pluginSection(section: Section, name: string, warn: Warn): PluginSectio
   const read = (): Partial<PluginOptions> => {
     if (part === undefined) return readOptions(section, PLUGIN_OPTIONS, warn);
     if (part.toLowerCase() === "config") {
-      const pairs = [...readPairs(section, "key = value", warn)];
+      const pairs = [...readPairs(section, true, warn)];
       return { config: new Map(pairs.map(([key, { value }]) => [key, value])) };
     }
-    const lines = [...readPairs(section, "name = prototype", warn).values()];
+    const lines = [...readPairs(section, false, warn).values()];
     return {
       functions: lines.map((line) => ({ name: line.key, declaration: line.value, at: at(line) })),
     };
@@ -131,8 +146,8 @@ function mergeSections(sections: Section[]): Section[] {
     if (broken)
       throw new ConfigError(`${at(broken)}: expected [Section], but found "${broken.key}"`);
     const earlier = merged.get(section.name?.toUpperCase());
-    const settings = [...(earlier?.settings ?? []), ...section.settings];
-    merged.set(section.name?.toUpperCase(), { ...(earlier ?? section), settings });
+    if (earlier) for (const setting of section.settings) earlier.settings.push(setting);
+    else merged.set(section.name?.toUpperCase(), section);
   }
   return [...merged.values()];
 }
@@ -144,14 +159,17 @@ export function parseConfig(source: string, warn: Warn): Config {
   let host = HOST_DEFAULTS;
   let listings: Listing[] = [];
   const sections: PluginSection[] = [];
-  for (const section of mergeSections(readSections(source))) {
+  const all = mergeSections(readSections(source));
+  for (const section of all) {
     const { name, settings } = section;
     if (name === undefined) {
-      for (const stray of settings) warn(`${at(stray)}: ignored, because no [Section] is above it`);
+      // A title is no mistake.
+      const strays = settings.filter(({ value }) => value !== undefined || all.length === 1);
+      for (const stray of strays) warn(`${at(stray)}: ignored, because no [Section] is above it`);
     } else if (name.toUpperCase() === "HOST") {
       host = { ...host, ...readOptions(section, HOST_OPTIONS, warn) };
     } else if (name.toUpperCase() === "PLUGINS") {
-      listings = settings.map(readListing);
+      listings = settings.map((setting) => readListing(setting, warn));
     } else if (name.toUpperCase() !== "METADATA") {
       sections.push(pluginSection(section, name, warn));
     }
@@ -167,9 +185,14 @@ export function readConfigText({ root, configFile }: HostFolder): string {
       `the host folder ${root} ${folder ? "is not a folder" : "does not exist"}`,
     );
   }
+  if ((stat(configFile)?.size ?? 0) > CONFIG_LIMIT.bytes) {
+    throw new ConfigError(`${FILE_NAME} is over the limit of ${CONFIG_LIMIT.label}`);
+  }
   try {
     return stat(configFile) ? decodeText(readFileSync(configFile)) : "";
   } catch (error) {
+    if (error instanceof EncodingError)
+      throw new ConfigError(`${FILE_NAME}:${error.line}: ${error.message}`);
     throw new ConfigError(`${FILE_NAME} cannot be read: ${messageOf(error)}`);
   }
 }

@@ -5,6 +5,8 @@ export interface Setting {
   readonly key: string;
   /** Undefined for a line without `=`. */
   readonly value: string | undefined;
+  /** The value once more, where it may go on past a `#` that has a space only before it: `Room #5`. */
+  readonly uncut?: string;
 }
 
 export interface Section {
@@ -14,29 +16,28 @@ export interface Section {
   readonly settings: Setting[];
 }
 
-const HEADER = /^\[([^\]]*)\]\s*(?:[;#].*)?$/;
+const HEADER = /^\[([^\]]*)\]\s*(?:(?:[;#]|\/\/).*)?$/;
 const QUOTED = /^(["'])(.*?)\1\s*(?:[;#].*)?$/;
+/** What `ini` would take for an escape or a comment, and we do not: `C:\tools`, `#ff0000`, `a;b`. */
+const LITERAL = /\\|(?<!\s)[;#]/g;
+const LITERAL_IF_UNCUT = /\\|(?<!\s)[;#]|#(?=\S)/g;
 
-/**
- * Protects a value from `ini`, which takes backslashes for escapes and cuts at every `;` and `#`.
- * Here these start a comment only after a space, which keeps `C:\tools`, `#ff0000` and `a;b` whole.
- */
-function escapeValue(value: string): string {
-  const quoted = QUOTED.exec(value)?.[2];
-  if (quoted !== undefined) return JSON.stringify(quoted);
-  if (/^(;|#\s)/.test(value)) return "";
-  // `ini` would take a lone quote for an empty pair.
-  if (value === "'") return JSON.stringify(value);
-  return value.replace(/\\|(?<!\s)[;#]/g, "\\$&");
+/** `ini` cuts off the comment. A quoted value is taken whole, with its backslashes. */
+function readValue(text: string, literal: RegExp): string {
+  const quoted = QUOTED.exec(text)?.[2];
+  if (quoted !== undefined) return quoted;
+  if (/^(;|#\s)/.test(text)) return "";
+  // To `ini`, a lone quote is an empty pair.
+  return text === "'" ? text : ini.unsafe(text.replace(literal, "\\$&"));
 }
 
 function readSetting(text: string, line: number): Setting {
   const equals = text.indexOf("=");
   if (equals < 0) return { line, key: text, value: undefined };
-  const [key = "", value = ""] = [text.slice(0, equals), text.slice(equals + 1)].map((part) =>
-    ini.unsafe(escapeValue(part.trim())),
-  );
-  return { line, key, value };
+  const key = readValue(text.slice(0, equals).trim(), LITERAL);
+  const written = text.slice(equals + 1).trim();
+  const [value, uncut] = [readValue(written, LITERAL), readValue(written, LITERAL_IF_UNCUT)];
+  return uncut === value ? { line, key, value } : { line, key, value, uncut };
 }
 
 /** Goes line by line, because `ini` on a whole file loses order, repeated keys and line numbers. */

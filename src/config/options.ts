@@ -1,6 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
+import { MIB } from "../limits.ts";
 
-export interface HostOptions {
+/** Set under [HOST] for all plugins, or in one's own section. */
+export interface Containment {
+  /** Milliseconds of its own time for each handler. 0 is no limit. */
+  readonly timeout: number;
+  /** Bytes, for a sandboxed plugin. */
+  readonly memory: number;
+  readonly isolation: "none" | "process";
+  /** How often to start it again after a breakdown. */
+  readonly restart: number;
+}
+
+export interface HostOptions extends Containment {
   /** Milliseconds between `tick` events. */
   readonly tick: number;
   /** The Python interpreter: a path from the host folder, or a command. */
@@ -17,7 +29,9 @@ export interface Prototype {
   readonly at: string;
 }
 
-export interface PluginOptions {
+export interface PluginOptions extends Containment {
+  /** With `isolation = process`, in place of the host's. */
+  readonly python: string | undefined;
   readonly enabled: boolean;
   readonly manage: boolean;
   readonly requires: readonly string[];
@@ -102,30 +116,89 @@ const priority: OptionType<number> = {
   },
 };
 
+const MEGABYTES_PER_UNIT: Record<string, number> = { k: 1 / 1024, m: 1, g: 1024 };
+
+const size: OptionType<number> = {
+  expected: "a size such as 64MB or 1GB, and 1MB or more",
+  parse(text) {
+    const [, amount, unit = "m"] =
+      /^(\d+(?:\.\d+)?)\s*(?:([kmg])(?:i?b)?)?$/.exec(text.toLowerCase()) ?? [];
+    const megabytes = Number(amount) * (MEGABYTES_PER_UNIT[unit] ?? 0);
+    return megabytes >= 1 ? Math.round(megabytes * MIB) : undefined;
+  },
+};
+
+const count: OptionType<number> = {
+  expected: "a whole number, 0 or more",
+  parse: (text) => (/^\d{1,15}$/.test(text) ? Number(text) : undefined),
+};
+
+const isolation: OptionType<Containment["isolation"]> = {
+  expected: "none or process",
+  parse: (text) => (["none", "process"] as const).find((each) => each === text.toLowerCase()),
+};
+
+const CONTAINMENT: OptionTypes<Containment> = {
+  timeout: duration,
+  memory: size,
+  isolation,
+  restart: count,
+};
+
 export const HOST_OPTIONS: OptionTypes<HostOptions> = {
+  ...CONTAINMENT,
   tick: period,
   python: filePath,
   store: filePath,
   watch: boolean,
 };
+
 export const HOST_DEFAULTS: HostOptions = {
   tick: 16,
   python: undefined,
   store: undefined,
   watch: true,
+  timeout: 5000,
+  memory: 128 * MIB,
+  isolation: "none",
+  restart: 3,
 };
 
 export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions">> = {
+  ...CONTAINMENT,
   enabled: boolean,
   manage: boolean,
   requires: names,
   priority,
+  python: filePath,
 };
-export const PLUGIN_DEFAULTS: PluginOptions = {
-  enabled: true,
-  manage: false,
-  requires: [],
-  priority: undefined,
-  config: new Map(),
-  functions: [],
-};
+
+/** A plugin takes over only those of the host's options that can apply to it. */
+export function pluginDefaults(host: HostOptions, sandboxed: boolean): PluginOptions {
+  return {
+    timeout: host.timeout,
+    restart: host.restart,
+    memory: sandboxed ? host.memory : HOST_DEFAULTS.memory,
+    isolation: sandboxed ? "none" : host.isolation,
+    python: undefined,
+    enabled: true,
+    manage: false,
+    requires: [],
+    priority: undefined,
+    config: new Map(),
+    functions: [],
+  };
+}
+
+/** What is wrong with options that a plugin's own section sets, but that do nothing for it. */
+export function idleOptions(
+  own: Partial<PluginOptions>,
+  all: PluginOptions,
+  sandboxed: boolean,
+): string[] {
+  return [
+    sandboxed && own.isolation === "process" && "isolation is for Python and native plugins",
+    !sandboxed && own.memory !== undefined && "memory is for Lua and JS plugins",
+    own.python !== undefined && all.isolation !== "process" && "python needs isolation = process",
+  ].filter((problem) => problem !== false);
+}

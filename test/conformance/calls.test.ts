@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { Data } from "../../src/values.ts";
-import { ENGINES, LANGUAGES, SCRIPT_ENGINES } from "./engines.ts";
+import { ENGINES, SCRIPT_ENGINES } from "./engines.ts";
 import {
   api,
   attempt,
@@ -13,13 +13,13 @@ import {
   show,
   verbatim,
 } from "./program.ts";
-import { onEach, pairsOf, startMixed } from "./suite.ts";
+import { onEach, PAIRS, startMixed } from "./suite.ts";
 
 const provider = (...body) => ({ served: body, main: [api.provide("f", fn.served)] });
 const onGo = (...body) => ({ go: body, main: [api.on("go", fn.go)] });
 const call = (run, ...args) => run.host.functions.call("test", "f", args);
 
-describe.each(pairsOf(LANGUAGES))("$from.name calls $to.name", ({ from, to }) => {
+describe.each(PAIRS)("$from.name calls $to.name", ({ from, to }) => {
   test("with data and text, and gets data back", () => {
     const table = { list: [1, null], empty: [] };
     const run = startMixed({

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Data, toValue } from "../../src/values.ts";
-import { ENGINES, LANGUAGES, SCRIPT_ENGINES } from "./engines.ts";
+import { ENGINES, SCRIPT_ENGINES } from "./engines.ts";
 import { api, data, fn, forward, payload, show, verbatim } from "./program.ts";
-import { onEach, pairsOf, startMixed } from "./suite.ts";
+import { onEach, PAIRS, startMixed } from "./suite.ts";
 
 const SAMPLE = { name: "é", list: [1, 2.5, true, null, []], inner: { deep: [{ a: -1 }] } };
 const plain = (value) => (value instanceof Data ? { data: value.parse() } : value);
@@ -99,7 +99,7 @@ const SPOIL = {
 onEach(SCRIPT_ENGINES, ({ engine, start, placeOf }) => {
   test("each handler gets a copy of its own, as values of its language", () => {
     const reader = {
-      heard: [show(verbatim(FIRST[engine.name])), verbatim(SPOIL[engine.name])],
+      heard: [show(verbatim(FIRST[engine.language])), verbatim(SPOIL[engine.language])],
       main: [api.on("x", fn.heard)],
     };
     const run = start({ a: reader, b: reader });
@@ -114,7 +114,7 @@ onEach(SCRIPT_ENGINES, ({ engine, start, placeOf }) => {
     expect(plain(run.host.store.get("copy"))).toEqual({ data: SAMPLE });
   });
 
-  test.each([...NOT_DATA[engine.name], engine.data(nestedLists(65))])(
+  test.each([...NOT_DATA[engine.language], engine.data(nestedLists(65))])(
     "%s is an error at the sender",
     (source) => {
       const a = {
@@ -148,7 +148,7 @@ const { value: anyData } = fc.letrec((tie) => ({
   ),
 }));
 
-describe.each(pairsOf(LANGUAGES))("through $from.name and $to.name", ({ from, to }) => {
+describe.each(PAIRS)("through $from.name and $to.name", ({ from, to }) => {
   test("any data comes out equal, and text that looks like JSON stays text", () => {
     const relay = (input, output) => ({
       relay: [forward(output)],

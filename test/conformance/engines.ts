@@ -2,10 +2,13 @@ import { LIBRARY } from "../support/folder.ts";
 import { c, cpp } from "./native-engines.ts";
 import { js, lua, python } from "./script-engines.ts";
 
-export const SCRIPT_ENGINES = [python, lua, js];
+const inProcess = (engine) => ({ ...engine, name: `${engine.name} in a process`, isolated: true });
+export const PROCESS_ENGINES = [inProcess(c), inProcess(python)];
+
+export const SCRIPT_ENGINES = [python, lua, js, PROCESS_ENGINES[1]];
 /** One for each adapter. */
 export const LANGUAGES = [c, python, lua, js];
-export const ENGINES = [c, cpp, python, lua, js];
+export const ENGINES = [c, cpp, python, lua, js, ...PROCESS_ENGINES];
 
 function spell(engine, node) {
   if (typeof node !== "object") return engine.literal(node);

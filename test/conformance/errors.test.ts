@@ -47,7 +47,7 @@ onEach(SCRIPT_ENGINES, ({ engine, start, placeOf }) => {
       `a: the handler of "x" failed: ${placeOf("a", a, "boom")}: `,
     );
     expect(error).toContain("boom");
-    expect(error).toContain(TRACES[engine.name]);
+    expect(error).toContain(TRACES[engine.language]);
     expect(error).not.toMatch(/_plugbus|plugbus:|hosts\/|api\.py/);
     expect(others).toEqual([]);
   });

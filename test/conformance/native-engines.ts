@@ -78,6 +78,7 @@ const native = (prefix) => ({
 export const c = {
   ...native("plugin_"),
   name: "c",
+  language: "c",
   native: true,
   path: (name) => `${name}.c`,
   literal: JSON.stringify,

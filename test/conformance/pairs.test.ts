@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { LANGUAGES, SCRIPT_ENGINES } from "./engines.ts";
 import { api, fn, join, payload, show, verbatim } from "./program.ts";
-import { pairsOf, startMixed } from "./suite.ts";
+import { PAIRS, pairsOf, startMixed } from "./suite.ts";
 
 const relay = {
   forward: [api.send("out", payload), api.store("k", payload)],
@@ -10,7 +10,7 @@ const relay = {
 };
 const echo = { heard: [api.store("heard", payload)], main: [api.on("out", fn.heard)] };
 
-describe.each(pairsOf(LANGUAGES))("from $from.name to $to.name", ({ from, to }) => {
+describe.each(PAIRS)("from $from.name to $to.name", ({ from, to }) => {
   test("an event and a stored value arrive whole before send returns", () => {
     const run = startMixed({
       receiver: [
@@ -67,7 +67,7 @@ describe.each(LANGUAGES)("to $name", (to) => {
   test.each(LANGUAGES)("invalid text from $name becomes U+FFFD", (from) => {
     const run = startMixed({
       receiver: [to, echo],
-      sender: [from, { main: [api.send("out", verbatim(INVALID[from.name]))] }],
+      sender: [from, { main: [api.send("out", verbatim(INVALID[from.language]))] }],
     });
     expect(run.host.store.get("heard")).toBe("a\ufffdb");
   });

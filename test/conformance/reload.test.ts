@@ -5,7 +5,7 @@ import { built, write } from "../support/folder.ts";
 import { startHost } from "../support/host.ts";
 import { ENGINES, referenceOf, SCRIPT_ENGINES, sourceOf } from "./engines.ts";
 import { api, fn, raise, remember, remembered, result, show, verbatim } from "./program.ts";
-import { onEach } from "./suite.ts";
+import { hostOptionsFor, onEach } from "./suite.ts";
 
 const version = (name, ...more) => ({
   heard: [show(`${name} hears`)],
@@ -121,7 +121,7 @@ onEach(ENGINES, ({ engine, start }) => {
     };
     const reference = referenceOf(engine, "a");
     const ini = `[PLUGINS]\nOne = ${reference}\nTwo = ${reference}\n[One.config]\nevent = 1\n[Two.config]\nevent = 2`;
-    const run = startHost({ "plugins.ini": ini, ...files("a", program) });
+    const run = startHost({ "plugins.ini": hostOptionsFor(engine) + ini, ...files("a", program) });
     run.send("2");
     run.send("tell");
     expect([run.said("One"), run.said("Two")]).toEqual([["0"], ["7"]]);
@@ -135,11 +135,12 @@ const HELPERS = {
 };
 
 onEach(SCRIPT_ENGINES, ({ engine }) => {
-  const { use, define } = HELPERS[engine.name];
+  const { use, define } = HELPERS[engine.language];
   const at = (name) => `plugins/${engine.path(name)}`;
   const importer = sourceOf(engine, { main: [verbatim(use), show(verbatim("word"))] });
+  const startWith = (files) => startHost({ "plugins.ini": hostOptionsFor(engine), ...files });
   const startImporters = (helper) =>
-    startHost({
+    startWith({
       [at("a")]: importer,
       [at("b")]: importer,
       [at("c")]: sourceOf(engine, version("c")),
@@ -147,7 +148,7 @@ onEach(SCRIPT_ENGINES, ({ engine }) => {
     });
 
   test("a script that is dropped into its folder loads, and a deleted one leaves the list", () => {
-    const run = startHost({});
+    const run = startWith({});
     run.edit({ [at("new")]: sourceOf(engine, version("new")) });
     fs.rmSync(path.join(run.folder, at("new")));
     run.edit({});
@@ -187,7 +188,7 @@ onEach(SCRIPT_ENGINES, ({ engine }) => {
 
   test("an edit of one digit is seen, even if the file's size and time stay the same", () => {
     const digit = (n) => ({ [at("a")]: sourceOf(engine, { main: [show(n)] }) });
-    const run = startHost({});
+    const run = startWith({});
     const file = path.join(run.folder, at("a"));
     for (const n of "123") {
       write(run.folder, digit(n));

@@ -33,6 +33,7 @@ export const python = {
       scalar: (each) => (each === null ? "None" : python.literal(each)),
     }),
   name: "python",
+  language: "python",
   path: (name) => `python/${name}.py`,
   literal: (value) =>
     typeof value === "boolean" ? (value ? "True" : "False") : JSON.stringify(value),
@@ -68,6 +69,7 @@ export const lua = {
   bothArguments:
     "{ eventName == nil and api.null or eventName, payload == nil and api.null or payload }",
   name: "lua",
+  language: "lua",
   sandboxed: true,
   path: (name) => `lua/${name}.lua`,
   literal: (value) => JSON.stringify(value).replace(/\\u(\w{4})/g, "\\u{$1}"),
@@ -99,6 +101,7 @@ export const js = {
   ...script,
   data: JSON.stringify,
   name: "js",
+  language: "js",
   sandboxed: true,
   path: (name) => `js/${name}.js`,
   literal: JSON.stringify,

@@ -1,18 +1,26 @@
 import { describe } from "vitest";
 import { startHost } from "../support/host.ts";
-import { referenceOf, sourceOf } from "./engines.ts";
+import { LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts";
 
 /** The files of a host folder that lists these plugins: `{ name: [engine, program] }`. */
 export function filesFor(plugins, ini = "") {
   const entries = Object.entries(plugins);
   const listings = entries.map(([name, [engine]]) => `${name} = ${referenceOf(engine, name)}`);
+  const isolations = entries
+    .filter(([, [engine]]) => engine.isolated)
+    .map(([name]) => `[${name}]\nisolation = process`);
   return Object.fromEntries([
-    ["plugins.ini", ["[PLUGINS]", ...listings, ini].join("\n")],
+    ["plugins.ini", ["[PLUGINS]", ...listings, ini, ...isolations].join("\n")],
     ...entries.map(([name, [engine, program]]) => [
       `plugins/${engine.path(name)}`,
       sourceOf(engine, program),
     ]),
   ]);
+}
+
+/** For a folder that lists no plugins. */
+export function hostOptionsFor(engine) {
+  return engine.isolated ? "[HOST]\nisolation = process\n" : "";
 }
 
 export function startMixed(plugins, ini = "") {
@@ -39,3 +47,4 @@ export function onEach(engines, defineCases) {
 }
 
 export const pairsOf = (engines) => engines.flatMap((from) => engines.map((to) => ({ from, to })));
+export const PAIRS = pairsOf([...LANGUAGES, ...PROCESS_ENGINES]);

@@ -53,6 +53,7 @@ export function ask(operation: Operation, ...args: unknown[]): unknown {
   const result = serve(operation, ...args.map(encode));
   if (typeof result !== "object") return result;
   const reply = result as WireReply;
+  if (reply.late) throw new Error("timed out");
   if ("value" in reply) return decodeValue(reply.value);
   throw reply.badArgument ? new TypeError(reply.refused) : new Error(reply.refused);
 }

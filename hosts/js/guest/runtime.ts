@@ -3,6 +3,7 @@ import api from "./api.ts";
 import { ask, format } from "./link.ts";
 import { timeouts } from "./timeouts.ts";
 
+export { limitMemory, probe } from "./memory.ts";
 export { call, connect, forget, run } from "./link.ts";
 
 function printAt(level: string): (...values: unknown[]) => void {

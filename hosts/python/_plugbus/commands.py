@@ -7,12 +7,13 @@ import contextlib
 import functools
 import gc
 import io
+import json
 import time
 from collections.abc import Iterable
 from types import CoroutineType, GeneratorType
 from typing import TYPE_CHECKING, Any, Callable, cast
 
-from . import failures, handlers, imports, main_thread, output, values
+from . import failures, handlers, imports, main_thread, output, overtime, values
 from .handlers import Function
 from .plugin import Plugin, plugins, running
 
@@ -43,6 +44,8 @@ def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) ->
         raise PluginFailed(failures.describe(plugin, error)) from None
     finally:
         running.reset(token)
+        if overtime.interruptions:
+            overtime.end()
 
 
 @functools.cache
@@ -74,10 +77,13 @@ def prepare(number: int, file: str, root: str, script_folder: str, source: str) 
         plugin.code = imports.compile_source(file, source)
 
     _enter(plugin, compile_main)
+    # Here, where the time that it takes is not the plugin's.
+    if "async" in source:
+        _event_loop()
     plugins[number] = plugin
 
 
-def start(number: int) -> None:
+def start(number: int, _name: str) -> None:
     plugin = plugins[number]
 
     def run_main() -> None:
@@ -96,10 +102,10 @@ def run(number: int, event: str, payload: object) -> None:
         _follow(handler.plugin, result, f'the handler of "{event}"')
 
 
-def call(number: int, args: list[object], wants_result: bool) -> object:
+def call(number: int, args: list[object], name: str | None) -> object:
     handler = handlers.by_number[number]
     result = _enter(handler.plugin, handler.function, tuple(map(values.decode, args)))
-    if not wants_result:
+    if name is None:
         return _follow(handler.plugin, result, "an on_unload function")
     if type(result) is CoroutineType:
         result.close()
@@ -157,7 +163,7 @@ def exit_process() -> None:
     _flush_files(gc.get_objects())
 
 
-BY_NAME: dict[str, Callable[..., object]] = {
+_BY_NAME: dict[str, Callable[..., object]] = {
     "prepare": prepare,
     "start": start,
     "run": run,
@@ -169,3 +175,17 @@ BY_NAME: dict[str, Callable[..., object]] = {
     "await_threads": await_threads,
     "exit": exit_process,
 }
+
+
+def failure_reply(error: BaseException) -> str:
+    if isinstance(error, PluginFailed):
+        return json.dumps({"failure": error.failure})
+    return json.dumps({"failure": {"message": f"{type(error).__name__}: {error}"}})
+
+
+def obey(message: str | bytes) -> str:
+    try:
+        command, *args = json.loads(message)
+        return json.dumps({"value": _BY_NAME[command](*args)})
+    except BaseException as error:
+        return failure_reply(error)

@@ -44,7 +44,7 @@ def describe(plugin: Plugin, error: BaseException) -> dict[str, str]:
 
     trace = list(report.format())
     # Its last line says what the headline does.
-    if len(trace) > 1 and trace[-1].startswith((type(error).__name__, link.__name__)):
+    if len(trace) > 1 and trace[-1].startswith((type(error).__name__, "_plugbus.")):
         trace.pop()
     failure["trace"] = "".join(trace).rstrip().replace(f'File "{plugin.root}{os.sep}', 'File "')
     return failure

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
 import sys
+from collections.abc import Iterable
 from threading import get_ident
+from types import FrameType
 from typing import Any, Callable, cast
 
-from . import handlers, main_thread, values
+from . import handlers, main_thread, overtime, values
 from .plugin import Plugin, current, running
 
 _request: Callable[[bytes], bytes]
 _send: Callable[[int, bytes, bytes], bytes | None]
+
+Answer = dict[str, Any]
 
 _RUN_HANDLERS = {"send", "call", "dependency", "loadPlugin", "unloadPlugin"}
 
@@ -34,36 +37,48 @@ def _encode(plugin: Plugin, value: object) -> object:
     return values.encode(value)
 
 
-def _unwrap(reply: bytes) -> Any:
-    answer = json.loads(reply)
+def _unwrap(answer: Answer) -> Any:
     if "refused" in answer:
         raise (TypeError if answer["badArgument"] else HostError)(answer["refused"])
     return values.decode(answer.get("value"))
 
 
-def _exchange(plugin: Plugin, operation: str, args: list[object]) -> Any:
-    return _unwrap(_request(json.dumps([plugin.number, operation, *args]).encode()))
+def _unwrap_in_time(answer: Answer) -> Any:
+    if "late" in answer and get_ident() == main_thread.IDENT:
+        overtime.interrupt(sys._getframe())  # pyright: ignore[reportPrivateUsage]
+    return _unwrap(answer)
 
 
-def _caller() -> Plugin:
-    plugin = current()
-    if not plugin:
-        raise HostError("api was called from a thread that belongs to no plugin")
-    return plugin
+def _exchange(plugin: Plugin, operation: str, args: Iterable[object]) -> Answer:
+    return json.loads(_request(json.dumps([plugin.number, operation, *args]).encode()))
 
 
-def ask(operation: str, *args: object) -> Any:
-    """Runs an operation for the calling plugin, from any thread."""
-    return ask_for(_caller(), operation, *args)
-
-
-def ask_for(plugin: Plugin, operation: str, *args: object) -> Any:
-    def exchange() -> Any:
+def _answer_to(plugin: Plugin, operation: str, args: tuple[object, ...]) -> Answer:
+    def exchange() -> Answer:
         return _exchange(plugin, operation, [_encode(plugin, each) for each in args])
 
     if get_ident() == main_thread.IDENT:
         return exchange()
     return main_thread.call(exchange, operation in _RUN_HANDLERS)
+
+
+def ask(operation: str, *args: object) -> Any:
+    """Runs an operation for the calling plugin, from any thread."""
+    plugin = current()
+    if not plugin:
+        raise HostError("api was called from a thread that belongs to no plugin")
+    return _unwrap_in_time(_answer_to(plugin, operation, args))
+
+
+def ask_for(plugin: Plugin, operation: str, *args: object) -> Any:
+    """For this package's own needs, which go on after the plugin's time is up."""
+    return _unwrap(_answer_to(plugin, operation, args))
+
+
+def check_time(frame: FrameType) -> None:
+    plugin = running.get()
+    if plugin and "late" in _exchange(plugin, "elapsed", ()):
+        overtime.interrupt(frame)
 
 
 def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
@@ -74,16 +89,20 @@ def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
         print(args[-1], file=sys.stderr)
         return
 
-    def exchange() -> None:
-        with contextlib.suppress(HostError):
-            _exchange(sender, operation, list(args))
+    def exchange() -> Answer:
+        try:
+            return _exchange(sender, operation, args)
+        except HostError:
+            return {}
 
     if get_ident() != main_thread.IDENT:
         main_thread.post(exchange)
         return
     # What threads have logged before comes first.
     main_thread.serve(with_handlers=False)
-    exchange()
+    answer = exchange()
+    if operation != "report":
+        _unwrap_in_time(answer)
 
 
 def send(event: str, payload: object) -> bool:
@@ -99,4 +118,4 @@ def send(event: str, payload: object) -> bool:
         reply = _send(plugin.number, event.encode(), text.encode())
     except UnicodeEncodeError:
         return ask("send", event, text)
-    return reply is None or _unwrap(reply)
+    return reply is None or _unwrap_in_time(json.loads(reply))

@@ -10,7 +10,7 @@ import time
 from types import FrameType
 from typing import Any, Callable, NamedTuple, TypeVar
 
-from .plugin import is_machinery
+from .plugin import is_in_plugin_code
 
 Result = TypeVar("Result")
 
@@ -31,14 +31,15 @@ class Job(NamedTuple):
 jobs: collections.deque[Job] = collections.deque()
 _posted = threading.Event()
 _wake_host: Callable[[], None]
+_check_time: Callable[[FrameType], None]
 _courier: threading.Thread | None = None
 _courier_lock = threading.Lock()
 _start_untracked = threading.Thread.start
 
 
-def connect(wake_host: Callable[[], None]) -> None:
-    global _wake_host
-    _wake_host = wake_host
+def connect(wake_host: Callable[[], None], check_time: Callable[[FrameType], None]) -> None:
+    global _wake_host, _check_time
+    _wake_host, _check_time = wake_host, check_time
     if _NUDGE:
         signal.signal(_NUDGE, _on_nudge)
 
@@ -76,14 +77,16 @@ def _is_waiting(frame: FrameType) -> bool:
 
 
 def _on_nudge(_signal: int, frame: FrameType | None) -> None:
-    if frame and not is_machinery(frame.f_code.co_filename):
+    """From a thread that needs the host, or from the host when a handler's time is up."""
+    if frame and is_in_plugin_code(frame):
         serve(with_handlers=_is_waiting(frame))
+        _check_time(frame)
 
 
 def _nudge(runs_handlers: bool) -> None:
     """A handler that waits for this thread keeps the host busy, but a signal gets through."""
     frame = sys._current_frames().get(IDENT)  # pyright: ignore[reportPrivateUsage]
-    if not (_NUDGE and frame) or is_machinery(frame.f_code.co_filename):
+    if not (_NUDGE and frame) or not is_in_plugin_code(frame):
         return
     if not runs_handlers or _is_waiting(frame):
         signal.pthread_kill(IDENT, _NUDGE)

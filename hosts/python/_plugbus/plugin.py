@@ -21,6 +21,20 @@ def is_machinery(file: str) -> bool:
     return os.path.dirname(file) in (_PACKAGE, _API) or file.startswith("<frozen importlib")
 
 
+def is_in_plugin_code(innermost: FrameType) -> bool:
+    """False while this package is at work, be it through the standard library."""
+    frame: FrameType | None = innermost
+    while frame:
+        if OWNER_KEY in frame.f_globals:
+            return True
+        folder, file = os.path.split(frame.f_code.co_filename)
+        if folder == _PACKAGE and file != "imports.py":
+            # A handler need not be the plugin's own function: on_unload(thread.join).
+            return frame.f_code.co_name == "_enter" and frame is not innermost
+        frame = frame.f_back
+    return False
+
+
 class Plugin:
     def __init__(self, number: int, file: str, root: str, script_folder: str) -> None:
         self.number = number

@@ -1,4 +1,5 @@
-import { HOST, type Level, type LogRecord } from "../log.ts";
+import { writeSync } from "node:fs";
+import { HOST, type Level, type LogRecord } from "./log.ts";
 
 const COLOURS: Record<Level, number> = { DEBUG: 90, INFO: 36, WARN: 33, ERROR: 31 };
 const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
@@ -21,4 +22,17 @@ export function formatText({ level, plugin, message }: LogRecord, colour: boolea
 
 export function formatJson({ time, level, plugin, message }: LogRecord): string {
   return JSON.stringify({ time: new Date(time).toISOString(), level, plugin, message });
+}
+
+/** Blocks while a pipe is full: a line that is logged must survive the exit, or a native crash. */
+export function writeFully(descriptor: number, text: string): void {
+  let bytes = Buffer.from(text);
+  while (bytes.length > 0) {
+    try {
+      bytes = bytes.subarray(writeSync(descriptor, bytes));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
 }

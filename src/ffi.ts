@@ -1,5 +1,5 @@
 import type Koffi from "koffi";
-import { lazy } from "../src/lazy.ts";
+import { lazy } from "./lazy.ts";
 
 /** Native code and Python run on koffi's own stack, which is 2 MiB unless raised to this maximum. */
 const STACK_SIZE = 16 * 1024 * 1024;
@@ -13,6 +13,15 @@ export const ffi = lazy((require) => {
   }
   return koffi;
 });
+
+/** The symbols of the process itself: the C library's and libuv's. */
+export const ownSymbols = lazy(() => ffi().load(null));
+
+/** Ends the process without exit handlers, which may be what is stuck. It works from any thread. */
+export function exitAtOnce(status: number): void {
+  if (process.platform === "win32") process.kill(process.pid);
+  else ownSymbols().func("void _exit(int)")(status);
+}
 
 /** Text that C code may read for as long as this object is kept. */
 export class CString {

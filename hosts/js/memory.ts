@@ -1,0 +1,65 @@
+import { lazy } from "../../src/lazy.ts";
+import { MIB } from "../../src/limits.ts";
+import { type Isolate, isolatedVm, type Reference } from "./engine.ts";
+
+/**
+ * isolated-vm gives V8 its limit as a hard one, and V8 aborts the process when a single allocation
+ * does not fit, as when a large Map grows. So each isolate gets this much more, and is handed a buffer
+ * of this size, which isolated-vm counts and V8 does not. All share one, and its pages are never touched.
+ */
+const BALLAST_MB = 2000;
+/** isolated-vm checks its limit, after a full collection if need be, when a string this long goes in. */
+const PROBE = "?".repeat(2048);
+const CHECK_EVERY_MS = 2;
+const HEAP_SAMPLES = 4;
+
+const ballast = lazy(() => {
+  try {
+    return new SharedArrayBuffer(BALLAST_MB * MIB);
+  } catch {
+    // There is not that much address space.
+    return new SharedArrayBuffer(0);
+  }
+});
+
+/** isolated-vm takes no less, and needs some of it for itself. */
+const LEAST_LIMIT = 8 * MIB;
+
+export function createIsolate(limit: number): Isolate {
+  const bytes = Math.max(limit, LEAST_LIMIT) + ballast().byteLength;
+  return new (isolatedVm().Isolate)({ memoryLimit: Math.ceil(bytes / MIB) });
+}
+
+/** Holds a started isolate to its limit. By itself, isolated-vm looks only when V8 collects in full. */
+export class JsMemory {
+  readonly #recentHeap: number[] = [];
+  #uncheckedMs = 0;
+
+  /** `exported` finds a function of guest/memory.ts. */
+  constructor(
+    private readonly isolate: Isolate,
+    limit: number,
+    exported: (name: string) => Reference,
+    private readonly probe = exported("probe"),
+  ) {
+    const copy = new (isolatedVm().ExternalCopy)(ballast());
+    exported("limitMemory").applySync(undefined, [limit, copy.copyInto({ release: true })]);
+  }
+
+  /** After the plugin has run for that long. It throws, with the isolate disposed, if it holds too much. */
+  ran(milliseconds: number): void {
+    this.#uncheckedMs += milliseconds;
+    if (this.#uncheckedMs < CHECK_EVERY_MS) return;
+    this.#uncheckedMs = 0;
+    this.probe.applySync(undefined, [PROBE]);
+  }
+
+  /** The heap holds garbage too, so the lowest of the last readings is nearest to what is in use. */
+  measure(): number {
+    const { used_heap_size: heap, externally_allocated_size: outside } =
+      this.isolate.getHeapStatisticsSync();
+    if (this.#recentHeap.push(heap + outside - ballast().byteLength) > HEAP_SAMPLES)
+      this.#recentHeap.shift();
+    return Math.min(...this.#recentHeap);
+  }
+}

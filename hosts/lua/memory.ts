@@ -1,0 +1,109 @@
+import { getHeapStatistics } from "node:v8";
+import type { MemoryBudget } from "../../src/memory.ts";
+import type { State } from "./fengari.ts";
+
+/** What V8 spends on each of fengari's objects, in bytes, as measured on Node 20 for x64. */
+const COST = {
+  table: 480,
+  entry: 175,
+  string: 260,
+  closure: 110,
+  slot: 48,
+  thread: 700,
+  instruction: 120,
+};
+/** A state is measured again only after this share of the limit may have been allocated. */
+const TOLERANCE = 1 / 16;
+
+/** The fields of fengari's tables, strings, closures, prototypes and threads that hold memory. */
+interface Internals {
+  strong?: Map<unknown, { key: Slot; value: Slot }>;
+  metatable?: Internals | null;
+  realstring?: Uint8Array;
+  hash?: string | null;
+  upvals?: Slot[];
+  upvalue?: Slot[];
+  p?: Internals | Internals[];
+  k?: Slot[];
+  code?: unknown[];
+  stack?: Slot[];
+  l_G?: { l_registry: Slot };
+}
+type Slot = { value: unknown } | undefined;
+
+/** Adds up what a state can reach. fengari has no count of its own. */
+function measure(state: State): number {
+  const seen = new Set<unknown>();
+  const pending: Internals[] = [];
+  const visit = (thing: unknown): void => {
+    if (typeof thing !== "object" || thing === null || seen.has(thing)) return;
+    seen.add(thing);
+    pending.push(thing);
+  };
+  const visitSlots = (slots: Slot[] = []): number => {
+    for (const slot of slots) visit(slot?.value);
+    return slots.length * COST.slot;
+  };
+  let bytes = 0;
+  visit(state);
+  for (let thing; (thing = pending.pop());) {
+    if (thing.realstring) {
+      bytes += COST.string + thing.realstring.length + (thing.hash?.length ?? 0);
+    } else if (thing.strong) {
+      bytes += COST.table + thing.strong.size * COST.entry;
+      visit(thing.metatable);
+      for (const { key, value } of thing.strong.values()) {
+        visit(key?.value);
+        visit(value?.value);
+      }
+    } else if (thing.l_G) {
+      bytes += COST.thread + visitSlots(thing.stack);
+      visit(thing.l_G.l_registry?.value);
+    } else {
+      bytes += COST.closure + (thing.code?.length ?? 0) * COST.instruction;
+      bytes += visitSlots(thing.upvals ?? thing.upvalue ?? thing.k);
+      [thing.p].flat().forEach(visit);
+    }
+  }
+  return bytes;
+}
+
+/**
+ * Holds one state to its budget. Strings are announced before they are made. Tables and the rest
+ * show as growth of Node's heap. When either could have used up the room, the state is measured.
+ */
+export class LuaMemory {
+  #live = 0;
+  #newStringBytes = 0;
+  #lowestHeap = Infinity;
+
+  constructor(
+    private readonly state: State,
+    private readonly budget: MemoryBudget,
+  ) {
+    budget.measureEngine = () => (this.#live = measure(state));
+  }
+
+  allowsString(bytes: number): boolean {
+    this.#newStringBytes += bytes;
+    return this.#newStringBytes < this.#room() || this.#fits(bytes);
+  }
+
+  isWithinBudget(): boolean {
+    const heap = getHeapStatistics().used_heap_size;
+    this.#lowestHeap = Math.min(this.#lowestHeap, heap);
+    return heap - this.#lowestHeap + this.#newStringBytes < this.#room() || this.#fits(0);
+  }
+
+  #room(): number {
+    const { limit } = this.budget;
+    return Math.max(limit - this.#live - this.budget.stored(), limit * TOLERANCE);
+  }
+
+  #fits(extra: number): boolean {
+    this.#live = measure(this.state);
+    this.#newStringBytes = extra;
+    this.#lowestHeap = Infinity;
+    return this.#live + this.budget.stored() + extra <= this.budget.limit;
+  }
+}

@@ -1,0 +1,149 @@
+import { Worker } from "node:worker_threads";
+import type { PluginSource } from "../../src/adapter.ts";
+import { Breakdown } from "../../src/errors.ts";
+import { formatDuration, timeLimit } from "../../src/guard.ts";
+import { packageFile } from "../../src/lazy.ts";
+import { meter } from "../../src/watchdog/meter.ts";
+import type { HostSide, Link } from "../remote.ts";
+import { Mailbox } from "./mailbox.ts";
+import type { Report } from "./relay.ts";
+
+/** How long a child that can be interrupted has to give in, and how often it is told to. */
+const INTERRUPT_FOR_MS = 250;
+const INTERRUPT_EVERY_MS = 25;
+const QUIT_WITHIN_MS = 2000;
+
+export interface ChildKind {
+  /** A module of this folder. */
+  readonly relay: string;
+  readonly env?: Readonly<Record<string, string>>;
+  /** Makes the child stop a handler that is out of time. Without one, it is killed. */
+  readonly interrupt?: number | undefined;
+}
+
+/** A plugin's child process, as if its code ran on our own stack: each request blocks, and may nest. */
+export class ChildLink implements Link {
+  /** Set once the child is gone. */
+  ended: Breakdown | undefined;
+  pid: number | undefined;
+  onCrash: (error: Breakdown) => void = () => undefined;
+  readonly #mailbox: Mailbox<Report, string>;
+  readonly #relay: Worker;
+
+  constructor(
+    private readonly kind: ChildKind,
+    private readonly source: PluginSource,
+    private readonly host: HostSide,
+  ) {
+    const [ours, theirs] = Mailbox.ends();
+    this.#mailbox = new Mailbox(ours);
+    this.#mailbox.listen(this.#note.bind(this), false);
+    this.#relay = new Worker(packageFile(`dist/hosts/process/${kind.relay}.js`), {
+      workerData: theirs,
+      transferList: [theirs.port],
+      env: { ...process.env, ...kind.env },
+      execArgv: [],
+      // pythonia chatters if DEBUG is set.
+      stdout: Boolean(process.env.DEBUG),
+    });
+    this.#relay.unref();
+  }
+
+  request(message: string): string {
+    const { name, options } = this.source;
+    // Outside a handler the child can hang too, so every wait is on the clock.
+    if (meter.plugin === name) return this.#converse(message);
+    meter.enter(name, "its process", "", timeLimit(options.timeout, true));
+    try {
+      return this.#converse(message);
+    } finally {
+      meter.leave();
+    }
+  }
+
+  /** Lets the child run its exit handlers, and returns when it is gone. */
+  close(): void {
+    this.onCrash = () => undefined;
+    this.#mailbox.post(JSON.stringify(["quit"]));
+    this.#awaitEnd();
+    this.#signal("SIGKILL");
+    this.#awaitEnd();
+    this.#mailbox.close();
+    void this.#relay.terminate();
+  }
+
+  #converse(message: string): string {
+    if (!this.ended) this.#mailbox.post(message);
+    while (!this.ended) {
+      const report = this.#mailbox.take(this.#enforceTime());
+      if (!report) continue;
+      if (!("message" in report)) this.#note(report);
+      // Requests are JSON arrays, and replies are objects.
+      else if (report.message.startsWith("{")) return report.message;
+      else this.#mailbox.post(this.host.request(report.message));
+    }
+    throw this.ended;
+  }
+
+  #interruptedAt = -Infinity;
+
+  /** Returns how long to wait for the child now. */
+  #enforceTime(): number {
+    const remaining = meter.remaining();
+    if (remaining > 0) return remaining;
+    const { interrupt } = this.kind;
+    if (interrupt === undefined || remaining < -INTERRUPT_FOR_MS) {
+      const limit = formatDuration(this.source.options.timeout);
+      const message = `it timed out in ${meter.board.read().activity} (the option timeout is ${limit})`;
+      this.#signal("SIGKILL");
+      this.#awaitEnd(`${message}, so its process was ended by SIGKILL`);
+      return 0;
+    }
+    if (performance.now() - this.#interruptedAt >= INTERRUPT_EVERY_MS) {
+      this.#interruptedAt = performance.now();
+      this.#signal(interrupt);
+    }
+    return INTERRUPT_EVERY_MS;
+  }
+
+  #awaitEnd(reason?: string): void {
+    const deadline = performance.now() + QUIT_WITHIN_MS;
+    while (!this.ended && performance.now() < deadline) {
+      const report = this.#mailbox.take(deadline - performance.now());
+      if (report && "ended" in report && reason) break;
+      if (report) this.#note(report);
+    }
+    if (reason) this.#end(reason);
+  }
+
+  #note(report: Report): void {
+    if ("pid" in report) this.pid = report.pid;
+    else if ("output" in report)
+      this.source.log.write(report.level, this.source.name, report.output);
+    else if ("wake" in report) setImmediate(this.#serveThreads.bind(this));
+    else if ("ended" in report) this.#end(`it crashed: its process ${report.ended}`);
+  }
+
+  #serveThreads(): void {
+    try {
+      if (!this.ended) this.host.wake();
+    } catch (error) {
+      // The crash has been reported.
+      if (error !== this.ended) throw error;
+    }
+  }
+
+  #end(reason: string): void {
+    if (this.ended) return;
+    this.ended = new Breakdown(reason, true);
+    this.onCrash(this.ended);
+  }
+
+  #signal(signal: NodeJS.Signals | number): void {
+    try {
+      if (this.pid !== undefined && !this.ended) process.kill(this.pid, signal);
+    } catch {
+      // It has just ended by itself.
+    }
+  }
+}

@@ -1,0 +1,77 @@
+import { failureOf, Refusal } from "../../src/errors.ts";
+import { Guard } from "../../src/guard.ts";
+import { Handler } from "../../src/handler.ts";
+import { Data } from "../../src/values.ts";
+import type { NativeScope } from "../native/plugin.ts";
+import { OPERATIONS } from "../operations.ts";
+import { encodeValue, type WireArgument, type WireReply } from "../wire.ts";
+
+/** In a child process, stands in for the plugin's scope, which stays in the host with all its rules. */
+export class DistantScope {
+  readonly operations: NativeScope;
+  readonly #id: number;
+  readonly #exchange: (request: string) => string;
+  readonly #handlers = new Map<number, Handler>();
+  readonly #numbers = new Map<Handler, number>();
+  #lastNumber = 0;
+
+  constructor(id: number, name: string, exchange: (request: string) => string) {
+    this.#id = id;
+    this.#exchange = exchange;
+    const forwarded = OPERATIONS.map((operation) => [
+      operation,
+      (...args: unknown[]) => this.#ask(operation, args.map(this.#encode)),
+    ]);
+    this.operations = {
+      ...(Object.fromEntries(forwarded) as NativeScope),
+      name,
+      // Only to tell the plugin's threads from its handlers. The host keeps the time.
+      guard: new Guard(name, 0, () => undefined),
+      report: (what, error) => this.#ask("report", [what, failureOf(error)]),
+    };
+  }
+
+  /** Runs code of the plugin on the main thread. */
+  within<Result>(action: () => Result): Result {
+    this.operations.guard.hold();
+    try {
+      return action();
+    } finally {
+      this.operations.guard.leave();
+    }
+  }
+
+  handler(number: number): Handler | undefined {
+    return this.#handlers.get(number);
+  }
+
+  forget(number: number): void {
+    const handler = this.#handlers.get(number);
+    if (!handler) return;
+    this.#handlers.delete(number);
+    this.#numbers.delete(handler);
+    handler.release();
+  }
+
+  readonly #encode = (argument: unknown): WireArgument => {
+    if (!(argument instanceof Handler)) return encodeValue(argument);
+    let number = this.#numbers.get(argument);
+    if (number === undefined) {
+      number = ++this.#lastNumber;
+      this.#numbers.set(argument, number);
+      this.#handlers.set(number, argument);
+      argument.hold();
+    }
+    return { function: number };
+  };
+
+  #ask(operation: string, args: unknown[]): unknown {
+    const reply = JSON.parse(
+      this.#exchange(JSON.stringify([this.#id, operation, ...args])),
+    ) as WireReply;
+    if ("refused" in reply) throw new Refusal(reply.refused);
+    const { value } = reply;
+    const isData = typeof value === "object" && value !== null && "json" in value;
+    return isData ? new Data(value.json as string) : value;
+  }
+}

@@ -1,0 +1,55 @@
+import type { PluginInstance, PluginSource } from "../../src/adapter.ts";
+import { describe } from "../../src/errors.ts";
+import { type Files, Remote } from "../remote.ts";
+import { type ChildKind, ChildLink } from "./child-link.ts";
+
+const ID = 1;
+
+export interface ChildPlugin extends ChildKind {
+  /** The arguments of the child's command `prepare`. */
+  readonly prepare: readonly unknown[];
+  readonly files?: Files;
+  /** After the child has disposed of the plugin, with its answer. */
+  readonly afterDispose?: (remote: Remote, id: number, answer: unknown) => void;
+  /** After a crash during `prepare`. */
+  readonly cleanUp?: (pid: number) => void;
+}
+
+/** Runs a plugin in a process of its own. Whatever happens there costs only that plugin. */
+export function prepareInChild(source: PluginSource, plugin: ChildPlugin): PluginInstance {
+  let link!: ChildLink;
+  const remote = new Remote((host) => (link = new ChildLink(plugin, source, host)));
+  try {
+    remote.tell("prepare", ID, ...plugin.prepare);
+  } catch (error) {
+    if (link.ended && link.pid !== undefined) plugin.cleanUp?.(link.pid);
+    link.close();
+    throw error;
+  }
+
+  const unlessEnded = (action: () => unknown): void => {
+    try {
+      if (!link.ended) action();
+    } catch (error) {
+      source.log.error(`${source.name} failed while unloading: ${describe(error)}`);
+    }
+  };
+  return {
+    start(scope) {
+      link.onCrash = scope.fail.bind(scope);
+      remote.attach(ID, scope, plugin.files);
+      remote.tell("start", ID, scope.name);
+    },
+    stop() {
+      unlessEnded(() => remote.isAttached(ID) && remote.tell("stop", ID));
+      return undefined;
+    },
+    dispose() {
+      unlessEnded(() => {
+        const answer = remote.tell("dispose", ID);
+        plugin.afterDispose?.(remote, ID, answer);
+      });
+      link.close();
+    },
+  };
+}

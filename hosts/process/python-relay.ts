@@ -1,0 +1,46 @@
+// Holds a Python child through pythonia, which starts it on import from PYTHON_BIN.
+import type { ChildProcess } from "node:child_process";
+import { createRequire } from "node:module";
+import { packageFile } from "../../src/lazy.ts";
+import { mailbox, supervise } from "./relay.ts";
+
+/** pythonia's own types leave out `com`, and do not compile under strict options. */
+interface Pythonia {
+  com: { proc: ChildProcess; register(kind: string, handler: () => void): void };
+  python(file: string): Promise<{
+    /** A name that ends in `$` takes keyword arguments last. */
+    serve$(
+      exchange: (message: string) => Promise<string>,
+      keywords: { $timeout: number },
+    ): Promise<void>;
+  }>;
+}
+
+const pythonia = createRequire(import.meta.url)("pythonia") as Pythonia;
+supervise(pythonia.com.proc);
+pythonia.com.register("wake", () => {
+  mailbox.post({ wake: true });
+});
+
+// The two sides take turns. Python calls `exchange` with each of its messages, the first one empty,
+// and the call returns the host's next.
+const early: string[] = [];
+let deliver: ((message: string) => void) | undefined;
+
+mailbox.listen((message) => {
+  if (deliver) deliver(message);
+  else early.push(message);
+  deliver = undefined;
+});
+
+function exchange(message: string): Promise<string> {
+  if (message) mailbox.post({ message });
+  return new Promise((resolve) => {
+    const waiting = early.shift();
+    if (waiting === undefined) deliver = resolve;
+    else resolve(waiting);
+  });
+}
+
+const child = await pythonia.python(packageFile("hosts/python/child.py").replaceAll("\\", "/"));
+await child.serve$(exchange, { $timeout: Infinity });

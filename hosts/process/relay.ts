@@ -1,0 +1,41 @@
+// What the relays share. A relay is a thread that holds one child process, so that the host's main
+// thread can block on the child and still learn at once that it has died.
+import type { ChildProcess } from "node:child_process";
+import { workerData } from "node:worker_threads";
+import { messageOf } from "../../src/errors.ts";
+import type { Level } from "../../src/log.ts";
+import { Mailbox, type MailboxEnd } from "./mailbox.ts";
+
+/** What a relay tells the host. The host's own letters are messages for the child. */
+export type Report =
+  | { readonly pid: number }
+  | { readonly message: string }
+  | { readonly wake: true }
+  | { readonly level: Level; readonly output: string }
+  | { readonly ended: string };
+
+/** A dying child's last words may still be in the pipe, which a child of its own may hold open. */
+const LAST_WORDS_MS = 20;
+
+export const mailbox = new Mailbox<string, Report>(workerData as MailboxEnd);
+
+export function supervise(child: ChildProcess): void {
+  if (child.pid !== undefined) mailbox.post({ pid: child.pid });
+  child.on("error", (error) => {
+    // Otherwise it is a write to a child that has died, whose exit says more.
+    if (child.pid === undefined) mailbox.post({ ended: `could not start (${error.message})` });
+  });
+  child.on("exit", (status, signal) => {
+    const report = (): void => {
+      mailbox.post({
+        ended: signal ? `was ended by ${signal}` : `exited with status ${String(status)}`,
+      });
+    };
+    child.on("close", report);
+    setTimeout(report, LAST_WORDS_MS);
+  });
+}
+
+process.on("uncaughtException", (error) => {
+  mailbox.post({ ended: `was lost (${messageOf(error)})` });
+});

@@ -1,0 +1,140 @@
+import { Breakdown, type Failure, PluginError } from "../src/errors.ts";
+import type { PluginFunction } from "../src/handler.ts";
+import type { Scope } from "../src/scope.ts";
+import type { Operation } from "./operations.ts";
+import {
+  decodeValue,
+  refusalReply,
+  type WireArgument,
+  type WireReply,
+  WireServer,
+} from "./wire.ts";
+
+/** What the other side calls. Messages and replies are JSON. */
+export interface HostSide {
+  request(message: string): string;
+  /** The short way for `send`. Returns null for true, else a reply. */
+  send(plugin: number, event: string, payload: string): string | null;
+  /** A thread has left work for the main thread. */
+  wake(): void;
+}
+
+/** What we call. */
+export interface Link {
+  request(message: string): string;
+  /** The short way to run a handler with C strings. Returns null for success, else a reply. */
+  run?(handler: number, event: string, payload: string): string | null;
+}
+
+/** For a language that finds its imports itself. */
+export interface Files {
+  exists(file: string): boolean;
+  read(file: string): string;
+}
+
+type Request =
+  | [plugin: number, operation: Operation, ...args: WireArgument[]]
+  | [plugin: number, operation: "report", what: string, failure: Failure]
+  | [plugin: number, operation: keyof Files, file: string];
+
+interface Attached {
+  readonly server: WireServer;
+  readonly files: Files | undefined;
+}
+
+function answer({ server, files }: Attached, request: Request): WireReply {
+  switch (request[1]) {
+    case "report":
+      server.scope.report(request[2], new PluginError(request[3]));
+      return { value: undefined };
+    case "exists":
+    case "read":
+      try {
+        return { value: files?.[request[1]](request[2]) };
+      } catch (error) {
+        return refusalReply(error);
+      }
+    default:
+      return server.serve(request[1], request.slice(2));
+  }
+}
+
+function unwrap(reply: string): unknown {
+  const { value, failure } = JSON.parse(reply) as { value?: unknown; failure?: Failure };
+  if (failure) throw new PluginError(failure);
+  return value;
+}
+
+/** The conversation with an engine that speaks JSON: Python, or a native plugin's child process. */
+export class Remote implements HostSide {
+  readonly #link: Link;
+  readonly #plugins = new Map<number, Attached>();
+
+  constructor(connect: (host: HostSide) => Link) {
+    this.#link = connect(this);
+  }
+
+  /** Runs a command of _plugbus/commands.py or process/native-child.ts. */
+  tell(command: string, ...args: unknown[]): unknown {
+    return unwrap(this.#link.request(JSON.stringify([command, ...args])));
+  }
+
+  attach(plugin: number, scope: Scope, files?: Files): void {
+    this.#plugins.set(plugin, { server: new WireServer(scope, (id) => this.#adopt(id)), files });
+  }
+
+  isAttached(plugin: number): boolean {
+    return this.#plugins.has(plugin);
+  }
+
+  detach(plugin: number): void {
+    this.#plugins.delete(plugin);
+  }
+
+  request(message: string): string {
+    const request = JSON.parse(message) as Request;
+    const plugin = this.#plugins.get(request[0]);
+    if (!plugin) return JSON.stringify(refusalReply("the plugin has been unloaded"));
+    return JSON.stringify(plugin.server.scope.guard.serve(() => answer(plugin, request)));
+  }
+
+  send(plugin: number, event: string, payload: string): string | null {
+    const server = this.#plugins.get(plugin)?.server;
+    if (!server?.scope.guard.onStack)
+      return this.request(JSON.stringify([plugin, "send", event, payload]));
+    const reply = server.serve("send", [event, payload]);
+    return "value" in reply && reply.value === true && !reply.late ? null : JSON.stringify(reply);
+  }
+
+  wake(): void {
+    this.tell("serve_threads");
+  }
+
+  #adopt(id: number): PluginFunction {
+    const link = this.#link;
+    return {
+      run: (event, payload) => {
+        if (
+          !link.run ||
+          typeof payload !== "string" ||
+          payload.includes("\0") ||
+          event.includes("\0")
+        ) {
+          this.tell("run", id, event, payload);
+          return;
+        }
+        const reply = link.run(id, event, payload);
+        if (reply !== null) unwrap(reply);
+      },
+      call: (args, name) => decodeValue(this.tell("call", id, args, name ?? null) as WireArgument),
+      forget: () => {
+        try {
+          this.tell("forget", id);
+        } catch (error) {
+          // A child that has crashed has forgotten everything, and that has been reported.
+          if (!(error instanceof Breakdown)) throw error;
+        }
+      },
+    };
+  }
+}

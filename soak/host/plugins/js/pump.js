@@ -1,0 +1,16 @@
+import api from "api";
+
+const BATCH = 2000;
+let sent = 0;
+
+/** The voices in processes get one event in a thousand each. */
+const voiceOf = (number) => (number % 1000 < 2 ? 4 + (number % 1000) : number % 4);
+
+function pump(total) {
+  for (const end = Math.min(sent + BATCH, total); sent < end;)
+    api.send(`cue.${voiceOf(++sent)}`, sent);
+  if (sent < total) setTimeout(pump, 0, total);
+  else api.send("pumped");
+}
+
+api.on("pump", (_name, total) => pump(Number(total)));
