@@ -8,7 +8,6 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 
 const EVENTS = Number(process.argv[2] ?? 10_000_000);
-const MISCHIEF_EVERY_MS = 700;
 /** The median resident size of the last quarter, over that of the second. */
 const ALLOWED_GROWTH = 1.15;
 const DOOMS = [
@@ -42,13 +41,15 @@ host.stdin.write(`send pump ${EVENTS}\n`);
 /** @type {number[]} */
 const residentMb = [];
 let round = 0;
-const mischief = setInterval(() => {
+
+/** For each report of the pump. */
+function makeMischief() {
   round++;
   const now = new Date();
   if (round % 2) host.stdin.write(`send doom.${DOOMS[(round >> 1) % DOOMS.length]}\n`);
   else utimesSync(path.join(plugins, VICTIMS[(round >> 1) % VICTIMS.length] ?? ""), now, now);
   residentMb.push(Number(execFileSync("ps", ["-o", "rss=", "-p", String(host.pid)])) / 1024);
-}, MISCHIEF_EVERY_MS);
+}
 
 const upsets = {
   "is reloaded": 0,
@@ -67,16 +68,15 @@ createInterface({ input: host.stdout }).on("line", (line) => {
     if (message.includes(upset)) upsets[upset]++;
   }
   if (level === "ERROR" && !message.startsWith("victim.")) problems.push(`${plugin}: ${message}`);
+  if (plugin === "pump.js") makeMischief();
   if (plugin !== "witness.js") return;
   console.log(`witness: ${message} (${residentMb.at(-1)?.toFixed(0)} MB)`);
   if (!message.startsWith("verdict")) return;
   verdict = message;
-  clearInterval(mischief);
   host.stdin.write("quit\n");
 });
 
 const [status] = await once(host, "close");
-clearInterval(mischief);
 rmSync(folder, { recursive: true });
 
 const quarters = [0, 1, 2, 3].map((quarter) => {

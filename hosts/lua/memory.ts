@@ -7,6 +7,7 @@ const COST = {
   table: 480,
   entry: 175,
   string: 260,
+  hash: 180,
   closure: 110,
   slot: 48,
   thread: 700,
@@ -48,7 +49,8 @@ function measure(state: State): number {
   visit(state);
   for (let thing; (thing = pending.pop());) {
     if (thing.realstring) {
-      bytes += COST.string + thing.realstring.length + (thing.hash?.length ?? 0);
+      bytes +=
+        COST.string + thing.realstring.length + (thing.hash ? COST.hash + thing.hash.length : 0);
     } else if (thing.strong) {
       bytes += COST.table + thing.strong.size * COST.entry;
       visit(thing.metatable);
