@@ -3,3 +3,5 @@ max_line_length = 100
 exclude_files = { "node_modules" }
 -- The sandbox's job is to change the standard library.
 files["hosts/lua"] = { ignore = { "122" } }
+-- Annotations for editors: functions without bodies, and the global `api`.
+files["api"] = { globals = { "api" }, ignore = { "212" } }

@@ -7,7 +7,10 @@ export default defineConfig(
   { ignores: ["dist"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ["test/**/*.ts", "*.ts"], extends: [tseslint.configs.recommended] },
+  {
+    files: ["test/**/*.ts", "*.ts", "api/*.ts", "templates/**/*.ts"],
+    extends: [tseslint.configs.recommended],
+  },
   {
     files: ["src/**/*.ts", "hosts/**/*.ts"],
     extends: [tseslint.configs.strictTypeChecked],
@@ -20,7 +23,7 @@ export default defineConfig(
   {
     // The core knows no language.
     files: ["src/**/*.ts"],
-    ignores: ["src/cli/**"],
+    ignores: ["src/{cli,embed,tools}/**"],
     rules: { "no-restricted-imports": ["error", { patterns: ["**/hosts/**"] }] },
   },
 );

@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
+    include: ["test/**/*.test.ts", "examples/**/*.test.js"],
     // A process for each file: Python can be embedded once, and only on the main thread.
     pool: "forks",
     execArgv: ["--no-node-snapshot", "--expose-gc"],

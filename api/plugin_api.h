@@ -131,6 +131,9 @@ typedef struct PluginHostExtension {
     const char* (*call)(const char* name, const char* json_array);
     const char* (*call_error)(void);
     const char* (*config)(const char* key);
+    /* For bindings with closures. The result is only for passing to this host, never for calling. */
+    event_callback_t (*bind)(void (*function)(void* context, const char* name, const char* payload),
+                             void* context, void (*drop)(void* context));
 } PluginHostExtension;
 
 /* Set by sethost(). */

@@ -1,6 +1,7 @@
 import { Breakdown, type Failure, PluginError } from "../src/errors.ts";
 import type { PluginFunction } from "../src/handler.ts";
 import type { Scope } from "../src/scope.ts";
+import { toText } from "../src/values.ts";
 import type { Operation } from "./operations.ts";
 import {
   decodeValue,
@@ -23,7 +24,7 @@ export interface HostSide {
 export interface Link {
   request(message: string): string;
   /** The short way to run a handler with C strings. Returns null for success, else a reply. */
-  run?(handler: number, event: string, payload: string): string | null;
+  run?(handler: number, event: string, payload: string, isData: boolean): string | null;
 }
 
 /** For a language that finds its imports itself. */
@@ -114,16 +115,12 @@ export class Remote implements HostSide {
     const link = this.#link;
     return {
       run: (event, payload) => {
-        if (
-          !link.run ||
-          typeof payload !== "string" ||
-          payload.includes("\0") ||
-          event.includes("\0")
-        ) {
+        const text = toText(payload);
+        if (!link.run || text.includes("\0") || event.includes("\0")) {
           this.tell("run", id, event, payload);
           return;
         }
-        const reply = link.run(id, event, payload);
+        const reply = link.run(id, event, text, typeof payload !== "string");
         if (reply !== null) unwrap(reply);
       },
       call: (args, name) => decodeValue(this.tell("call", id, args, name ?? null) as WireArgument),

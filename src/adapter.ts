@@ -20,7 +20,7 @@ export interface Adapter {
     /** A sub-folder that holds one of these is a plugin. */
     readonly entryFiles: readonly string[];
     /** Files of the language's folder that never load by themselves. */
-    readonly ignoredFiles?: readonly string[];
+    readonly ignored?: RegExp;
   };
 
   /** The file names that `name` may stand for, best first, where adding an extension is not enough. */
@@ -28,6 +28,9 @@ export interface Adapter {
 
   /** Compiles a plugin without running it. The first call starts the engine. Throws on failure. */
   prepare(source: PluginSource): PluginInstance;
+
+  /** For `plugbus check`: the engine and its version. Throws if it cannot be had. */
+  describeEngine?(folder: HostFolder, options: HostOptions): string;
 
   /** Called when the host closes, after every plugin has been disposed. */
   close?(log: Log): void;
@@ -55,6 +58,8 @@ export interface PluginInstance {
    * a promise only if the event loop has to run meanwhile.
    */
   stop?(): Promise<void> | undefined;
+  /** For `stats`: its bytes in memory, where they are known. */
+  memory?(): number | undefined;
   /** Frees the instance, started or not. None of its code is on the call stack. */
   dispose(): void;
 }

@@ -4,14 +4,24 @@ import { HOST } from "./log.ts";
 import { Routes, type Subscription } from "./routes.ts";
 import type { Value } from "./values.ts";
 
+/** Is told of each event. What it returns is told of each step in that event's dispatch. */
+export type Tracer = (
+  sender: string,
+  event: string,
+  payload: Value,
+  depth: number,
+) => ((step: string) => void) | undefined;
+
 /** Delivers events synchronously and depth first. */
 export class Bus {
+  tracer: Tracer | undefined;
   readonly #routes = new Routes();
   readonly #cascade: Cascade;
   readonly #onSubscribe: () => void;
   /** Of the innermost dispatch: the handler that is running, and whether one has called `stop`. */
   #running: Subscription | undefined;
   #stopped = false;
+  #nesting = 0;
 
   constructor(cascade: Cascade, onSubscribe: () => void) {
     this.#cascade = cascade;
@@ -39,7 +49,7 @@ export class Bus {
     if (this.#cascade.overflowed) return false;
     this.#cascade.enter("send", event, sender);
     try {
-      return this.#dispatch(event, payload);
+      return this.#dispatch(sender, event, payload);
     } finally {
       this.#cascade.leave();
     }
@@ -48,7 +58,7 @@ export class Bus {
   /** Sends an event of the host. The outermost one leaves plugins their full depth. */
   announce(event: string, payload: string): void {
     if (this.#running || this.#cascade.depth > 0) this.send(HOST, event, payload);
-    else this.#dispatch(event, payload);
+    else this.#dispatch(HOST, event, payload);
   }
 
   stop(owner: object): void {
@@ -58,19 +68,25 @@ export class Bus {
     this.#stopped = true;
   }
 
-  #dispatch(event: string, payload: Value): boolean {
+  #dispatch(sender: string, event: string, payload: Value): boolean {
     const outerRunning = this.#running;
     const outerStopped = this.#stopped;
+    const trace = this.tracer?.(sender, event, payload, this.#nesting);
     this.#stopped = false;
+    this.#nesting++;
     try {
       for (const { subscription, removed } of this.#routes.to(event)) {
         if (removed) continue;
         this.#running = subscription;
+        trace?.(subscription.owner.name);
         subscription.deliver(event, payload);
-        if (this.#stopped as boolean) return false;
+        if (!(this.#stopped as boolean)) continue;
+        trace?.(`stopped by ${subscription.owner.name}`);
+        return false;
       }
       return true;
     } finally {
+      this.#nesting--;
       this.#running = outerRunning;
       this.#stopped = outerStopped;
     }

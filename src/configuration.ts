@@ -1,5 +1,6 @@
 import type { Catalog } from "./catalog.ts";
-import { type Config, parseConfig, readConfigText } from "./config/config.ts";
+import { assertFolder, type Config, parseConfig, readConfigText } from "./config/config.ts";
+import type { Section } from "./config/ini.ts";
 import type { HostOptions } from "./config/options.ts";
 import { ConfigError } from "./errors.ts";
 import type { HostFolder } from "./folder.ts";
@@ -11,18 +12,21 @@ export class Configuration {
   readonly #catalog: Catalog;
   readonly #log: Log;
   readonly #atStart: HostOptions;
-  #text: string;
+  readonly #given: Section[] | undefined;
+  #text: string | Section[];
   #config: Config;
   /** What is being complained about at present, so that each thing is said once. */
   #warnings = new Set<string>();
   #problem: string | undefined;
 
-  /** Throws a ConfigError. */
-  constructor(folder: HostFolder, catalog: Catalog, log: Log) {
+  /** Throws a ConfigError. `given` takes the place of the file. */
+  constructor(folder: HostFolder, catalog: Catalog, log: Log, given?: Section[]) {
     this.#folder = folder;
     this.#catalog = catalog;
     this.#log = log;
-    this.#text = readConfigText(folder);
+    this.#given = given;
+    assertFolder(folder.root);
+    this.#text = given ?? readConfigText(folder);
     this.#config = this.#apply(this.#text);
     this.#atStart = this.#config.host;
   }
@@ -36,7 +40,7 @@ export class Configuration {
   refresh(): void {
     const before = this.#config.host;
     try {
-      const text = readConfigText(this.#folder);
+      const text = this.#given ?? readConfigText(this.#folder);
       this.#config = this.#apply(text);
       this.#text = text;
       this.#problem = undefined;
@@ -56,7 +60,7 @@ export class Configuration {
     }
   }
 
-  #apply(text: string): Config {
+  #apply(text: string | Section[]): Config {
     const warnings = new Set<string>();
     const warn = (message: string): unknown => warnings.add(message);
     const config = parseConfig(text, warn);

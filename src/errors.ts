@@ -19,6 +19,9 @@ export class PluginError extends Error implements Failure {
   }
 }
 
+/** The part of a plugin's top level that came after a wait has failed. */
+export class LateLoadError extends PluginError {}
+
 /** A crash, or a stop for a limit. The plugin is started again as its option `restart` allows. */
 export class Breakdown extends Error {
   constructor(

@@ -60,7 +60,12 @@ export class HostFolder {
   readonly configFile: string;
   readonly adapters: readonly Adapter[];
 
-  constructor(root: string, adapters: readonly Adapter[]) {
+  /** Without `discovers`, no script loads by itself. */
+  constructor(
+    root: string,
+    adapters: readonly Adapter[],
+    private readonly discovers = true,
+  ) {
     this.root = path.resolve(root);
     this.plugins = path.join(this.root, "plugins");
     this.configFile = path.join(this.root, "plugins.ini");
@@ -128,6 +133,11 @@ export class HostFolder {
     const tried = typed
       .flatMap((adapter) => this.#candidates(adapter, relative))
       .map((candidate) => this.display(path.join(this.plugins, candidate)));
+    const source = [".c", ".cpp", ".rs"]
+      .map((end) => path.join(this.plugins, relative.replace(/\.\w+$/, "") + end))
+      .find(stat);
+    if (source !== undefined)
+      return `"${reference}" has not been built; run: plugbus build ${this.display(source)}`;
     const where = tried.length > 0 ? `(looked for ${tried.join(", ")})` : "under plugins/";
     return `"${reference}" was not found ${where}`;
   }
@@ -153,8 +163,8 @@ export class HostFolder {
   }
 
   #scriptsIn(directory: string, adapter: Adapter): PluginFile[] {
-    return list(directory)
-      .filter((name) => !/^[_.]/.test(name) && !adapter.scripts?.ignoredFiles?.includes(name))
+    return (this.discovers ? list(directory) : [])
+      .filter((name) => !/^[_.]/.test(name) && !adapter.scripts?.ignored?.test(name))
       .sort()
       .flatMap((name) => this.#pluginAt(adapter, path.join(directory, name)) ?? []);
   }

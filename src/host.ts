@@ -3,6 +3,7 @@ import { Bus } from "./bus.ts";
 import { Cascade } from "./cascade.ts";
 import { Catalog } from "./catalog.ts";
 import { type Clock, systemClock } from "./clock.ts";
+import type { Section } from "./config/ini.ts";
 import { DEFAULT_PRIORITY, type HostOptions } from "./config/options.ts";
 import { Configuration } from "./configuration.ts";
 import { messageOf, Refusal } from "./errors.ts";
@@ -45,7 +46,11 @@ export interface HostSetup {
   readonly adapters: readonly Adapter[];
   readonly sink: LogSink;
   readonly level?: Level;
-  readonly clock?: Clock;
+  readonly clock?: Clock | undefined;
+  /** In place of plugins.ini. */
+  readonly sections?: Section[] | undefined;
+  /** False keeps unlisted scripts from loading by themselves. */
+  readonly discover?: boolean;
   /** False overrides the option `watch`. */
   readonly watch?: boolean;
 }
@@ -75,11 +80,13 @@ export class Host {
     level = "INFO",
     clock = systemClock,
     watch = true,
+    discover = true,
+    sections,
   }: HostSetup) {
     const log = (this.log = new Log(offTheClock(sink), clock, level));
-    const folder = (this.#folder = new HostFolder(root, adapters));
+    const folder = (this.#folder = new HostFolder(root, adapters, discover));
     const catalog = (this.catalog = new Catalog(folder));
-    this.#configuration = new Configuration(folder, catalog, log);
+    this.#configuration = new Configuration(folder, catalog, log, sections);
     this.#mayWatch = watch;
 
     const { store: storeFile, tick } = this.#options;
@@ -106,7 +113,7 @@ export class Host {
     bus.subscribe({
       pattern: "requestPluginList",
       priority: DEFAULT_PRIORITY,
-      owner: this,
+      owner: { name: HOST },
       deliver: this.printList.bind(this),
     });
   }
@@ -140,8 +147,9 @@ export class Host {
     this.#reconciler.run(touched);
   }
 
-  close(): Promise<void> {
-    return (this.#closing ??= this.#shutDown());
+  /** `last` runs after the plugins have gone, while the store is still open. */
+  close(last?: () => void): Promise<void> {
+    return (this.#closing ??= this.#shutDown(last));
   }
 
   /** Sends one of the host's own events. */
@@ -158,9 +166,10 @@ export class Host {
     for (const line of listPlugins(this.catalog.plugins)) this.log.reply(line);
   }
 
-  async #shutDown(): Promise<void> {
+  async #shutDown(last?: () => void): Promise<void> {
     this.announce("shutdown", "");
     await this.lifecycle.unloadAll();
+    last?.();
     this.#ticker.pause();
     for (const adapter of this.#folder.adapters) adapter.close?.(this.log);
     this.store.close();

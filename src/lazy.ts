@@ -1,4 +1,6 @@
+import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
+import path from "node:path";
 
 const require = createRequire(import.meta.url);
 
@@ -11,4 +13,13 @@ export function lazy<Value extends object>(create: (load: NodeJS.Require) => Val
 /** The absolute path of a file that ships in this package, from the sources and from dist alike. */
 export function packageFile(path: string): string {
   return require.resolve(`#package/${path}`);
+}
+
+export function versionOf(packageName: string): string {
+  // Not every package exports its package.json.
+  const folders = require.resolve.paths(packageName) ?? [];
+  const file = folders
+    .map((folder) => path.join(folder, packageName, "package.json"))
+    .find(existsSync);
+  return file === undefined ? "" : (require(file) as { version: string }).version;
 }

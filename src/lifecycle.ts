@@ -1,10 +1,11 @@
 import type { PluginInstance } from "./adapter.ts";
 import { BuiltIn, type Catalog, type Target } from "./catalog.ts";
 import { endsWithin } from "./clock.ts";
-import { Breakdown, describe, PluginError, Refusal, summarize } from "./errors.ts";
+import { HOST_DEFAULTS, pluginDefaults } from "./config/options.ts";
+import { Breakdown, describe, LateLoadError, PluginError, Refusal, summarize } from "./errors.ts";
 import { timeLimit } from "./guard.ts";
 import { Management } from "./management.ts";
-import type { Plugin, Version } from "./plugin.ts";
+import { Plugin, type Version } from "./plugin.ts";
 import type { Preparation, Prepared } from "./preparation.ts";
 import { Restarts } from "./restarts.ts";
 import { Scope, type Services } from "./scope.ts";
@@ -15,6 +16,8 @@ interface Life {
   readonly scope: Scope;
   readonly version: Version;
   readonly instance: PluginInstance;
+  /** What to do if its loading fails. */
+  readonly ifItFails: (() => void) | undefined;
   /** Set once the plugin is bound to go, though it may still be on the call stack. */
   departure?: { failure?: { error: unknown }; readonly afterwards: (() => void)[] };
 }
@@ -59,6 +62,28 @@ export class Lifecycle {
     return this.#lives.get(plugin)?.version;
   }
 
+  /** In bytes, where it is known. */
+  memoryOf(plugin: Plugin): number | undefined {
+    const life = this.#lives.get(plugin);
+    if (!life || life.departure) return undefined;
+    const { memory } = life.scope;
+    return life.version.file?.adapter.sandboxed
+      ? memory.measureEngine() + memory.stored()
+      : life.instance.memory?.();
+  }
+
+  /** For a program that takes part as plugins do. It is not in the catalog, and has no limits. */
+  scopeFor(name: string): Scope {
+    const options = { ...pluginDefaults(HOST_DEFAULTS, false), timeout: 0 };
+    const program = new Plugin(name, {
+      reference: name,
+      file: undefined,
+      options,
+      origin: "asked",
+    });
+    return new Scope(program, program.entry, this.#parts.services, this.#management);
+  }
+
   isLeaving(plugin: Plugin): boolean {
     return this.#lives.get(plugin)?.departure !== undefined;
   }
@@ -92,8 +117,12 @@ export class Lifecycle {
     const life = this.#lives.get(target);
     if (life && !life.departure) return true;
     if (this.#closing) throw new Refusal("the host is shutting down");
-    this.#restarts.forget(target);
-    if (!life) return this.#start(target, () => preparation.latest(target));
+    if (!life) {
+      // A version that does not start leaves a planned restart of the last good one in place.
+      const started = this.#start(target, () => preparation.latest(target));
+      if (started) this.#restarts.forget(target);
+      return started;
+    }
     // Through the event loop, so that a plugin that always reloads itself does not recurse.
     const comeBack = (): unknown => this.#closing || this.load(target);
     life.departure?.afterwards.push(() => services.timers.start(0, false, comeBack));
@@ -101,7 +130,7 @@ export class Lifecycle {
   }
 
   /** Throws a Refusal if the plugin must stay. One on the call stack goes when it has returned. */
-  unload(target: Target, afterwards?: () => void): void {
+  unload(target: Target, afterwards?: () => void, evenIfRequired = false): void {
     if (target instanceof BuiltIn) throw new Refusal(`${target.name} is built into the host`);
     if (this.#restarts.isWaiting(target)) {
       this.#restarts.forget(target);
@@ -111,17 +140,19 @@ export class Lifecycle {
     }
     if (!target.loaded) throw new Refusal(`${target.name} is not loaded`);
     const dependents = this.#dependents(target);
-    if (dependents) throw new Refusal(`${target.name} is required by ${dependents}`);
+    if (dependents && !evenIfRequired)
+      throw new Refusal(`${target.name} is required by ${dependents}`);
     this.#retire(target, afterwards);
   }
 
-  /** Replaces a plugin by its latest version. Whatever goes wrong, the last good one runs on. */
-  reload(plugin: Plugin): void {
+  /** Replaces a plugin by its latest version. Whatever goes wrong, the last good one runs on. False if it has. */
+  reload(plugin: Plugin): boolean {
     const { preparation, services } = this.#parts;
     const lastGood = this.#lives.get(plugin)?.version;
     if (!lastGood || this.isLeaving(plugin)) {
-      if (this.load(plugin)) services.log.info(`${plugin.name} is loaded`);
-      return;
+      const loaded = this.load(plugin);
+      if (loaded) services.log.info(`${plugin.name} is loaded`);
+      return loaded;
     }
     this.#restarts.forget(plugin);
     // If this attempt fails, a change to any file of either version is worth another.
@@ -134,9 +165,11 @@ export class Lifecycle {
       services.log.error(
         `${plugin.name} was not reloaded, and runs on as it was: ${describe(error)}`,
       );
-      return;
+      return false;
     }
+    let isGood = true;
     const goBack = (): void => {
+      isGood = false;
       next.version.sources.include(watched);
       if (!this.#isFree(plugin) || !this.#start(plugin, () => preparation.again(plugin, lastGood)))
         return;
@@ -147,6 +180,7 @@ export class Lifecycle {
       else if (this.#start(plugin, () => next, goBack))
         services.log.info(`${plugin.name} is reloaded`);
     });
+    return isGood;
   }
 
   async unloadAll(): Promise<void> {
@@ -186,6 +220,7 @@ export class Lifecycle {
     const { options } = prepared.version;
     const life: Life = {
       ...prepared,
+      ifItFails,
       scope: new Scope(plugin, prepared.version, this.#parts.services, this.#management),
     };
     plugin.state = "loading";
@@ -200,7 +235,6 @@ export class Lifecycle {
       this.fail(plugin, error);
     }
     if (!life.departure?.failure) this.#welcome(plugin, life);
-    else if (ifItFails) life.departure.afterwards.push(ifItFails);
     guard.leave();
     return this.#lives.get(plugin) === life && !life.departure;
   }
@@ -233,13 +267,15 @@ export class Lifecycle {
 
   #end(
     plugin: Plugin,
-    { scope, instance, version }: Life,
+    { scope, instance, version, ifItFails }: Life,
     departure: NonNullable<Life["departure"]>,
   ): void {
     const { log } = this.#parts.services;
     const { failure } = departure;
     if (failure) {
-      const outcome = plugin.state === "loading" ? "failed to load" : "was stopped";
+      const whileLoading = plugin.state === "loading" || failure.error instanceof LateLoadError;
+      if (whileLoading && ifItFails) departure.afterwards.push(ifItFails);
+      const outcome = whileLoading ? "failed to load" : "was stopped";
       log.error(`${plugin.name} ${outcome}: ${describe(failure.error)}`);
     }
     const finish = (): void => {
@@ -283,6 +319,8 @@ export class Lifecycle {
       if (!isWanted || !this.#isFree(plugin)) return;
       if (this.#start(plugin, () => preparation.again(plugin, version)))
         services.log.info(`${plugin.name} is restarted`);
+      // It may lack what is still on its way back, such as a port or a dependency.
+      else if (plugin.state === "failed" && !plugin.outlook) this.#planRestart(plugin, version);
     });
   }
 

@@ -5,7 +5,7 @@ const COLOURS: Record<Level, number> = { DEBUG: 90, INFO: 36, WARN: 33, ERROR: 3
 const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
 
 /** A plugin must not move the cursor, recolour the terminal or forge a line. Tabs are harmless. */
-function escapeControls(text: string): string {
+export function escapeControls(text: string): string {
   return text.replace(
     /[^\P{Cc}\t]/gu,
     (control) =>

@@ -84,7 +84,7 @@ export class Management {
   }
 }
 
-function addRequirement(plugin: Plugin, target: Plugin): void {
+export function addRequirement(plugin: Plugin, target: Plugin): void {
   const cycle = target.chainTo(plugin);
   if (cycle)
     throw new Refusal(

@@ -1,6 +1,7 @@
 import type { PluginOptions } from "./config/options.ts";
 import type { PluginFile } from "./folder.ts";
 import type { Sources } from "./sources.ts";
+import { Stats } from "./stats.ts";
 
 export type PluginState = "idle" | "loading" | "running" | "unloading" | "unloaded" | "failed";
 
@@ -31,6 +32,7 @@ export class Plugin {
   failure: string | undefined;
   /** What `restart` has in store for it, while it is failed. */
   outlook: string | undefined;
+  readonly stats = new Stats();
   manifest: { name: string; version: string } | undefined;
   /** The plugins that must stay loaded for as long as this one is. */
   readonly requires = new Set<Plugin>();

@@ -19,7 +19,7 @@ export class Reconciler {
 
   /** `touched` are the files that are known to have been written. */
   run(touched: ReadonlySet<string>): void {
-    this.#removeUnwanted();
+    this.#removeUnwanted(touched);
     const failed = this.catalog.plugins.filter(({ state }) => state === "failed");
     // Failed ones first: a running plugin's new version may require them.
     for (const plugin of [...failed, ...this.lifecycle.loaded]) {
@@ -28,41 +28,59 @@ export class Reconciler {
     this.#loadNew();
     this.#retryDependents();
     // An edit may just have freed one that was required.
-    this.#removeUnwanted();
+    this.#removeUnwanted(new Set());
   }
 
   #whyUnwanted(plugin: Plugin): string | undefined {
     const { origin, file, options } = plugin.entry;
-    if (origin === "gone")
-      return plugin.entry.listedAt ? "it is no longer listed" : "its file is gone or listed";
-    if (!file) return this.#pointsElsewhere(plugin) ? undefined : "its file is gone";
+    if (origin === "gone") {
+      if (plugin.entry.listedAt !== undefined) return "it is no longer listed";
+      return this.#runningFileExists(plugin)
+        ? "plugins.ini now lists its file"
+        : "its file is gone";
+    }
+    // A mistyped path in plugins.ini is a bad edit, and no reason to unload.
+    if (!file) return this.#runningFileExists(plugin) ? undefined : "its file is gone";
     // One that was loaded by hand while disabled stays.
     const wasEnabled = this.lifecycle.runningVersion(plugin)?.options.enabled ?? true;
     return wasEnabled && !options.enabled ? "it is disabled" : undefined;
   }
 
-  /** A mistyped path in plugins.ini is a bad edit, and no reason to unload. */
-  #pointsElsewhere(plugin: Plugin): boolean {
+  #runningFileExists(plugin: Plugin): boolean {
     const running = this.lifecycle.runningVersion(plugin);
     return running?.file !== undefined && stat(running.file.entry) !== undefined;
   }
 
-  #removeUnwanted(): void {
+  #removeUnwanted(touched: ReadonlySet<string>): void {
     for (const plugin of this.lifecycle.loaded.reverse()) {
       const reason = this.#whyUnwanted(plugin);
       if (reason === undefined) this.#refusals.delete(plugin);
-      else if (!this.lifecycle.isLeaving(plugin)) this.#remove(plugin, reason);
+      else if (!this.lifecycle.isLeaving(plugin))
+        this.#remove(plugin, reason, this.#isRenamed(plugin, touched));
     }
   }
 
-  #remove(plugin: Plugin, reason: string): void {
+  /** A newcomer is here, and all who require this one were edited with it. They would meet its old self. */
+  #isRenamed(plugin: Plugin, touched: ReadonlySet<string>): boolean {
+    const dependents = this.lifecycle.loaded.filter(({ requires }) => requires.has(plugin));
+    const hasNewcomer = this.catalog.plugins.some(
+      ({ tried, entry }) => !tried && entry.file && entry.options.enabled,
+    );
+    return hasNewcomer && dependents.every((each) => this.#isOutdated(each, touched));
+  }
+
+  #remove(plugin: Plugin, reason: string, evenIfRequired: boolean): void {
     try {
-      this.lifecycle.unload(plugin, () => {
-        this.log.info(`${plugin.name} is unloaded, as ${reason}`);
-        if (plugin.entry.origin === "gone") this.catalog.forget(plugin);
-        // Unlike one that was unloaded by hand, it comes back with its file or its option.
-        else if (plugin.state === "unloaded") plugin.state = "idle";
-      });
+      this.lifecycle.unload(
+        plugin,
+        () => {
+          this.log.info(`${plugin.name} is unloaded, as ${reason}`);
+          if (plugin.entry.origin === "gone") this.catalog.forget(plugin);
+          // Unlike one that was unloaded by hand, it comes back with its file or its option.
+          else if (plugin.state === "unloaded") plugin.state = "idle";
+        },
+        evenIfRequired,
+      );
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       const message = `${plugin.name} stays loaded, though ${reason}: ${error.message}`;

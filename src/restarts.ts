@@ -27,6 +27,7 @@ export class Restarts {
 
   plan(plugin: Plugin, allowed: number, start: () => void): void {
     const last = this.#records.get(plugin);
+    last?.cancel();
     const isRecent = last && this.clock.elapsed() - last.startedAt < RECOVERED_AFTER_MS;
     const tries = (isRecent ? last.tries : 0) + 1;
     if (tries > allowed) {

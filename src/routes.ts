@@ -8,7 +8,7 @@ export interface Subscription {
   readonly pattern: string;
   readonly priority: number;
   /** Who may stop the event while this runs. */
-  readonly owner: object;
+  readonly owner: { readonly name: string };
   /** Never throws. */
   readonly deliver: (event: string, payload: Value) => void;
 }

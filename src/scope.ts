@@ -15,6 +15,7 @@ import { type Registration, Registrations } from "./registrations.ts";
 import type { Store } from "./store.ts";
 import type { Timers } from "./timers.ts";
 import type { Value } from "./values.ts";
+import { meter } from "./watchdog/meter.ts";
 
 /** What the scopes of one host share. */
 export interface Services {
@@ -49,7 +50,7 @@ export class Scope {
 
   constructor(
     plugin: Plugin,
-    { options, file }: Version,
+    { options, file }: Omit<Version, "sources">,
     services: Services,
     management: Management,
   ) {
@@ -134,12 +135,24 @@ export class Scope {
     const provided = check.name("provide", "the function's name", name);
     const target = check.handler("provide", handler);
     this.#registrations.assertRoom("provide", "handlers");
-    const invoke = (args: readonly Value[]): Value =>
-      check.value(
-        "provide",
-        "the result",
-        this.#call(target, args, "the function", provided) ?? null,
-      );
+    const invoke = (args: readonly Value[]): Value => {
+      const { stats } = this.#plugin;
+      // Held, so that an unloading which waits for the call does not come between it and its count.
+      this.guard.hold();
+      try {
+        return check.value(
+          provided,
+          "the result",
+          this.#call(target, args, "the function", provided) ?? null,
+        );
+      } catch (error) {
+        stats.errors++;
+        throw error;
+      } finally {
+        stats.count(`${provided}()`, meter.lastOwnTime);
+        this.guard.leave();
+      }
+    };
     const undo = this.#services.functions.provide(provided, { plugin: this.name, invoke });
     this.#registrations.add({ kind: "handlers", handler: target, undo });
   }
@@ -290,6 +303,7 @@ export class Scope {
 
   /** For adapters: logs an error that no caller can catch. `what` failed, as in "a thread". */
   report(what: string, error: unknown): void {
+    this.#plugin.stats.errors++;
     this.#sharedStreak(what).report(error);
   }
 
@@ -328,6 +342,8 @@ export class Scope {
       thrown = error;
     }
     const error = this.guard.stopClock(thrown);
+    this.#plugin.stats.count(event, meter.lastOwnTime);
+    if (error !== undefined) this.#plugin.stats.errors++;
     // A crash is reported as the plugin's failure.
     if (error !== undefined && !(this.#crashed as boolean)) errors.report(error);
     this.guard.leave();

@@ -50,6 +50,27 @@ function checkHeader(file: string): void {
   checkFormat(header.readUInt32BE(HEADER.applicationId), header.readUInt32BE(HEADER.userVersion));
 }
 
+function resolve(root: string, written: string): string {
+  return path.resolve(root, written.replaceAll("\\", "/"));
+}
+
+function unusable(written: string, reason: string): ConfigError {
+  return new ConfigError(`the store ${written} cannot be opened: ${reason}`);
+}
+
+/** Throws a ConfigError if the file is not one to open. It neither creates nor locks it. */
+export function inspectStore(root: string, written: string): void {
+  const file = resolve(root, written);
+  try {
+    const existing = stat(file);
+    if (existing && openFiles.has(realpathSync(file))) throw new Error(IN_USE);
+    if (existing?.isDirectory()) throw new Error("it is a folder");
+    if (existing?.size) checkHeader(file);
+  } catch (error) {
+    throw unusable(written, messageOf(error));
+  }
+}
+
 /** The store in SQLite. One host at a time holds the file. */
 export class StoreFile implements Backing {
   readonly #shownAs: string;
@@ -60,14 +81,11 @@ export class StoreFile implements Backing {
   readonly #delete: Libsql.Statement;
 
   constructor(root: string, written: string) {
-    const file = path.resolve(root, written.replaceAll("\\", "/"));
+    inspectStore(root, written);
+    const file = resolve(root, written);
     this.#shownAs = written;
     let database;
     try {
-      const existing = stat(file);
-      if (existing && openFiles.has(realpathSync(file))) throw new Error(IN_USE);
-      if (existing?.isDirectory()) throw new Error("it is a folder");
-      if (existing?.size) checkHeader(file);
       mkdirSync(path.dirname(file), { recursive: true });
       this.#database = database = new (sqlite())(file, { timeout: 0 });
       this.#lockAndCreate();
@@ -81,7 +99,7 @@ export class StoreFile implements Backing {
       if (database) release(database);
       const reason =
         (error as { code?: string }).code === "SQLITE_BUSY" ? IN_USE : messageOf(error);
-      throw new ConfigError(`the store ${written} cannot be opened: ${reason}`);
+      throw unusable(written, reason);
     }
     openFiles.add(this.#realPath);
   }

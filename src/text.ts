@@ -47,11 +47,15 @@ function assertNotMixed(bytes: Buffer): void {
   );
 }
 
+/** UTF-16 or UTF-32, if it is either. */
+export function wideEncodingOf(bytes: Buffer): string | undefined {
+  const start = bytes.toString("hex", 0, 4);
+  return BYTE_ORDER_MARKS.find(([, mark]) => start.startsWith(mark))?.[0] ?? unmarkedUtf16(bytes);
+}
+
 /** Decodes a file as editors save them, without its byte-order mark. */
 export function decodeText(bytes: Buffer): string {
-  const start = bytes.toString("hex", 0, 4);
-  const wide =
-    BYTE_ORDER_MARKS.find(([, mark]) => start.startsWith(mark))?.[0] ?? unmarkedUtf16(bytes);
+  const wide = wideEncodingOf(bytes);
   if (wide) return converter().decode(bytes, wide);
   if (isUtf8(bytes)) return new TextDecoder().decode(bytes);
   assertNotMixed(bytes);

@@ -1,12 +1,14 @@
 import path from "node:path";
 import { messageOf } from "./errors.ts";
-import type { HostFolder } from "./folder.ts";
+import { type HostFolder, stat } from "./folder.ts";
 import type { Log } from "./log.ts";
 
 /** A save is often several writes, and chokidar drops a file's changes for 50 ms after one. */
 const QUIET_MS = 75;
 /** So that a file that is written all the time does not hold the others back. */
 const LONGEST_WAIT_MS = 300;
+/** A file that is empty has most likely been truncated, and is about to be written. */
+const WAIT_FOR_CONTENT_MS = 300;
 const UNWATCHED_FOLDERS = new Set([
   "node_modules",
   "__pycache__",
@@ -26,7 +28,12 @@ export async function watchFolder(
   let deadline: number | undefined;
   let timeout: NodeJS.Timeout | undefined;
 
-  const settle = (): void => {
+  const settle = (mayWait = true): void => {
+    if (mayWait && [...touched].some((file) => stat(file)?.size === 0)) {
+      deadline = undefined;
+      timeout = setTimeout(settle, WAIT_FOR_CONTENT_MS, false);
+      return;
+    }
     const files = touched;
     touched = new Set();
     deadline = undefined;

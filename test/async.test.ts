@@ -157,3 +157,31 @@ test.each([
   const run = startHost({ [`plugins/${file}`]: source });
   expect(() => run.host.functions.call("test", "f", [])).toThrow(kind);
 });
+
+test("a JS top level that fails after a wait has failed to load, and the last good version returns", () => {
+  const run = startHost({ "plugins/js/a.js": 'console.log("good");' });
+  run.edit({
+    "plugins/js/a.js": "await new Promise((resolve) => setTimeout(resolve, 10));\nnope();",
+  });
+  run.clock.advance(10);
+  expect(run.errors()).toEqual([
+    expect.stringContaining("a.js failed to load: plugins/js/a.js:2: ReferenceError"),
+  ]);
+  expect([run.said(), run.state("a")]).toEqual([["good", "good"], "running"]);
+});
+
+test("the error of a Python task that is kept and never awaited is logged at the end", () => {
+  const run = startHost({
+    "plugins/python/a.py": `
+import api, asyncio
+kept = []
+async def bad(): raise ValueError("boom")
+@api.on("ready")
+async def begin(): kept.append(asyncio.create_task(bad()))`,
+  });
+  run.clock.advance(5);
+  run.unload("a");
+  expect(run.errors()).toEqual([
+    expect.stringContaining("a task failed: plugins/python/a.py:4: ValueError"),
+  ]);
+});

@@ -175,6 +175,62 @@ describe("the console", () => {
     ]);
   });
 
+  test("traces matching events, with sender, handlers and nesting", async () => {
+    const files = {
+      "plugins/lua/a.lua":
+        'api.on("t.outer", function() api.send("other") api.send("t.inner", { 1 }) end)',
+      "plugins/js/b.js": 'api.on("t.*", (name) => name === "t.inner" && api.stop());',
+    };
+    expect(
+      await replies(files, ["trace t.*", "send t.outer hi", "trace off", "send t.outer"]),
+    ).toEqual([
+      "tracing t.*; trace off ends it",
+      'trace t.outer "hi" from console',
+      "trace + a.lua",
+      "trace |   t.inner [1] from a.lua",
+      "trace |   + b.js",
+      "trace |   + stopped by b.js",
+      "trace + b.js",
+      "tracing is off",
+    ]);
+  });
+
+  test("shows each plugin's calls, own time, slowest handler, errors and memory", async () => {
+    const files = {
+      "plugins/lua/sender.lua": 'api.on("go", function() api.send("slow") api.send("bad") end)',
+      "plugins/python/sleeper.py":
+        "import api, time\napi.on('slow', lambda: time.sleep(0.2))\napi.on('bad', lambda: 1 / 0)",
+    };
+    const [headings, sleeper, sender] = (await replies(files, ["send go", "stats"]))
+      .slice(-3)
+      .map((line) => line.split(/ {2,}/));
+    expect(headings).toEqual([
+      "PLUGIN",
+      "CALLS",
+      "OWN TIME",
+      "SLOWEST HANDLER",
+      "ERRORS",
+      "MEMORY",
+    ]);
+    expect(sleeper).toEqual([
+      "sleeper.py",
+      "2",
+      expect.any(String),
+      expect.stringMatching(/^slow \d+ ms/),
+      "1",
+      "-",
+    ]);
+    expect(sender).toEqual([
+      "sender.lua",
+      "1",
+      expect.any(String),
+      expect.stringMatching(/^go /),
+      "0",
+      expect.stringMatching(/MB$/),
+    ]);
+    expect(parseFloat(sender[2])).toBeLessThan(parseFloat(sleeper[2]));
+  });
+
   test("lists each plugin with its state", async () => {
     const files = {
       "plugins.ini": "[off]\nenabled = false",

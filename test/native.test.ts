@@ -20,7 +20,7 @@ describe("a library that is no working plugin", () => {
       {
         "plugins/n.cpp": `${INFO}bool plugin_init(PluginHost*) { return true; }\nvoid plugin_shutdown() {}`,
       },
-      'plugin_init, plugin_shutdown (in C++, exports need extern "C")',
+      'plugin_init, plugin_shutdown each have a mangled C++ name, which needs extern "C"',
     ],
     [
       "has another ABI version",

@@ -226,3 +226,20 @@ describe("no child outlives", () => {
     expect(run.said().map(Number).map(isAlive)).toEqual([...Array(6).fill(false), true, true]);
   });
 });
+
+test("all that a Python child writes stays in the log, and a neighbour's process is out of reach", async () => {
+  const running = launch({
+    ...INI("restart = 0"),
+    "plugins/p.py": "import ctypes, os\nos.system('echo from a program')\nctypes.string_at(8)",
+    "plugins/python/a.py": "import b",
+    "plugins/python/b.py": "",
+  });
+  const run = await running.quit();
+  expect(run.said("P")).toEqual(
+    expect.arrayContaining(["from a program", expect.stringContaining('p.py", line 3')]),
+  );
+  expect([run.stderr, run.errors()[1]]).toEqual([
+    "",
+    expect.stringContaining("runs in another process"),
+  ]);
+});

@@ -121,3 +121,10 @@ test("a script in another language's folder gets one warning", () => {
     "plugins/lua/stray.py does not load by itself; move it to plugins/python/",
   ]);
 });
+
+test("a required provider can be renamed together with its dependent", () => {
+  const ini = (name) => `[PLUGINS]\n${name} = f.lua\nB = b.lua\n[B]\nrequires = ${name}`;
+  const run = start(ini("Old"), { "plugins/f.lua": 'api.provide("f", print)' });
+  run.change(ini("New"));
+  expect([run.errors(), run.state("New"), run.state("B")]).toEqual([[], "running", "running"]);
+});

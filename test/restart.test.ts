@@ -58,3 +58,22 @@ test.each([
   run.clock.advance(5000);
   expect(run.said()).toEqual(["up"]);
 });
+
+test("a bad edit during the wait does not call the restart off", () => {
+  const run = start();
+  run.send("break");
+  run.edit({ "plugins/lua/a.lua": "x = = 1" });
+  run.clock.advance(250);
+  expect([run.state("a"), run.said()]).toEqual(["running", ["up", "up"]]);
+});
+
+test("a restart that fails is tried again, so a dependent outlasts its dependency's breakdown", () => {
+  const run = startHost({
+    "plugins.ini": "[b]\nrequires = a\npriority = 0",
+    "plugins/lua/a.lua": FRAGILE("a"),
+    "plugins/lua/b.lua": FRAGILE("b"),
+  });
+  run.send("break");
+  run.clock.advance(750);
+  expect([run.state("a"), run.state("b")]).toEqual(["running", "running"]);
+});

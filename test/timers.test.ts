@@ -2,14 +2,14 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { systemClock } from "../src/clock.ts";
 import { Timers } from "../src/timers.ts";
-import { startHost, TestClock } from "./support/host.ts";
+import { startHost, testClock } from "./support/host.ts";
 
 test("timers fire by due time, then in the order they were started, except cancelled ones", () => {
   const plans = fc.array(fc.record({ delay: fc.nat(20), cancelled: fc.boolean() }), {
     maxLength: 60,
   });
   const holds = (plan) => {
-    const clock = new TestClock();
+    const clock = testClock();
     const timers = new Timers(clock);
     const fired = [];
     const cancels = plan.map(({ delay }, index) =>
@@ -25,7 +25,7 @@ test("timers fire by due time, then in the order they were started, except cance
 });
 
 test("slow handlers cause no drift, and after a stall missed beats are dropped", () => {
-  const clock = new TestClock();
+  const clock = testClock();
   const beats = [];
   const handlerTimes = [3, 3, 45, 3, 3];
   new Timers(clock).start(10, true, () => {

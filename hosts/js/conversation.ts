@@ -1,18 +1,20 @@
 import { format } from "node:util";
 import { LONGEST_TIMEOUT } from "../../src/clock.ts";
-import { Breakdown } from "../../src/errors.ts";
+import { Breakdown, failureOf, LateLoadError, TIMED_OUT } from "../../src/errors.ts";
 import type { PluginFunction } from "../../src/handler.ts";
 import type { Scope } from "../../src/scope.ts";
 import { toJson, toText } from "../../src/values.ts";
 import type { Operation } from "../operations.ts";
 import { decodeValue, type WireArgument, WireServer } from "../wire.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";
-import { fromThrown, toPluginError } from "./failures.ts";
+import { fromThrown, toPluginError, type ToSource } from "./failures.ts";
 import type { HostLink } from "./guest/link.ts";
 import { JsMemory } from "./memory.ts";
 
 /** What V8, isolated-vm and guest/memory.ts throw in place of an allocation. */
 const ALLOCATION_FAILED = /^RangeError: (.* allocation failed|Invalid string length)$/;
+
+const LATE_SERVICE_MS = 50;
 
 /** The calls between a started plugin and the host. The other end is guest/link.ts. */
 export class Conversation {
@@ -23,9 +25,15 @@ export class Conversation {
   /** Entering the isolate runs its pending promises, so these wait until it is not in a handler. */
   readonly #unused = new Set<number>();
   #depth = 0;
+  #isLoading = (): boolean => false;
   #failure: Error | undefined;
 
-  constructor(scope: Scope, isolate: Isolate, runtime: Module) {
+  constructor(
+    scope: Scope,
+    isolate: Isolate,
+    runtime: Module,
+    private readonly toSource: ToSource,
+  ) {
     this.#scope = scope;
     this.#isolate = isolate;
     const exported = (name: string): Reference =>
@@ -40,13 +48,15 @@ export class Conversation {
     );
   }
 
+  /** `main` exports `loaded` once the plugin's top level has run to its end. */
   load(main: Module): void {
+    this.#isLoading = () => main.namespace.getSync("loaded") !== true;
     this.#depth++;
     try {
       main.evaluateSync(this.#timeLimit());
       this.#memory.ran(Infinity);
     } catch (error) {
-      throw this.#explain(fromThrown(error));
+      throw this.#explain(fromThrown(error, this.toSource));
     } finally {
       this.#depth--;
     }
@@ -56,6 +66,9 @@ export class Conversation {
     const server = new WireServer(this.#scope, (id) => this.#adopt(id));
     return [
       (operation: Operation, ...args: WireArgument[]) => {
+        // isolated-vm's clock stands still in here, so code that catches its timeout gets no more work done.
+        if (this.#scope.guard.remaining() < -LATE_SERVICE_MS)
+          return { refused: TIMED_OUT, badArgument: false };
         const reply = server.serve(operation, args);
         // A primitive crosses much faster than an object.
         return "value" in reply && !reply.late && typeof reply.value !== "object"
@@ -64,7 +77,7 @@ export class Conversation {
       },
       (...values) => format(...values),
       (headline, stack, what) => {
-        const error = this.#explain(toPluginError(headline, stack));
+        const error = this.#explain(toPluginError(headline, stack, this.toSource));
         if (what === undefined) this.#failure = error;
         else if (!(error instanceof Breakdown)) this.#scope.report(what, error);
       },
@@ -110,8 +123,9 @@ export class Conversation {
     try {
       return entry.applySync(undefined, args, this.#timeLimit());
     } catch (thrown) {
-      const error = this.#explain(fromThrown(thrown));
+      const error = this.#explain(fromThrown(thrown, this.toSource));
       if (error instanceof Breakdown || this.#scope.guard.remaining() <= 0) this.#failure ??= error;
+      else if (this.#isLoading()) this.#scope.fail(new LateLoadError(failureOf(error)));
       else this.#scope.report("a promise that nothing awaits", error);
       return undefined;
     }
@@ -121,7 +135,7 @@ export class Conversation {
     try {
       this.#memory.ran(afterMilliseconds);
     } catch (thrown) {
-      this.#failure = this.#explain(fromThrown(thrown));
+      this.#failure = this.#explain(fromThrown(thrown, this.toSource));
     }
   }
 

@@ -1,5 +1,5 @@
 import { messageOf } from "../../src/errors.ts";
-import { lazy } from "../../src/lazy.ts";
+import { lazy, versionOf } from "../../src/lazy.ts";
 
 // The part of isolated-vm that we use, which its majors share. Its own types are not always there:
 // npm installs a different major for each Node.
@@ -7,6 +7,7 @@ import { lazy } from "../../src/lazy.ts";
 export interface Reference {
   applySync(receiver: undefined, args: unknown[], options?: { timeout?: number }): unknown;
   getSync(name: string, options: { reference: true }): Reference;
+  getSync(name: string): unknown;
 }
 
 export interface Context {
@@ -55,3 +56,8 @@ export const isolatedVm = lazy((require) => {
     );
   }
 });
+
+export function describeEngine(): string {
+  isolatedVm();
+  return `isolated-vm ${versionOf(packageForThisNode())} on Node ${process.versions.node}`;
+}

@@ -19,9 +19,12 @@ function restoreFileNames(text: string): string {
   return text.replace(/(%[89A-F][\dA-F])+/g, (escaped) => querystring.unescape(escaped));
 }
 
+/** Moves the places in a text from compiled code to its source. */
+export type ToSource = (text: string) => string;
+
 /** From a message, and a V8 stack that may go on into the host's frames. */
-export function toPluginError(headline: string, stack: string): PluginError {
-  const frames = restoreFileNames(stack.split(BOUNDARY)[0] ?? "")
+export function toPluginError(headline: string, stack: string, toSource: ToSource): PluginError {
+  const frames = toSource(restoreFileNames(stack.split(BOUNDARY)[0] ?? ""))
     .split("\n")
     .filter((line) => FRAME.test(line) && !line.includes(OWN_PREFIX) && !line.endsWith("at ("));
   const location = frames.map((frame) => PLUGIN_LINE.exec(frame)?.[1]).find(Boolean);
@@ -31,11 +34,11 @@ export function toPluginError(headline: string, stack: string): PluginError {
 }
 
 /** From what isolated-vm threw. */
-export function fromThrown(error: unknown): PluginError {
+export function fromThrown(error: unknown, toSource: ToSource): PluginError {
   if (error instanceof PluginError) return error;
   if (!(error instanceof Error)) return new PluginError({ message: messageOf(error) });
-  const [, message, location] = COMPILE_PLACE.exec(restoreFileNames(error.message)) ?? [];
+  const [, message, location] = COMPILE_PLACE.exec(toSource(restoreFileNames(error.message))) ?? [];
   if (message === undefined)
-    return toPluginError(`${error.name}: ${error.message}`, error.stack ?? "");
+    return toPluginError(`${error.name}: ${error.message}`, error.stack ?? "", toSource);
   return new PluginError({ message: `${error.name}: ${message}`, location });
 }

@@ -12,17 +12,18 @@ const MISSING_EXPORT = /module '(.+)' does not provide an export named '(.+)'/;
 /** One plugin in a V8 isolate of its own. */
 export class JsPlugin implements PluginInstance {
   readonly #isolate: Isolate;
+  readonly #graph: ModuleGraph;
   readonly #context: Context;
   readonly #runtime: Module;
   readonly #main: Module;
 
   constructor(adapter: Adapter, source: PluginSource) {
     this.#isolate = createIsolate(source.options.memory);
-    const graph = new ModuleGraph(this.#isolate, adapter, source);
+    const graph = (this.#graph = new ModuleGraph(this.#isolate, adapter, source));
     try {
       this.#context = this.#isolate.createContextSync();
       this.#runtime = graph.own("runtime.js");
-      this.#main = graph.file(source.file);
+      this.#main = graph.entry();
       for (const module of [this.#runtime, this.#main]) {
         graph.link(module);
         module.instantiateSync(this.#context, graph.resolve);
@@ -30,7 +31,7 @@ export class JsPlugin implements PluginInstance {
     } catch (error) {
       this.dispose();
       const [, specifier, name = ""] = MISSING_EXPORT.exec(messageOf(error)) ?? [];
-      if (specifier === undefined) throw fromThrown(error);
+      if (specifier === undefined) throw fromThrown(error, graph.toSourcePlaces);
       throw new PluginError({
         message: messageOf(error),
         location: graph.placeOfImport(specifier, name),
@@ -40,7 +41,9 @@ export class JsPlugin implements PluginInstance {
 
   start(scope: Scope): void {
     this.#runtime.evaluateSync();
-    new Conversation(scope, this.#isolate, this.#runtime).load(this.#main);
+    new Conversation(scope, this.#isolate, this.#runtime, this.#graph.toSourcePlaces).load(
+      this.#main,
+    );
   }
 
   dispose(): void {

@@ -1,4 +1,5 @@
 import type { Adapter } from "../../src/adapter.ts";
+import { versionOf } from "../../src/lazy.ts";
 import { LuaModules } from "./modules.ts";
 import { LuaPlugin } from "./plugin.ts";
 
@@ -7,6 +8,8 @@ export const luaAdapter: Adapter = {
   extensions: [".lua"],
   sandboxed: true,
   scripts: { entryFiles: ["init.lua"] },
+
+  describeEngine: () => `fengari ${versionOf("fengari")} (Lua 5.3)`,
 
   prepare(source) {
     const modules = new LuaModules(luaAdapter, source);

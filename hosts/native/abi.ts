@@ -45,6 +45,7 @@ export const EXTENSION_TABLE = {
   call: ["void *", "str", "str"],
   call_error: ["void *"],
   config: ["void *", "str"],
+  bind: ["void *", "void *", "void *", "void *"],
 } as const satisfies Record<string, Signature>;
 
 export const SIGNATURES = { ...HOST_TABLE, ...EXTENSION_TABLE };
@@ -68,6 +69,8 @@ export const types = lazy(() => {
     info,
     infoHead: koffi.struct(head),
     eventCallback: koffi.proto("void", ["str", "str"]),
+    boundCallback: koffi.proto("void", ["void *", "str", "str"]),
+    dropCallback: koffi.proto("void", ["void *"]),
     unloadCallback: koffi.proto("void", []),
   };
 });

@@ -1,4 +1,5 @@
 import type { Adapter } from "../../src/adapter.ts";
+import { ffi } from "../../src/ffi.ts";
 import { prepareInChild } from "../process/instance.ts";
 import { prepareLibrary } from "./instance.ts";
 import { deleteCopiesOf } from "./library.ts";
@@ -25,6 +26,8 @@ export const nativeAdapter: Adapter = {
     const names = platformSuffixes().flatMap((suffix) => stems.map((each) => each + suffix));
     return [...new Set(SUFFIX.test(name) ? [...names, name] : names)];
   },
+
+  describeEngine: () => `koffi ${ffi().version} on ${process.platform} ${process.arch}`,
 
   prepare(source) {
     const { file, sources, options } = source;

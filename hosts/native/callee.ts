@@ -6,15 +6,43 @@ import { types } from "./abi.ts";
 
 type Outcome = { value: unknown } | { error: string };
 
+type NativeFunction = (name: string, payload: string) => void;
+
+/** What `bind` returns starts here, at the top of the address space, where no function of a plugin is. */
+function firstToken(): bigint {
+  return 0xf8n << BigInt(8 * ffi().sizeof("void *") - 8);
+}
+
 /** Calls one plugin's function pointers, and holds what they may ask about or leave behind meanwhile. */
 export class Callee {
   /** Of the innermost call. */
   payloadIsData = false;
   #outcome: Outcome | undefined;
+  #bound = 0n;
   readonly #handlers = new HandlerTable<bigint>();
 
   handler(pointer: bigint | null): Handler | null {
-    return pointer === null ? null : this.#handlers.get(pointer, () => this.#adopt(pointer));
+    if (pointer === null) return null;
+    return this.#handlers.get(pointer, () => {
+      if (pointer >= firstToken()) return this.#adopt(() => undefined);
+      const fn = ffi().decode(pointer, types().eventCallback) as NativeFunction;
+      return this.#adopt(fn, () => ffi().call(pointer, types().unloadCallback) as undefined);
+    });
+  }
+
+  /** Makes a handler of a function and its context, as closures need. A token that is spent does nothing. */
+  bind(pointer: bigint, context: bigint | null, drop: bigint | null): bigint {
+    const token = firstToken() + this.#bound++;
+    const fn = ffi().decode(pointer, types().boundCallback) as (
+      context: bigint | null,
+      name: string,
+      payload: string,
+    ) => void;
+    const forget = (): void => {
+      if (drop !== null) ffi().call(drop, types().dropCallback, context);
+    };
+    this.#handlers.get(token, () => ({ ...this.#adopt(fn.bind(undefined, context)), forget }));
+    return token;
   }
 
   finishWith(outcome: Outcome): void {
@@ -22,11 +50,10 @@ export class Callee {
     this.#outcome = outcome;
   }
 
-  #adopt(pointer: bigint): PluginFunction {
-    const fn = ffi().decode(pointer, types().eventCallback) as (
-      name: string,
-      payload: string,
-    ) => void;
+  #adopt(
+    fn: NativeFunction,
+    withoutArguments: () => unknown = fn.bind(undefined, "", ""),
+  ): PluginFunction {
     const enter = (
       name: string,
       payload: string,
@@ -51,7 +78,7 @@ export class Callee {
         else enter(event, payload.json, true);
       },
       call(args: readonly Value[], name) {
-        if (name === undefined) return ffi().call(pointer, types().unloadCallback) as undefined;
+        if (name === undefined) return withoutArguments();
         const outcome = enter(name, `[${args.map(toJson).join(",")}]`, true, { value: null });
         if (outcome && "error" in outcome) throw new Error(outcome.error);
         return outcome?.value;

@@ -15,7 +15,6 @@ export class HostTables {
   readonly host: bigint;
   readonly extension: bigint;
   readonly #inert = inertSet();
-  readonly #block: bigint;
   readonly #callbacks: CallbackSet;
 
   constructor(implement: (slot: Slot) => Callback) {
@@ -23,10 +22,11 @@ export class HostTables {
     const word = koffi.sizeof("void *");
     this.#callbacks = pool.take(SLOTS.map(implement));
     const extensionWords = 1 + SLOTS.length - TWELVE;
-    this.#block = koffi.alloc("void *", 1 + TWELVE + extensionWords) as bigint;
+    // Never freed: the loader may keep the library, and its threads and destructors read this.
+    const block = koffi.alloc("void *", 1 + TWELVE + extensionWords) as bigint;
     // An example in DLLPluginSystem's manual ends plugin_init without `return`, which leaves this
     // address as its result. One word into an aligned block, the low byte is never zero: true.
-    this.host = this.#block + BigInt(word);
+    this.host = block + BigInt(word);
     this.extension = this.host + BigInt(TWELVE * word);
     koffi.encode(this.extension, "size_t", extensionWords * word);
     this.#fill(this.#callbacks);
@@ -36,11 +36,6 @@ export class HostTables {
   disconnect(): void {
     this.#fill(this.#inert);
     pool.giveBack(this.#callbacks, inert);
-  }
-
-  /** Only once the library is unmapped: until then a thread or a destructor may read the tables. */
-  free(): void {
-    ffi().free(this.#block);
   }
 
   #fill({ addresses }: CallbackSet): void {

@@ -5,11 +5,12 @@ import { randomUUID } from "node:crypto";
 import type { LibraryHandle } from "koffi";
 import { messageOf } from "../../src/errors.ts";
 import { ffi } from "../../src/ffi.ts";
+import { explainLoaderError, whyForeign } from "./diagnosis.ts";
 import { Elf } from "./elf.ts";
 import { mentionsThreads, ThreadCensus } from "./threads.ts";
 
 /** Closed libraries whose code a thread may still be running. koffi unloads what nothing refers to. */
-const lingering = new Map<Library, () => void>();
+const lingering = new Set<Library>();
 const undeleted: string[] = [];
 
 /** Beside the original if possible, where the libraries that it finds by $ORIGIN are. */
@@ -56,7 +57,12 @@ export class Library {
   readonly #census = new ThreadCensus();
   readonly #startsThreads: boolean;
 
-  constructor(file: string, bytes: Buffer) {
+  constructor(
+    file: string,
+    readonly bytes: Buffer,
+  ) {
+    const foreign = whyForeign(bytes);
+    if (foreign !== undefined) throw new Error(foreign);
     this.elf = Elf.from(bytes);
     if (bytes.length === 0 || this.elf?.isComplete() === false) {
       throw new Error("the library is incomplete; is it still being written?");
@@ -69,7 +75,7 @@ export class Library {
       const reason = messageOf(error)
         .replace(/^Failed to load shared library: /, "")
         .replace(`${copy}: `, "");
-      throw new Error(`the system cannot load it: ${reason}`, { cause: error });
+      throw new Error(explainLoaderError(reason), { cause: error });
     } finally {
       undeleted.push(copy);
       deleteCopies();
@@ -88,16 +94,15 @@ export class Library {
     }
   }
 
-  /** Unmaps it once none of its threads can be left, and then calls `unmapped`. */
-  close(unmapped: () => void = () => undefined): void {
+  /** Unmaps it once none of its threads can be left. */
+  close(): void {
     this.#census.close();
-    lingering.set(this, unmapped);
-    for (const [library, afterwards] of lingering) {
+    lingering.add(this);
+    for (const library of lingering) {
       // Any thread counts here: the library may have had another one start it.
       if (library.#census.mayHaveThreads()) continue;
       lingering.delete(library);
       library.handle.unload();
-      afterwards();
     }
     deleteCopies();
   }

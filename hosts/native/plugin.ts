@@ -4,6 +4,7 @@ import type { Callback } from "../callbacks.ts";
 import { exitAtOnce, ffi } from "../../src/ffi.ts";
 import type { Operation } from "../operations.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
+import { explainMissingExports } from "./diagnosis.ts";
 import { HostTables } from "./host-tables.ts";
 import { PluginInfo } from "./info.ts";
 import type { Library } from "./library.ts";
@@ -26,7 +27,7 @@ export class NativePlugin implements PluginInstance {
   constructor(library: Library) {
     const missing = EXPORTS.filter((name) => library.symbol(name) === undefined);
     if (missing.length > 0) {
-      throw new Error(`it does not export ${missing.join(", ")} (in C++, exports need extern "C")`);
+      throw new Error(`it ${explainMissingExports(missing, library.bytes)}`);
     }
     this.#library = library;
     this.#info = new PluginInfo(library.handle.func("void *plugin_get_info()")() as bigint | null);
@@ -73,10 +74,9 @@ export class NativePlugin implements PluginInstance {
 
   dispose(): void {
     this.#phase = "over";
-    const tables = this.#tables;
-    tables?.disconnect();
+    this.#tables?.disconnect();
     if (!this.#shuttingDown) {
-      this.#library.close(() => tables?.free());
+      this.#library.close();
       return;
     }
     // The host has given up waiting. Node's exit would wait for that thread after all.

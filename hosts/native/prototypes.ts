@@ -3,6 +3,7 @@ import { messageOf, PluginError } from "../../src/errors.ts";
 import { Handler } from "../../src/handler.ts";
 import { toJson, type Value } from "../../src/values.ts";
 import { ffi } from "../../src/ffi.ts";
+import { explainMissingExports } from "./diagnosis.ts";
 import type { Library } from "./library.ts";
 
 /** A C type, and the values that it can take. */
@@ -98,7 +99,7 @@ function bindDeclaration(
     result.trim() === "void" ? "void" : (findType(result) ?? unsupported(result)).koffi;
   const parameters = /^\s*(void)?\s*$/.test(list) ? [] : list.split(",").map(parameterType);
   if (library.symbol(symbol) === undefined) {
-    throw new Error(`the library does not export ${symbol} (in C++, exports need extern "C")`);
+    throw new Error(`the library ${explainMissingExports([symbol], library.bytes)}`);
   }
   if (library.elf?.isVariable(symbol)) throw new Error(`${symbol} is a variable, not a function`);
   const fn = library.handle.func(

@@ -101,6 +101,8 @@ export function createSlots(scope: NativeScope): Record<Slot, Callback> {
       }
     },
     call_error: () => (callError === undefined ? null : borrowed.latest("error", callError)),
+    bind: (fn: Pointer, context: Pointer, drop: Pointer) =>
+      fn === null ? null : callee.bind(fn, context, drop),
     config(key: Text) {
       const text = scope.config(key);
       return text === undefined ? null : borrowed.latest(`config ${text}`, text);

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import type { PluginInstance, PluginSource } from "../../src/adapter.ts";
 import { describe } from "../../src/errors.ts";
 import { type Files, Remote } from "../remote.ts";
@@ -13,6 +14,13 @@ export interface ChildPlugin extends ChildKind {
   readonly afterDispose?: (remote: Remote, id: number, answer: unknown) => void;
   /** After a crash during `prepare`. */
   readonly cleanUp?: (pid: number) => void;
+}
+
+function residentBytes(pid: number | undefined): number | undefined {
+  const { stdout, status } = spawnSync("ps", ["-o", "rss=", "-p", String(pid)], {
+    encoding: "utf8",
+  });
+  return status === 0 ? Number(stdout) * 1024 : undefined;
 }
 
 /** Runs a plugin in a process of its own. Whatever happens there costs only that plugin. */
@@ -44,6 +52,7 @@ export function prepareInChild(source: PluginSource, plugin: ChildPlugin): Plugi
       unlessEnded(() => remote.isAttached(ID) && remote.tell("stop", ID));
       return undefined;
     },
+    memory: () => residentBytes(link.pid),
     dispose() {
       unlessEnded(() => {
         const answer = remote.tell("dispose", ID);

@@ -1,7 +1,6 @@
 // Holds a Node child that runs one native plugin.
 import { spawn } from "node:child_process";
-import { createInterface } from "node:readline";
-import type { Duplex, Readable } from "node:stream";
+import type { Duplex } from "node:stream";
 import { packageFile } from "../../src/lazy.ts";
 import { onMessages } from "./lines.ts";
 import { mailbox, supervise } from "./relay.ts";
@@ -13,20 +12,7 @@ const child = spawn(process.execPath, [packageFile("dist/hosts/process/native-ch
 });
 supervise(child);
 
-function onLines(input: Readable, onLine: (line: string) => void): void {
-  // A pipe that breaks means that the child has died, which is reported with its cause.
-  createInterface({ input, crlfDelay: Infinity })
-    .on("line", onLine)
-    .on("error", () => undefined);
-}
-
-const [, stdout, stderr, channel] = child.stdio as unknown as [null, Readable, Readable, Duplex];
-onLines(stdout, (output) => {
-  mailbox.post({ level: "INFO", output });
-});
-onLines(stderr, (output) => {
-  mailbox.post({ level: "WARN", output });
-});
+const channel = child.stdio[3] as Duplex;
 onMessages(channel, (message) => {
   mailbox.post(message === "" ? { wake: true } : { message });
 });

@@ -1,5 +1,5 @@
 // Holds a Python child through pythonia, which starts it on import from PYTHON_BIN.
-import type { ChildProcess } from "node:child_process";
+import processes, { type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { packageFile } from "../../src/lazy.ts";
 import { mailbox, supervise } from "./relay.ts";
@@ -14,6 +14,14 @@ interface Pythonia {
       keywords: { $timeout: number },
     ): Promise<void>;
   }>;
+}
+
+// pythonia gives its child our standard streams, and has no option for that. This thread runs nothing else.
+if (process.platform !== "win32") {
+  const { spawn } = processes;
+  const withPipes = (command: string, args: string[]): ChildProcess =>
+    spawn(command, args, { stdio: ["ignore", "pipe", "pipe", "ipc"] });
+  Object.assign(processes, { spawn: withPipes });
 }
 
 const pythonia = createRequire(import.meta.url)("pythonia") as Pythonia;

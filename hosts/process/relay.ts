@@ -1,6 +1,8 @@
 // What the relays share. A relay is a thread that holds one child process, so that the host's main
 // thread can block on the child and still learn at once that it has died.
 import type { ChildProcess } from "node:child_process";
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
 import { workerData } from "node:worker_threads";
 import { messageOf } from "../../src/errors.ts";
 import type { Level } from "../../src/log.ts";
@@ -19,7 +21,20 @@ const LAST_WORDS_MS = 20;
 
 export const mailbox = new Mailbox<string, Report>(workerData as MailboxEnd);
 
+function logLines(input: Readable | null, level: Level): void {
+  if (!input) return;
+  const lines = createInterface({ input, crlfDelay: Infinity });
+  lines.on("line", (output) => {
+    mailbox.post({ level, output });
+  });
+  // A pipe that breaks means that the child has died, which is reported with its cause.
+  lines.on("error", () => undefined);
+}
+
 export function supervise(child: ChildProcess): void {
+  logLines(child.stdout, "INFO");
+  // On Windows, pythonia talks through standard error.
+  if (child.stderr?.listenerCount("data") === 0) logLines(child.stderr, "WARN");
   if (child.pid !== undefined) mailbox.post({ pid: child.pid });
   child.on("error", (error) => {
     // Otherwise it is a write to a child that has died, whose exit says more.

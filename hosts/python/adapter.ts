@@ -1,5 +1,7 @@
 import { constants } from "node:os";
 import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts";
+import type { HostOptions } from "../../src/config/options.ts";
+import type { HostFolder } from "../../src/folder.ts";
 import type { Log } from "../../src/log.ts";
 import { prepareInChild } from "../process/instance.ts";
 import type { Files, Remote } from "../remote.ts";
@@ -28,8 +30,10 @@ export class PythonAdapter implements Adapter {
   readonly language = "python";
   readonly extensions = [".py"];
   readonly sandboxed = false;
-  readonly scripts = { entryFiles: ["__init__.py"], ignoredFiles: ["api.py"] };
+  readonly scripts = { entryFiles: ["__init__.py"], ignored: /^api\.py$/ };
   readonly #interpreters = new Map<string | undefined, Interpreter>();
+  /** Hosts that share the interpreter must not import each other's plugins. */
+  readonly #number = ++lastId;
   #embedded: Remote | undefined;
   #saidWhyNotEmbedded = false;
   /** The names of unloaded plugins that left threads behind, which may still log. */
@@ -41,7 +45,7 @@ export class PythonAdapter implements Adapter {
       exists: (path) => sources.exists(path),
       read: (path) => readPython(sources, path),
     };
-    const prepare = [file, folder.root, folder.scriptFolder(this), files.read(file)];
+    const prepare = [file, folder.root, folder.scriptFolder(this), this.#number, files.read(file)];
     const isolated = options.isolation === "process";
     const interpreter = this.#interpreter(
       folder.root,
@@ -67,6 +71,12 @@ export class PythonAdapter implements Adapter {
         if (leftThreads) awaitThreads(remote, new Map([[id, source.name]]), log);
       },
     });
+  }
+
+  describeEngine({ root }: HostFolder, { python }: HostOptions): string {
+    const interpreter = this.#interpreter(root, python);
+    const way = whyNotEmbeddable(interpreter) === undefined ? "embedded" : "in child processes";
+    return `Python ${interpreter.version.join(".")}, ${way}: ${interpreter.executable}`;
   }
 
   close(log: Log): void {

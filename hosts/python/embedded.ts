@@ -1,4 +1,5 @@
 import path from "node:path";
+import { isMainThread } from "node:worker_threads";
 import type { LibraryHandle } from "koffi";
 import { packageFile } from "../../src/lazy.ts";
 import { CallbackPool } from "../callbacks.ts";
@@ -27,6 +28,7 @@ export function whyNotEmbeddable({
 }: Interpreter): string | undefined {
   const name = `${executable} (Python ${version.join(".")})`;
   if (running?.executable === executable) return undefined;
+  if (!isMainThread) return "the host runs in a worker thread";
   if (libpython) return "this process already holds another Python";
   // It takes koffi's switch of stacks for an overflow: https://github.com/python/cpython/issues/139653
   if (version.join(".") === "3.14.0") return `${name} cannot be embedded, though 3.14.1 can`;
@@ -103,7 +105,7 @@ function start(interpreter: Interpreter, host: HostSide): Link {
   koffi.free(entries);
   return {
     request: koffi.decode(request, koffi.proto("str", ["str"])) as Link["request"],
-    run: koffi.decode(run, koffi.proto("str", ["int64_t", "str", "str"])) as Link["run"],
+    run: koffi.decode(run, koffi.proto("str", ["int64_t", "str", "str", "bool"])) as Link["run"],
   };
 }
 

@@ -4,7 +4,9 @@ import { Refusal } from "../errors.ts";
 import type { Host } from "../host.ts";
 import { table } from "../table.ts";
 import { Foreign, parseJson, toText, toValue, type Value } from "../values.ts";
+import { statsTable } from "./stats.ts";
 import type { LineReader } from "./terminal.ts";
+import { traceTo } from "./trace.ts";
 
 interface Command {
   /** Words in brackets are optional. */
@@ -176,6 +178,24 @@ export class Commands implements LineReader {
         choices: storeKeys,
         run(argument) {
           store.set(...splitWord(argument));
+        },
+      },
+      {
+        usage: "stats",
+        summary: "show what each plugin has cost",
+        run: () => {
+          for (const line of statsTable(this.#host)) log.reply(line);
+        },
+      },
+      {
+        usage: "trace [PATTERN]",
+        summary: "show matching events as they flow; by itself, or with off, stop that",
+        choices: () => [...bus.events(), "off"],
+        run(argument) {
+          const pattern = argument.trim();
+          const stops = pattern === "" || pattern === "off";
+          bus.tracer = stops ? undefined : traceTo(log, pattern);
+          log.reply(stops ? "tracing is off" : `tracing ${pattern}; trace off ends it`);
         },
       },
       { usage: "quit", summary: "end the host, as Ctrl-C and Esc do", run: quit },

@@ -54,5 +54,7 @@ export async function main(): Promise<void> {
       process.exit(status);
     });
 
+  // `run` starts sooner without them.
+  if (process.argv[2] !== "run") (await import("./tools.ts")).addTools(program);
   await program.parseAsync();
 }

@@ -42,7 +42,7 @@ export interface Config {
 }
 
 function at({ line }: Setting | Section): string {
-  return `${FILE_NAME}:${line}`;
+  return line === 0 ? "settings" : `${FILE_NAME}:${line}`;
 }
 
 function valueOf(setting: Setting, form: string): string {
@@ -147,19 +147,20 @@ function mergeSections(sections: Section[]): Section[] {
       throw new ConfigError(`${at(broken)}: expected [Section], but found "${broken.key}"`);
     const earlier = merged.get(section.name?.toUpperCase());
     if (earlier) for (const setting of section.settings) earlier.settings.push(setting);
-    else merged.set(section.name?.toUpperCase(), section);
+    else merged.set(section.name?.toUpperCase(), { ...section, settings: [...section.settings] });
   }
   return [...merged.values()];
 }
 
-export function parseConfig(source: string, warn: Warn): Config {
-  if (source.includes("\0")) {
+/** From the text of plugins.ini, or from what stands in its place. */
+export function parseConfig(source: string | Section[], warn: Warn): Config {
+  if (typeof source === "string" && source.includes("\0")) {
     throw new ConfigError(`${FILE_NAME} has NUL bytes, so it is not text; save it as UTF-8`);
   }
   let host = HOST_DEFAULTS;
   let listings: Listing[] = [];
   const sections: PluginSection[] = [];
-  const all = mergeSections(readSections(source));
+  const all = mergeSections(typeof source === "string" ? readSections(source) : source);
   for (const section of all) {
     const { name, settings } = section;
     if (name === undefined) {
@@ -177,14 +178,18 @@ export function parseConfig(source: string, warn: Warn): Config {
   return { host, listings, sections };
 }
 
-/** A folder without plugins.ini has an empty one. */
-export function readConfigText({ root, configFile }: HostFolder): string {
+export function assertFolder(root: string): void {
   const folder = stat(root);
   if (!folder?.isDirectory()) {
     throw new ConfigError(
       `the host folder ${root} ${folder ? "is not a folder" : "does not exist"}`,
     );
   }
+}
+
+/** A folder without plugins.ini has an empty one. */
+export function readConfigText({ root, configFile }: HostFolder): string {
+  assertFolder(root);
   if ((stat(configFile)?.size ?? 0) > CONFIG_LIMIT.bytes) {
     throw new ConfigError(`${FILE_NAME} is over the limit of ${CONFIG_LIMIT.label}`);
   }

@@ -1,6 +1,7 @@
 import ini from "ini";
 
 export interface Setting {
+  /** 0 for one that a program has given. */
   readonly line: number;
   readonly key: string;
   /** Undefined for a line without `=`. */

@@ -13,6 +13,8 @@ import {
 interface Frame {
   plugin: string;
   began: number;
+  /** The time of the activities inside it. */
+  inner: number;
   deadline: number;
   signal: number;
 }
@@ -23,8 +25,10 @@ interface Frame {
  */
 class Meter {
   readonly board = new Board();
+  /** Of the activity that ended last. */
+  lastOwnTime = 0;
   /** Reused, so that an event allocates nothing. The first stands for "nothing runs". */
-  readonly #frames: Frame[] = [{ plugin: "", began: 0, deadline: Infinity, signal: 0 }];
+  readonly #frames: Frame[] = [{ plugin: "", began: 0, inner: 0, deadline: Infinity, signal: 0 }];
   #top = this.#frame(0);
   #depth = 0;
 
@@ -44,6 +48,7 @@ class Meter {
     const frame = this.#frame(++this.#depth);
     frame.plugin = plugin;
     frame.began = performance.now();
+    frame.inner = 0;
     frame.deadline = frame.began + limit;
     frame.signal = signal;
     this.board.label(this.#depth, plugin, what, name);
@@ -55,8 +60,10 @@ class Meter {
   /** Returns whether the activity ran past its limit. */
   leave(): boolean {
     const now = performance.now();
-    const { began, deadline } = this.#top;
+    const { began, inner, deadline } = this.#top;
+    this.lastOwnTime = now - began - inner;
     const outer = this.#frame(--this.#depth);
+    outer.inner += now - began;
     outer.deadline += now - began;
     this.#publish(outer);
     return now > deadline;
@@ -64,12 +71,13 @@ class Meter {
 
   /** Counts time against the innermost activity that an inner one was credited with. */
   charge(milliseconds: number): void {
+    this.#top.inner -= milliseconds;
     this.#top.deadline -= milliseconds;
     this.#publish(this.#top);
   }
 
   #frame(depth: number): Frame {
-    return (this.#frames[depth] ??= { plugin: "", began: 0, deadline: 0, signal: 0 });
+    return (this.#frames[depth] ??= { plugin: "", began: 0, inner: 0, deadline: 0, signal: 0 });
   }
 
   #publish(frame: Frame): void {

@@ -2,40 +2,16 @@ import path from "node:path";
 import { onTestFinished } from "vitest";
 import { createAdapters } from "../../hosts/index.ts";
 import { Host } from "../../src/host.ts";
+import { ManualClock } from "../../src/manual-clock.ts";
 import { makeFolder, write } from "./folder.ts";
 import { transcript } from "./transcript.ts";
 
-/** A clock that moves only when it is told to. */
-export class TestClock {
-  time = 0;
-  alarms = new Set();
-
-  now = () => 1_800_000_000_000 + this.time;
-  elapsed = () => this.time;
-
-  alarm(delay, wake) {
-    const alarm = { due: this.time + Math.max(delay, 0), wake };
-    this.alarms.add(alarm);
-    return () => this.alarms.delete(alarm);
-  }
-
-  advance(milliseconds) {
-    const end = this.time + milliseconds;
-    for (;;) {
-      const next = [...this.alarms].sort((a, b) => a.due - b.due)[0];
-      if (!next || next.due > end) break;
-      this.alarms.delete(next);
-      this.time = Math.max(this.time, next.due);
-      next.wake();
-    }
-    this.time = Math.max(this.time, end);
-  }
-}
+export const testClock = () => new ManualClock(1_800_000_000_000);
 
 /** A started host in this process, with the real engines and a test clock. */
 export function startHost(files, { folder = makeFolder(files), adapters = createAdapters() } = {}) {
   const records = [];
-  const clock = new TestClock();
+  const clock = testClock();
   const sink = (record) => records.push(record);
   const host = new Host({ folder, adapters, clock, sink, level: "DEBUG", watch: false });
   onTestFinished(() => host.close());

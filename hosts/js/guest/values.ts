@@ -30,7 +30,8 @@ function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): numb
   if (typeof value !== "object") throw new NotData(`a ${typeof value}`);
   let size = sizes.get(value);
   if (size !== undefined) return size;
-  if (!Array.isArray(value) && kindOf(value) !== "Object") throw new NotData(`a ${kindOf(value)}`);
+  if (!Array.isArray(value) && kindOf(value) !== "Object")
+    throw new NotData(`a value of type ${kindOf(value)}`);
   if (depth === MAX_NESTING)
     throw new NotData(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
   const parts = Array.isArray(value)

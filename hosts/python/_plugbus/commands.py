@@ -70,8 +70,8 @@ def _follow(plugin: Plugin, result: object, what: str) -> None:
         _enter(plugin, start_task)
 
 
-def prepare(number: int, file: str, root: str, script_folder: str, source: str) -> None:
-    plugin = Plugin(number, file, root, script_folder)
+def prepare(number: int, file: str, root: str, script_folder: str, host: int, source: str) -> None:
+    plugin = Plugin(number, file, root, script_folder, host)
 
     def compile_main() -> None:
         plugin.code = imports.compile_source(file, source)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-from ctypes import CFUNCTYPE, c_char_p, c_int, c_int64, c_void_p
+from ctypes import CFUNCTYPE, c_bool, c_char_p, c_int, c_int64, c_void_p
 
 from . import commands, link, startup
 
@@ -22,10 +22,11 @@ def _request(message: bytes) -> int | None:
     return _address_of(commands.obey(message))
 
 
-@CFUNCTYPE(c_void_p, c_int64, c_char_p, c_char_p)
-def _run(handler: int, event: bytes, payload: bytes) -> int | None:
+@CFUNCTYPE(c_void_p, c_int64, c_char_p, c_char_p, c_bool)
+def _run(handler: int, event: bytes, payload: bytes, is_data: bool) -> int | None:
     try:
-        commands.run(handler, event.decode(), payload.decode())
+        text = payload.decode()
+        commands.run(handler, event.decode(), {"json": text} if is_data else text)
     except BaseException as error:
         return _address_of(commands.failure_reply(error))
     return None

@@ -7,6 +7,7 @@ import contextlib
 import contextvars
 import selectors
 import threading
+import weakref
 from collections.abc import Coroutine, Generator
 from typing import Any, Callable
 
@@ -61,6 +62,7 @@ class PluginLoop(asyncio.SelectorEventLoop):
         self._first_step: list[Callable[[], object]] | None = None
         # The loop keeps only weak references to tasks.
         self._handlers: set[asyncio.Task[object]] = set()
+        self._tasks: weakref.WeakSet[asyncio.Task[object]] = weakref.WeakSet()
         self._stepped = threading.Event()
         self._source = _Selector()
         self._source.on_select = self._end_turn
@@ -84,6 +86,11 @@ class PluginLoop(asyncio.SelectorEventLoop):
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:
         self._note_work()
         return super().call_at(when, callback, *args, context=context)
+
+    def create_task(self, coro: Any, **options: Any) -> asyncio.Task[Any]:
+        task: asyncio.Task[Any] = super().create_task(coro, **options)
+        self._tasks.add(task)
+        return task
 
     def default_exception_handler(self, context: dict[str, Any]) -> None:
         self._report("a task", context.get("exception") or RuntimeError(context["message"]))
@@ -116,6 +123,10 @@ class PluginLoop(asyncio.SelectorEventLoop):
         for task in asyncio.all_tasks(self):
             task.cancel()
         self._turn_until_idle()
+        # asyncio reports an error that nobody asked for only when it collects the task.
+        for task in list(self._tasks):
+            if getattr(task, "_log_traceback", False):
+                self.default_exception_handler({"exception": task.exception()})
         # What is left will never run, and asyncio need not say so.
         self.set_exception_handler(lambda _loop, _context: None)
         self._finished = True
@@ -145,7 +156,7 @@ class PluginLoop(asyncio.SelectorEventLoop):
         self._idle_for = seconds
         self._timer = 0
         if seconds is not None:
-            self._timer = link.ask_for(self._plugin, "timer", seconds * 1000, self._step)
+            self._timer = link.ask_for(self._plugin, "timer", round(seconds * 1000, 6), self._step)
 
     def _turn_until_idle(self) -> None:
         self._stepping = True

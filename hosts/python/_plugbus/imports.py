@@ -94,6 +94,11 @@ def _is_installed(name: str) -> bool:
     return name in sys.modules or any(finder.find_spec(name, None) for finder in sys.meta_path)
 
 
+def _running(importer: Plugin, file: str) -> ModuleType | None:
+    same = (each for each in plugins.values() if (each.host, each.file) == (importer.host, file))
+    return next((each.module for each in same if each.module), None)
+
+
 def _neighbour_plugin(importer: Plugin, spec: ModuleSpec) -> str | None:
     """A neighbour that is a plugin runs once, as itself: the host loads it."""
     if not spec.origin:
@@ -102,15 +107,20 @@ def _neighbour_plugin(importer: Plugin, spec: ModuleSpec) -> str | None:
     location = os.path.dirname(spec.origin) if is_package else spec.origin
     folder, name = os.path.split(location)
     loads_by_itself = folder == importer.script_folder and not name.startswith("_")
-    if not loads_by_itself and not any(each.file == spec.origin for each in plugins.values()):
+    if not loads_by_itself and not _running(importer, spec.origin):
         return None
     # From now on an edit of it reloads the importer too.
     link.ask_for(importer, "read", spec.origin)
-    link.ask_for(importer, "dependency", importer.display(location), True)
-    for plugin in plugins.values():
-        if plugin.file == spec.origin and plugin.module:
-            return plugin.module.__name__
-    raise ImportError(f"{importer.display(location)} is a plugin that is disabled or failed")
+    is_loaded = link.ask_for(importer, "dependency", importer.display(location), True)
+    module = _running(importer, spec.origin)
+    if module:
+        return module.__name__
+    reason = (
+        "runs in another process; use api.call, or a helper whose name starts with _"
+        if is_loaded
+        else "is disabled or failed"
+    )
+    raise ImportError(f"{importer.display(location)} is a plugin that {reason}")
 
 
 def _local_name(plugin: Plugin, name: str) -> str | None:

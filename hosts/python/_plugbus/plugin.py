@@ -36,8 +36,9 @@ def is_in_plugin_code(innermost: FrameType) -> bool:
 
 
 class Plugin:
-    def __init__(self, number: int, file: str, root: str, script_folder: str) -> None:
+    def __init__(self, number: int, file: str, root: str, script_folder: str, host: int) -> None:
         self.number = number
+        self.host = host
         self.file = file
         self.root = root
         self.script_folder = script_folder

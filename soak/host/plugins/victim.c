@@ -18,7 +18,7 @@ event_handler(hear) {
 api bool plugin_init(PluginHost* host) {
     const char* hears;
     sethost(host);
-    hears = plugin_config("hears", "beat*");
+    hears = plugin_config("hears", "beat.*");
     /* In the host's own process, nothing could stop it. */
     if (strcmp(hears, "beat.rare") == 0) plugin_on("doom.nativeChild", doom);
     plugin_on(hears, hear);

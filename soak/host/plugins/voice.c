@@ -4,7 +4,10 @@
 
 manifest("Voice", "1")
 
-event_handler(speak) { plugin_send_data(atol(payload) % 1001 ? "beat" : "beat.rare", payload); }
+event_handler(speak) {
+    long number = atol(payload);
+    plugin_send(number % 1001 == 0 ? "beat.rare" : number % 7 == 0 ? "beat.some" : "beat", payload);
+}
 
 api bool plugin_init(PluginHost* host) {
     sethost(host);

@@ -4,7 +4,7 @@ let fate;
 
 api.on("doom.js", (_name, payload) => (fate = payload));
 
-api.on("beat*", () => {
+api.on("beat.*", () => {
   const hoard = [];
   while (fate) if (fate === "hoard") hoard.push(new Array(1e6).fill(0));
 });

@@ -3,7 +3,7 @@ local fate
 
 api.on("doom.lua", function(_, payload) fate = payload end)
 
-api.on("beat*", function()
+api.on("beat.*", function()
   local hoard = "x"
   while fate do
     if fate == "hoard" then hoard = hoard .. hoard end

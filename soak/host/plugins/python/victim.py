@@ -2,7 +2,7 @@ import os
 
 import api
 
-HEARS = api.config("hears", "beat*")
+HEARS = api.config("hears", "beat.*")
 fates: list[str] = []
 
 

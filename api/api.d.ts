@@ -1,0 +1,113 @@
+// The operations of plugbus, for editors of JavaScript and TypeScript plugins.
+
+declare module "api" {
+  /** Text, or data. */
+  export type Value =
+    | string
+    | number
+    | boolean
+    | null
+    | readonly Value[]
+    | { readonly [key: string]: Value | undefined };
+
+  /** Give the payload the type that its senders have agreed on. It may be async. */
+  export type Handler<Payload = Value> = (name: string, payload: Payload) => unknown;
+
+  export interface OnOptions {
+    /** Lower runs first. */
+    priority?: number;
+    once?: boolean;
+  }
+
+  export const FIRST: 0;
+  export const DEFAULT: 1;
+  export const LATER: 2;
+
+  /** Subscribes to an event, or with a trailing `*` to many. Returns the handler. */
+  export function on<Payload = Value>(
+    event: string,
+    handler: Handler<Payload>,
+    options?: OnOptions,
+  ): Handler<Payload>;
+  /** Unsubscribes a handler from all events, or from one. True if anything was removed. */
+  export function off(handler: Handler<never>): boolean;
+  export function off(event: string, handler: Handler<never>): boolean;
+  /** Runs every handler of the event. False if one called `stop()`. */
+  export function send(event: string, payload?: Value | object): boolean;
+  /** Inside a handler: the remaining handlers of this event are skipped. */
+  export function stop(): void;
+
+  /** Lets any plugin `call` a function, which must not be async. */
+  export function provide<Provided extends (...args: never[]) => unknown>(
+    name: string,
+    fn: Provided,
+  ): Provided;
+  /** The result of a provided function. Its error is thrown here. */
+  export function call<Result = Value>(name: string, ...args: (Value | object)[]): Result;
+
+  /** Text from this plugin's `[Name.config]` section of plugins.ini, or the default. */
+  export function config(key: string): string | undefined;
+  export function config<Default>(key: string, fallback: Default): string | Default;
+
+  /** Puts a value into the map that all plugins share. */
+  export function store(key: string, value: Value | object): boolean;
+  /** The stored value, or undefined. */
+  export function load<Stored = Value>(key: string): Stored | undefined;
+  export function has(key: string): boolean;
+  /** True if the key was there. */
+  export function remove(key: string): boolean;
+  /** The keys that start with the prefix, sorted. */
+  export function keys(prefix?: string): string[];
+
+  /** Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`. */
+  export function timer(
+    ms: number,
+    handler: Handler<"">,
+    repeat?: boolean | { repeat?: boolean },
+  ): number;
+  /** True if that was a pending timer of this plugin. */
+  export function cancel(id: number): boolean;
+  /** Milliseconds since the epoch, by the host's clock. */
+  export function now(): number;
+
+  export function log(level: "DEBUG" | "INFO" | "WARN" | "ERROR", ...message: unknown[]): void;
+  export function debug(...message: unknown[]): void;
+  export function info(...message: unknown[]): void;
+  export function warn(...message: unknown[]): void;
+  export function error(...message: unknown[]): void;
+
+  /** Sets how the plugin shows in `list`. */
+  export function manifest(name: string, version: string): void;
+  /** Loads that plugin now; true if it is there. A missing required one fails this plugin. */
+  export function dependency(name: string, optional?: boolean | { optional?: boolean }): boolean;
+  /** Has a function run before this plugin is unloaded. */
+  export function onUnload<Cleanup extends () => unknown>(fn: Cleanup): Cleanup;
+  /** Needs `manage = true`. True if the plugin is loaded afterwards. */
+  export function loadPlugin(name: string): boolean;
+  /** Needs `manage = true`, except for the plugin itself. */
+  export function unloadPlugin(name: string): boolean;
+
+  import * as operations from "api";
+  const api: Omit<typeof operations, "default">;
+  export default api;
+}
+
+// The sandbox's globals, besides those of ECMAScript.
+declare const api: typeof import("api").default;
+declare const console: Record<
+  "log" | "debug" | "info" | "warn" | "error" | "assert",
+  (...values: unknown[]) => void
+>;
+declare function setTimeout<Args extends unknown[]>(
+  callback: (...args: Args) => unknown,
+  ms?: number,
+  ...args: Args
+): number;
+declare function setInterval<Args extends unknown[]>(
+  callback: (...args: Args) => unknown,
+  ms?: number,
+  ...args: Args
+): number;
+declare function clearTimeout(id: number | undefined): void;
+declare function clearInterval(id: number | undefined): void;
+declare function queueMicrotask(callback: () => void): void;

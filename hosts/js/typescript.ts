@@ -1,0 +1,52 @@
+import { SourceMap, type SourceMapPayload } from "node:module";
+import type Esbuild from "esbuild";
+import { messageOf, PluginError } from "../../src/errors.ts";
+import { lazy } from "../../src/lazy.ts";
+
+export const esbuild = lazy((require) => require("esbuild") as typeof Esbuild);
+
+/** What every supported Node runs. */
+export const TARGET = "es2022";
+
+export function isTypeScript(file: string): boolean {
+  return /\.m?ts$/i.test(file);
+}
+
+export function firstMessage(error: unknown): Esbuild.Message | undefined {
+  return (error as Partial<Esbuild.BuildFailure>).errors?.[0];
+}
+
+/** Strips the types, without checking them. `name` is how messages show the file. */
+export function compileTypeScript(source: string, name: string): { code: string; map: SourceMap } {
+  try {
+    const { code, map } = esbuild().transformSync(source, {
+      loader: "ts",
+      target: TARGET,
+      sourcemap: true,
+      sourcesContent: false,
+    });
+    return { code, map: new SourceMap(JSON.parse(map) as SourceMapPayload) };
+  } catch (error) {
+    const message = firstMessage(error);
+    if (!message)
+      throw new Error(`TypeScript cannot be compiled: ${messageOf(error)}`, { cause: error });
+    throw new PluginError({
+      message: `SyntaxError: ${message.text}`,
+      location: `${name}:${message.location?.line ?? 1}`,
+    });
+  }
+}
+
+/** Moves each `name:line:column` of a compiled file to its place in the source. */
+export function toSourcePlaces(text: string, name: string, map: SourceMap): string {
+  const [before = "", ...rests] = text.split(`${name}:`);
+  const moved = rests.map((rest) =>
+    rest.replace(/^(\d+):(\d+)/, (place, line: string, column: string) => {
+      const entry = map.findEntry(Number(line) - 1, Number(column) - 1);
+      return "originalLine" in entry
+        ? `${entry.originalLine + 1}:${entry.originalColumn + 1}`
+        : place;
+    }),
+  );
+  return [before, ...moved].join(`${name}:`);
+}

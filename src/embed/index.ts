@@ -1,0 +1,124 @@
+import { createAdapters } from "../../hosts/index.ts";
+import type { Adapter as CoreAdapter } from "../adapter.ts";
+import { BuiltIn } from "../catalog.ts";
+import { Host as CoreHost } from "../host.ts";
+import { formatText } from "../log-format.ts";
+import type { LogSink } from "../log.ts";
+import { ManualClock as Clock } from "../manual-clock.ts";
+import { operationsOf } from "./operations.ts";
+import { sectionsOf } from "./settings.ts";
+import type { Adapter, Host, HostOptions, ManualClock } from "./types.ts";
+
+export type {
+  Adapter,
+  Handler,
+  Host,
+  HostOptions,
+  LogRecord,
+  ManualClock,
+  Operations,
+  Value,
+} from "./types.ts";
+
+const OPTIONS = [
+  "folder",
+  "settings",
+  "plugins",
+  "discover",
+  "log",
+  "level",
+  "clock",
+  "adapters",
+  "start",
+];
+
+function toCore(adapter: Adapter): CoreAdapter {
+  return {
+    language: adapter.language.toLowerCase(),
+    extensions: adapter.extensions.map((extension) => extension.toLowerCase()),
+    sandboxed: false,
+    scripts: { entryFiles: [] },
+    prepare({ file, sources, name, log }) {
+      const plugin = adapter.prepare({ path: file, text: sources.text(file) });
+      return {
+        start(scope) {
+          plugin.start(operationsOf(scope));
+        },
+        dispose() {
+          try {
+            plugin.dispose?.();
+          } catch (error) {
+            log.error(`${name} failed while unloading: ${String(error)}`);
+          }
+        },
+      };
+    },
+  };
+}
+
+/** A callback that throws must not break off a dispatch or an unloading. */
+function sinkFor(log: LogSink | undefined): LogSink {
+  return (record) => {
+    try {
+      if (log) log(record);
+      else console.error(formatText(record, false));
+    } catch (error) {
+      process.emitWarning(`the log callback of a plugbus host threw: ${String(error)}`);
+    }
+  };
+}
+
+/** Runs a host inside this program. It throws if the folder, its settings or its store are unusable. */
+export function createHost(given: string | HostOptions = {}): Host {
+  const options = typeof given === "string" ? { folder: given } : given;
+  const { folder = ".", clock, level = "INFO", discover = true, adapters = [] } = options;
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (unknown !== undefined)
+    throw new TypeError(`createHost: unknown option "${unknown}"; it takes ${OPTIONS.join(", ")}`);
+  if (clock !== undefined && !(clock instanceof Clock))
+    throw new TypeError("createHost: the clock must come from createManualClock");
+
+  const core = new CoreHost({
+    folder,
+    adapters: [...createAdapters(), ...adapters.map(toCore)],
+    sink: sinkFor(options.log),
+    sections: sectionsOf(options),
+    level,
+    discover,
+    clock,
+  });
+  const { catalog, lifecycle } = core;
+  const scope = lifecycle.scopeFor("program");
+  let started = false;
+  let closed: Promise<void> | undefined;
+  const host: Host = {
+    ...operationsOf(scope),
+    start() {
+      if (started || closed) return;
+      started = true;
+      core.start();
+    },
+    reloadPlugin(name) {
+      const plugin = catalog.find(name);
+      return !(plugin instanceof BuiltIn) && lifecycle.reload(plugin);
+    },
+    plugins: () =>
+      catalog.plugins.map(({ name, state, failure }) => ({
+        name,
+        state,
+        ...(state === "failed" && { failure }),
+      })),
+    close: () =>
+      (closed ??= core.close(() => {
+        scope.takeLeave();
+        scope.close();
+      })),
+  };
+  if (options.start ?? true) host.start();
+  return host;
+}
+
+/** A clock for tests, which stands still until it is advanced. */
+export function createManualClock(now: number = Date.now()): ManualClock {
+  return new Clock(now);
+}

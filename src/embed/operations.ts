@@ -1,0 +1,102 @@
+import { format } from "node:util";
+import { encodeValue } from "../../hosts/js/guest/values.ts";
+import { type Operation, perform } from "../../hosts/operations.ts";
+import { decodeValue } from "../../hosts/wire.ts";
+import { messageOf, PluginError } from "../errors.ts";
+import { HandlerTable, type PluginFunction } from "../handler.ts";
+import type { Scope } from "../scope.ts";
+import { Data } from "../values.ts";
+import type { Operations } from "./types.ts";
+
+type AnyFunction = (...args: unknown[]) => unknown;
+
+const toHost = (value: unknown): unknown => decodeValue(encodeValue(value));
+const fromHost = (value: unknown): unknown => (value instanceof Data ? value.parse() : value);
+
+function withTrace(error: unknown): PluginError {
+  const frames = (error instanceof Error ? (error.stack ?? "") : "")
+    .split("\n")
+    .filter((line) => /^\s+at /.test(line));
+  return new PluginError({
+    message: messageOf(error),
+    trace: frames.map((frame) => frame.trim()).join("\n"),
+  });
+}
+
+/** A scope for code that runs in the host's own JavaScript: the program, or one of its adapters. */
+export function operationsOf(scope: Scope): Operations {
+  const handlers = new HandlerTable<AnyFunction>();
+
+  const adopt = (fn: AnyFunction): PluginFunction => {
+    const invoke = (args: readonly unknown[], what?: string): unknown => {
+      let result;
+      try {
+        result = fn(...args.map(fromHost));
+      } catch (error) {
+        throw withTrace(error);
+      }
+      if (result instanceof Promise) {
+        result.catch((error: unknown) => {
+          scope.report(what ?? "a function", withTrace(error));
+        });
+      }
+      return result;
+    };
+    return {
+      run: (event, payload) => invoke([event, payload], `the handler of "${event}"`),
+      call: (args, name) => (name === undefined ? invoke([]) : toHost(invoke(args))),
+    };
+  };
+  const encode = (value: unknown): unknown =>
+    typeof value === "function"
+      ? handlers.get(value as AnyFunction, () => adopt(value as AnyFunction))
+      : toHost(value);
+  const forward =
+    (operation: Operation) =>
+    (...args: unknown[]) =>
+      fromHost(perform(scope, operation, args.map(encode)));
+  const returningFunction =
+    (operation: Operation, position: number) =>
+    (...args: unknown[]) => {
+      forward(operation)(...args);
+      return args[position];
+    };
+  const log = (level: unknown, ...message: unknown[]): void => {
+    scope.log(level, format(...message));
+  };
+
+  const plain = [
+    "off",
+    "send",
+    "stop",
+    "call",
+    "store",
+    "load",
+    "has",
+    "remove",
+    "keys",
+    "timer",
+    "cancel",
+    "now",
+    "manifest",
+    "dependency",
+    "loadPlugin",
+    "unloadPlugin",
+  ] as const;
+  const operations: Record<keyof Operations, AnyFunction> = {
+    ...(Object.fromEntries(plain.map((name) => [name, forward(name)])) as Record<
+      (typeof plain)[number],
+      AnyFunction
+    >),
+    on: returningFunction("on", 1),
+    provide: returningFunction("provide", 1),
+    onUnload: returningFunction("onUnload", 0),
+    config: (key, fallback) => scope.config(key) ?? fallback,
+    log,
+    debug: log.bind(undefined, "DEBUG"),
+    info: log.bind(undefined, "INFO"),
+    warn: log.bind(undefined, "WARN"),
+    error: log.bind(undefined, "ERROR"),
+  };
+  return operations as Operations;
+}

@@ -1,0 +1,52 @@
+import type { Clock } from "./clock.ts";
+
+interface Alarm {
+  readonly due: number;
+  readonly wake: () => void;
+}
+
+/** A clock that moves only when it is told to. */
+export class ManualClock implements Clock {
+  readonly alarms = new Set<Alarm>();
+  time = 0;
+  #advancing = false;
+
+  constructor(private readonly epoch: number) {}
+
+  now(): number {
+    return Math.floor(this.epoch + this.time);
+  }
+
+  elapsed(): number {
+    return this.time;
+  }
+
+  alarm(delay: number, wake: () => void): () => void {
+    // As on a real clock, a chain of timers without a delay takes time, and so lets `advance` end.
+    const alarm = { due: this.time + (delay > 0 ? delay : Number(this.#advancing)), wake };
+    this.alarms.add(alarm);
+    return () => this.alarms.delete(alarm);
+  }
+
+  advance(milliseconds: number): void {
+    if (!Number.isFinite(milliseconds) || milliseconds < 0)
+      throw new RangeError("advance: expected milliseconds, 0 or more");
+    if (this.#advancing) throw new Error("advance: the clock is already being advanced");
+    const end = this.time + milliseconds;
+    this.#advancing = true;
+    try {
+      for (let next = this.#next(); next && next.due <= end; next = this.#next()) {
+        this.alarms.delete(next);
+        this.time = Math.max(this.time, next.due);
+        next.wake();
+      }
+    } finally {
+      this.#advancing = false;
+    }
+    this.time = Math.max(this.time, end);
+  }
+
+  #next(): Alarm | undefined {
+    return [...this.alarms].sort((a, b) => a.due - b.due)[0];
+  }
+}

@@ -1,0 +1,14 @@
+/** What a plugin's handlers, timers and provided functions have cost, through all its versions. */
+export class Stats {
+  calls = 0;
+  /** Milliseconds, without those of the handlers and functions that they set off. */
+  ownTime = 0;
+  slowest: { readonly name: string; readonly time: number } | undefined;
+  errors = 0;
+
+  count(name: string, time: number): void {
+    this.calls++;
+    this.ownTime += time;
+    if (time > (this.slowest?.time ?? -1)) this.slowest = { name, time };
+  }
+}

@@ -1,0 +1,65 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { RESERVED_SECTIONS } from "../config/config.ts";
+import { messageOf } from "../errors.ts";
+import { stat } from "../folder.ts";
+import { build, LIBRARY_SUFFIX } from "./build.ts";
+import { createFile, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
+import { withListing } from "./listing.ts";
+
+/** A language without a folder is compiled, and has to be listed. */
+const KINDS = {
+  python: { extension: ".py", folder: "python" },
+  lua: { extension: ".lua", folder: "lua" },
+  js: { extension: ".js", folder: "js" },
+  ts: { extension: ".ts", folder: "js" },
+  c: { extension: ".c", folder: "" },
+  cpp: { extension: ".cpp", folder: "" },
+  rust: { extension: ".rs", folder: "" },
+};
+export type Language = keyof typeof KINDS;
+export const LANGUAGES = Object.keys(KINDS);
+
+const RESERVED_NAMES = [...RESERVED_SECTIONS, "PLUGIN", "API", "CONSOLE", "PYTHON", "LUA", "JS"];
+
+export function whyUnusable(name: string): string | undefined {
+  if (!/^[a-z][\w-]*$/i.test(name))
+    return "A name starts with a letter, and has only letters, digits, _ and -.";
+  return RESERVED_NAMES.includes(name.toUpperCase())
+    ? "That name means something else to the host."
+    : undefined;
+}
+
+/** Adds a small plugin to the host folder that is the working directory. */
+export function addPlugin(language: Language, name: string): void {
+  const root = enclosingHostFolder(process.cwd());
+  if (root === undefined)
+    throw new ToolError("this is no host folder; make one with: plugbus init");
+  const { extension, folder } = KINDS[language];
+  const file = path.join(root, "plugins", folder, name + extension);
+  const library = name + LIBRARY_SUFFIX;
+  const configFile = path.join(root, "plugins.ini");
+
+  const taken = [file, ...(folder ? [] : [path.join(root, "plugins", library)])].find(stat);
+  if (taken !== undefined)
+    throw new ToolError(`${shown(taken)} exists already, and is left as it is`);
+  const config = stat(configFile) ? readFileSync(configFile) : Buffer.alloc(0);
+  const listed = folder ? undefined : withListing(config, name, library);
+
+  const template = readFileSync(
+    path.join(packageFolder("templates/plugin"), `plugin${extension}`),
+    "utf8",
+  );
+  createFile(file, template.replaceAll("PLUGIN_NAME", name));
+  console.log(`created ${shown(file)}`);
+  if (!listed) return;
+  try {
+    // Before it is listed, so that a running host finds the library there.
+    build(file, [], { mentionListing: false });
+    console.log(`after each edit: plugbus build ${shown(file)}`);
+  } catch (error) {
+    console.log(`not built: ${messageOf(error)}; then: plugbus build ${shown(file)}`);
+  }
+  writeFileSync(configFile, listed);
+  console.log(`listed ${name} in ${shown(configFile)}`);
+}
