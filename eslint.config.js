@@ -6,7 +6,7 @@ import tseslint from "typescript-eslint";
 export default defineConfig(
   { ignores: ["dist"] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { languageOptions: { globals: globals.node }, rules: { curly: ["error", "multi-line"] } },
   {
     files: ["test/**/*.ts", "*.ts", "api/*.ts", "templates/**/*.ts"],
     extends: [tseslint.configs.recommended],

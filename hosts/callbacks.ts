@@ -4,7 +4,9 @@ import { ffi } from "../src/ffi.ts";
 export type Signature = readonly [result: string, ...parameters: string[]];
 export type Callback = (...args: never[]) => unknown;
 
-/** C function pointers, one for each signature of a pool, and the functions they lead to for now. */
+/**
+ * C function pointers, one for each signature of a pool, and the functions they lead to for now.
+ */
 export interface CallbackSet {
   readonly addresses: readonly bigint[];
   targets: readonly Callback[];
@@ -17,12 +19,15 @@ let nesting = 0;
 /**
  * Callbacks that are registered ahead of need. One that koffi 3.3 registers from inside another
  * callback works only deeper in the stack than that; higher up, V8 reports a stack overflow. Yet
- * plugins load each other from their handlers. So all pools fill up whenever no callback is running.
+ * plugins load each other from their handlers. So all pools fill up whenever no callback is
+ * running.
  */
 export class CallbackPool {
   readonly #signatures: readonly Signature[];
   readonly #reserve: number;
-  /** The oldest goes first, so a late call through a returned set is unlikely to find a new owner. */
+  /**
+   * The oldest goes first, so a late call through a returned set is unlikely to find a new owner.
+   */
   readonly #spare: CallbackSet[] = [];
   #types: TypeObject[] | undefined;
 
@@ -36,8 +41,9 @@ export class CallbackPool {
   take(targets: readonly Callback[]): CallbackSet {
     if (nesting === 0) for (const pool of pools) pool.#fill();
     const set = this.#spare.shift();
-    if (!set)
+    if (!set) {
       throw new Error(`one handler can load only about ${this.#reserve} libraries at a time`);
+    }
     set.targets = targets;
     return set;
   }

@@ -31,7 +31,9 @@ export const OPERATIONS = [
 
 export type Operation = (typeof OPERATIONS)[number];
 
-/** Runs an operation for a script. A function that the operation does not keep is forgotten again. */
+/**
+ * Runs an operation for a script. A function that the operation does not keep is forgotten again.
+ */
 export function perform(
   scope: Pick<Scope, Operation>,
   operation: Operation,

@@ -101,8 +101,9 @@ export class Remote implements HostSide {
 
   send(plugin: number, event: string, payload: string): string | null {
     const server = this.#plugins.get(plugin)?.server;
-    if (!server?.scope.guard.onStack)
+    if (!server?.scope.guard.onStack) {
       return this.request(JSON.stringify([plugin, "send", event, payload]));
+    }
     const reply = server.serve("send", [event, payload]);
     return "value" in reply && reply.value === true && !reply.late ? null : JSON.stringify(reply);
   }

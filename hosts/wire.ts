@@ -30,8 +30,9 @@ export function decodeValue(argument: WireArgument): unknown {
 
 export function encodeValue(value: unknown): WireArgument {
   if (value instanceof Foreign) return { foreign: value.description };
-  if (typeof value === "number" && !Number.isFinite(value))
+  if (typeof value === "number" && !Number.isFinite(value)) {
     return { foreign: `the number ${value}` };
+  }
   return value instanceof Data ? { json: value.json } : (value as WireArgument);
 }
 
@@ -61,8 +62,9 @@ export class WireServer {
   }
 
   readonly #decode = (argument: WireArgument): unknown => {
-    if (typeof argument !== "object" || argument === null || !("function" in argument))
+    if (typeof argument !== "object" || argument === null || !("function" in argument)) {
       return decodeValue(argument);
+    }
     return this.#handlers.get(argument.function, () => this.adopt(argument.function));
   };
 }

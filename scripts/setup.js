@@ -71,8 +71,9 @@ function install() {
   );
   // `npm pack --dry-run` and NODE_ENV=production would otherwise reach this npm too.
   const flags = ["--include=dev", "--dry-run=false", "--global=false"];
-  if (!succeeds("npm", [sameNode ? "install" : "ci", ...flags]))
+  if (!succeeds("npm", [sameNode ? "install" : "ci", ...flags])) {
     fail("the packages could not be installed");
+  }
   writeFileSync(INSTALL_STAMP, installState());
 }
 
@@ -86,8 +87,9 @@ function compileHost() {
   if (isCurrent(BUILD_STAMP, state)) return;
   say("compiling the host");
   rmSync("dist", { recursive: true, force: true });
-  if (!succeeds(process.execPath, ["node_modules/typescript/bin/tsc"]))
+  if (!succeeds(process.execPath, ["node_modules/typescript/bin/tsc"])) {
     fail("the host did not compile");
+  }
   chmodSync("dist/src/cli/bin.js", 0o755);
   writeFileSync(BUILD_STAMP, state);
 }
@@ -102,12 +104,13 @@ function compileExample() {
   const compilers = process.env.CXX ? [process.env.CXX] : ["c++", "g++", "clang++"];
   const compiler = compilers.find((each) => spawnSync(each, ["--version"]).status === 0);
   const flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-shared", ...(WINDOWS ? [] : ["-fPIC"])];
-  if (!compiler)
+  if (!compiler) {
     fail(
       `the example needs a C++ compiler (tried ${compilers.join(", ")}); install one, or set CXX`,
     );
-  else if (!succeeds(compiler, [...flags, "-Iapi", source, "-o", library]))
+  } else if (!succeeds(compiler, [...flags, "-Iapi", source, "-o", library])) {
     fail(`${source} did not compile`);
+  }
 }
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -119,8 +122,8 @@ if (process.argv[2] !== "package") {
 } else if (!process.env.PLUGBUS_SETUP) {
   // As npm's `prepare`: after an install, or before packing, possibly in a bare clone.
   const justInstalled = ["install", "ci"].includes(process.env.npm_command ?? "");
-  if (justInstalled && existsSync("node_modules/typescript"))
+  if (justInstalled && existsSync("node_modules/typescript")) {
     writeFileSync(INSTALL_STAMP, installState());
-  else if (!existsSync("node_modules/typescript")) install();
+  } else if (!existsSync("node_modules/typescript")) install();
   compileHost();
 }

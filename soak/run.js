@@ -1,4 +1,5 @@
-// npm run soak [EVENTS]: runs soak/host through the real command while it edits and dooms the victims.
+// npm run soak [EVENTS]: runs soak/host through the real command while it edits and dooms the
+// victims.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, mkdtempSync, rmSync, utimesSync } from "node:fs";
@@ -88,11 +89,13 @@ const quarters = [0, 1, 2, 3].map((quarter) => {
 });
 const [, second = NaN, , last = NaN] = quarters;
 if (status !== 0) problems.push(`the host ended with status ${status}`);
-if (verdict !== `verdict ${EVENTS} 0`)
+if (verdict !== `verdict ${EVENTS} 0`) {
   problems.push(`the witness did not see each event once: ${verdict}`);
+}
 if (!(last <= second * ALLOWED_GROWTH)) problems.push("memory did not level off");
-for (const [upset, count] of Object.entries(upsets))
+for (const [upset, count] of Object.entries(upsets)) {
   if (count === 0) problems.push(`no victim ${upset}`);
+}
 
 console.log(`${EVENTS} events in ${process.uptime().toFixed(0)} s; log lines:`, upsets);
 console.log(`median resident size by quarter: ${quarters.join(", ")} MB`);

@@ -9,7 +9,9 @@ import type { Sources } from "./sources.ts";
  * Loading is synchronous, because a plugin can load another in the middle of a handler.
  */
 export interface Adapter {
-  /** Lower case. For scripts it is also the folder under plugins/ whose files load by themselves. */
+  /**
+   * Lower case. For scripts it is also the folder under plugins/ whose files load by themselves.
+   */
   readonly language: string;
   /** With the dot, in lower case. */
   readonly extensions: readonly string[];
@@ -23,7 +25,9 @@ export interface Adapter {
     readonly ignored?: RegExp;
   };
 
-  /** The file names that `name` may stand for, best first, where adding an extension is not enough. */
+  /**
+   * The file names that `name` may stand for, best first, where adding an extension is not enough.
+   */
   spellings?(name: string): string[];
 
   /** Compiles a plugin without running it. The first call starts the engine. Throws on failure. */
@@ -54,7 +58,7 @@ export interface PluginInstance {
   /** Runs the plugin's top level. Throws on failure, a PluginError where the place is known. */
   start(scope: Scope): void;
   /**
-   * The plugin's last turn: its handlers are gone, but its scope still works. Never throws. It returns
+   * The plugin's last turn: its handlers are gone, but its scope still works. It returns
    * a promise only if the event loop has to run meanwhile.
    */
   stop?(): Promise<void> | undefined;

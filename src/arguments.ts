@@ -18,8 +18,9 @@ function wrong(operation: string, what: string, expected: string, value: unknown
 }
 
 function assertFits(operation: string, what: string, text: string, limit: SizeLimit): void {
-  if (exceeds(text, limit))
+  if (exceeds(text, limit)) {
     throw new Refusal(`${operation}: ${what} is over the limit of ${limit.label}`);
+  }
 }
 
 export function text(operation: string, what: string, value: unknown, limit = VALUE_LIMIT): string {

@@ -99,10 +99,12 @@ export class Catalog {
   #fill(config: Config, earlier: readonly Plugin[], warn: Warn): void {
     this.#hostOptions = config.host;
     const uses = new Map<string, number>();
-    for (const { key } of config.listings)
+    for (const { key } of config.listings) {
       uses.set(key.toUpperCase(), (uses.get(key.toUpperCase()) ?? 0) + 1);
-    for (const listing of config.listings)
+    }
+    for (const listing of config.listings) {
       this.#list(listing, uses.get(listing.key.toUpperCase()) !== 1, warn);
+    }
     for (const adapter of this.#folder.adapters.filter(({ scripts }) => scripts)) {
       this.startOrder.push(...this.unlistedScripts(adapter));
       for (const stray of this.#folder.misplaced(adapter)) {

@@ -36,7 +36,9 @@ export class Configuration {
     return { ...this.#config.host, store, python };
   }
 
-  /** Reads the folder again. A broken plugins.ini changes nothing, and scripts still come and go. */
+  /**
+   * Reads the folder again. A broken plugins.ini changes nothing, and scripts still come and go.
+   */
   refresh(): void {
     const before = this.#config.host;
     try {
@@ -46,8 +48,9 @@ export class Configuration {
       this.#problem = undefined;
     } catch (error) {
       if (!(error instanceof ConfigError)) throw error;
-      if (error.message !== this.#problem)
+      if (error.message !== this.#problem) {
         this.#log.error(`${error.message}; the edit is not applied`);
+      }
       this.#problem = error.message;
       this.#apply(this.#text);
     }

@@ -1,7 +1,9 @@
 import type Koffi from "koffi";
 import { lazy } from "./lazy.ts";
 
-/** Native code and Python run on koffi's own stack, which is 2 MiB unless raised to this maximum. */
+/**
+ * Native code and Python run on koffi's own stack, which is 2 MiB unless raised to this maximum.
+ */
 const STACK_SIZE = 16 * 1024 * 1024;
 
 export const ffi = lazy((require) => {

@@ -98,7 +98,9 @@ export class HostFolder {
     return contains(this.plugins, file);
   }
 
-  /** Whether the name has a language's extension in it, as libm.so.6 has. Hidden libraries are ours. */
+  /**
+   * Whether the name has a language's extension in it, as libm.so.6 has. Hidden libraries are ours.
+   */
   mayBeCode(file: string): boolean {
     const [stem, ...endings] = path.basename(file).toLowerCase().split(".");
     return this.adapters.some(
@@ -107,7 +109,9 @@ export class HostFolder {
     );
   }
 
-  /** The plugin that a path under plugins/ stands for. Throws if it stands for several, or none can. */
+  /**
+   * The plugin that a path under plugins/ stands for. Throws if it stands for several, or none can.
+   */
   locate(reference: string): PluginFile | undefined {
     const relative = this.#relative(reference);
     const search = (lookUp: LookUp): PluginFile[] =>
@@ -136,8 +140,9 @@ export class HostFolder {
     const source = [".c", ".cpp", ".rs"]
       .map((end) => path.join(this.plugins, relative.replace(/\.\w+$/, "") + end))
       .find(stat);
-    if (source !== undefined)
+    if (source !== undefined) {
       return `"${reference}" has not been built; run: plugbus build ${this.display(source)}`;
+    }
     const where = tried.length > 0 ? `(looked for ${tried.join(", ")})` : "under plugins/";
     return `"${reference}" was not found ${where}`;
   }

@@ -37,8 +37,9 @@ export class Functions {
         `call: no plugin provides "${name}"${known ? `; the nearest is "${known}"` : ""}`,
       );
     }
-    if (this.#cascade.overflowed)
+    if (this.#cascade.overflowed) {
       throw new Refusal(`call: "${name}" is refused, as the depth limit was hit`);
+    }
     this.#cascade.enter("call", name, caller);
     try {
       return provider.invoke(args);

@@ -103,8 +103,8 @@ export class Guard {
 
   /**
    * Serves a call from the plugin. With none of its code on our stack, the call is from a thread of
-   * its own. That thread is blocked until we return, and unloading may join it, so an unload that the
-   * call brings about waits for the event loop.
+   * its own. That thread is blocked until we return, and unloading may join it, so an unload that
+   * the call brings about waits for the event loop.
    */
   serve<Result>(operation: () => Result): Result {
     if (this.onStack) return operation();

@@ -4,13 +4,17 @@ import type { Value } from "./values.ts";
 export interface PluginFunction {
   /** As an event handler. */
   readonly run: (event: string, payload: Value) => void;
-  /** As the provided function `name`, with its result unchecked. Without a name, for `on_unload`. */
+  /**
+   * As the provided function `name`, with its result unchecked. Without a name, for `on_unload`.
+   */
   readonly call: (args: readonly Value[], name?: string) => unknown;
   /** Lets the engine collect the function. */
   readonly forget?: () => void;
 }
 
-/** A plugin's function as the core holds it: alive for as long as something is registered with it. */
+/**
+ * A plugin's function as the core holds it: alive for as long as something is registered with it.
+ */
 export class Handler {
   readonly run: PluginFunction["run"];
   readonly call: PluginFunction["call"];

@@ -72,7 +72,9 @@ export class Host {
   #watcher: Promise<() => Promise<void>> | undefined;
   #closing: Promise<void> | undefined;
 
-  /** Throws a ConfigError if the folder, its plugins.ini or its store is unusable. Runs no plugin. */
+  /**
+   * Throws a ConfigError if the folder, its plugins.ini or its store is unusable. Runs no plugin.
+   */
   constructor({
     folder: root,
     adapters,
@@ -132,7 +134,8 @@ export class Host {
       try {
         this.refresh(touched);
       } catch (error) {
-        // A folder can vanish or be locked in the middle of being read. The next change tries again.
+        // A folder can vanish or be locked in the middle of being read. The next change tries
+        // again.
         this.log.error(`the changes to files could not be applied: ${messageOf(error)}`);
       }
     });

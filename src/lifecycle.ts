@@ -1,26 +1,12 @@
-import type { PluginInstance } from "./adapter.ts";
 import { BuiltIn, type Catalog, type Target } from "./catalog.ts";
-import { endsWithin } from "./clock.ts";
 import { HOST_DEFAULTS, pluginDefaults } from "./config/options.ts";
-import { Breakdown, describe, LateLoadError, PluginError, Refusal, summarize } from "./errors.ts";
-import { timeLimit } from "./guard.ts";
+import { Breakdown, describe, LateLoadError, Refusal, summarize } from "./errors.ts";
+import { Life } from "./life.ts";
 import { Management } from "./management.ts";
 import { Plugin, type Version } from "./plugin.ts";
 import type { Preparation, Prepared } from "./preparation.ts";
 import { Restarts } from "./restarts.ts";
 import { Scope, type Services } from "./scope.ts";
-import { meter } from "./watchdog/meter.ts";
-
-/** A plugin from the start of its loading to the end of its unloading. */
-interface Life {
-  readonly scope: Scope;
-  readonly version: Version;
-  readonly instance: PluginInstance;
-  /** What to do if its loading fails. */
-  readonly ifItFails: (() => void) | undefined;
-  /** Set once the plugin is bound to go, though it may still be on the call stack. */
-  departure?: { failure?: { error: unknown }; readonly afterwards: (() => void)[] };
-}
 
 export interface LifecycleParts {
   readonly catalog: Catalog;
@@ -64,12 +50,7 @@ export class Lifecycle {
 
   /** In bytes, where it is known. */
   memoryOf(plugin: Plugin): number | undefined {
-    const life = this.#lives.get(plugin);
-    if (!life || life.departure) return undefined;
-    const { memory } = life.scope;
-    return life.version.file?.adapter.sandboxed
-      ? memory.measureEngine() + memory.stored()
-      : life.instance.memory?.();
+    return this.isLeaving(plugin) ? undefined : this.#lives.get(plugin)?.memory();
   }
 
   /** For a program that takes part as plugins do. It is not in the catalog, and has no limits. */
@@ -85,17 +66,14 @@ export class Lifecycle {
   }
 
   isLeaving(plugin: Plugin): boolean {
-    return this.#lives.get(plugin)?.departure !== undefined;
+    return this.#lives.get(plugin)?.leaving ?? false;
   }
 
   /** Runs an action once no plugin is in the middle of unloading, which is usually now. */
   whenSettled(action: () => void): void {
-    const leaving = [...this.#lives.values()].find(({ departure }) => departure);
-    if (!leaving?.departure) action();
-    else
-      leaving.departure.afterwards.push(() => {
-        this.whenSettled(action);
-      });
+    const life = [...this.#lives.values()].find(({ leaving }) => leaving);
+    if (life) life.afterwards.push(this.whenSettled.bind(this, action));
+    else action();
   }
 
   /** Loads what is enabled and has not been tried yet. */
@@ -115,7 +93,7 @@ export class Lifecycle {
       return true;
     }
     const life = this.#lives.get(target);
-    if (life && !life.departure) return true;
+    if (life && !life.leaving) return true;
     if (this.#closing) throw new Refusal("the host is shutting down");
     if (!life) {
       // A version that does not start leaves a planned restart of the last good one in place.
@@ -125,7 +103,7 @@ export class Lifecycle {
     }
     // Through the event loop, so that a plugin that always reloads itself does not recurse.
     const comeBack = (): unknown => this.#closing || this.load(target);
-    life.departure?.afterwards.push(() => services.timers.start(0, false, comeBack));
+    life.afterwards.push(() => services.timers.start(0, false, comeBack));
     return true;
   }
 
@@ -140,12 +118,16 @@ export class Lifecycle {
     }
     if (!target.loaded) throw new Refusal(`${target.name} is not loaded`);
     const dependents = this.#dependents(target);
-    if (dependents && !evenIfRequired)
+    if (dependents && !evenIfRequired) {
       throw new Refusal(`${target.name} is required by ${dependents}`);
+    }
     this.#retire(target, afterwards);
   }
 
-  /** Replaces a plugin by its latest version. Whatever goes wrong, the last good one runs on. False if it has. */
+  /**
+   * Replaces a plugin by its latest version. False if that fails, and then the last good one runs
+   * on.
+   */
   reload(plugin: Plugin): boolean {
     const { preparation, services } = this.#parts;
     const lastGood = this.#lives.get(plugin)?.version;
@@ -171,14 +153,19 @@ export class Lifecycle {
     const goBack = (): void => {
       isGood = false;
       next.version.sources.include(watched);
-      if (!this.#isFree(plugin) || !this.#start(plugin, () => preparation.again(plugin, lastGood)))
+      if (
+        !this.#isFree(plugin) ||
+        !this.#start(plugin, () => preparation.again(plugin, lastGood))
+      ) {
         return;
+      }
       services.log.warn(`${plugin.name} runs its last good version again`);
     };
     this.#retire(plugin, () => {
       if (!this.#isFree(plugin)) next.instance.dispose();
-      else if (this.#start(plugin, () => next, goBack))
+      else if (this.#start(plugin, () => next, goBack)) {
         services.log.info(`${plugin.name} is reloaded`);
+      }
     });
     return isGood;
   }
@@ -195,7 +182,8 @@ export class Lifecycle {
 
   /** The plugin fails as soon as it is off the call stack. */
   fail(plugin: Plugin, error: unknown): void {
-    this.#retire(plugin, undefined, { error });
+    this.#lives.get(plugin)?.noteFailure(error);
+    this.#retire(plugin);
   }
 
   #isFree(plugin: Plugin): boolean {
@@ -217,26 +205,23 @@ export class Lifecycle {
       this.#settle(plugin, { error });
       return false;
     }
-    const { options } = prepared.version;
-    const life: Life = {
-      ...prepared,
-      ifItFails,
-      scope: new Scope(plugin, prepared.version, this.#parts.services, this.#management),
-    };
+    const { services } = this.#parts;
+    const scope = new Scope(plugin, prepared.version, services, this.#management);
+    const life = new Life(prepared, scope, services.log, ifItFails);
     plugin.state = "loading";
     this.#lives.set(plugin, life);
-    const { guard } = life.scope;
-    guard.interruptSignal = life.instance.interruptSignal ?? 0;
-    guard.hold();
+    scope.guard.hold();
     try {
-      for (const reference of options.requires) this.#management.depend(plugin, reference, false);
-      guard.run("loading", "", life.instance.start.bind(life.instance, life.scope), true);
+      for (const name of life.version.options.requires) {
+        this.#management.depend(plugin, name, false);
+      }
+      life.begin();
     } catch (error) {
       this.fail(plugin, error);
     }
-    if (!life.departure?.failure) this.#welcome(plugin, life);
-    guard.leave();
-    return this.#lives.get(plugin) === life && !life.departure;
+    if (!life.failure) this.#welcome(plugin, life);
+    scope.guard.leave();
+    return !life.leaving;
   }
 
   #welcome(plugin: Plugin, life: Life): void {
@@ -247,66 +232,37 @@ export class Lifecycle {
     this.#parts.announce("pluginLoaded", plugin.name);
   }
 
-  #retire(plugin: Plugin, afterwards?: () => void, failure?: { error: unknown }): void {
+  #retire(plugin: Plugin, afterwards?: () => void): void {
     const life = this.#lives.get(plugin);
     if (!life) {
       afterwards?.();
       return;
     }
-    const wasLeaving = life.departure !== undefined;
-    const departure = (life.departure ??= { afterwards: [] });
-    if (afterwards) departure.afterwards.push(afterwards);
-    if (failure && (!departure.failure || addsPlace(failure.error, departure.failure.error))) {
-      departure.failure = failure;
-    }
-    if (wasLeaving) return;
-    life.scope.guard.whenAway(() => {
-      this.#end(plugin, life, departure);
-    });
+    if (afterwards) life.afterwards.push(afterwards);
+    if (life.leaving) return;
+    life.leaving = true;
+    life.scope.guard.whenAway(this.#end.bind(this, plugin, life));
   }
 
-  #end(
-    plugin: Plugin,
-    { scope, instance, version, ifItFails }: Life,
-    departure: NonNullable<Life["departure"]>,
-  ): void {
+  #end(plugin: Plugin, life: Life): void {
     const { log } = this.#parts.services;
-    const { failure } = departure;
+    const { failure } = life;
     if (failure) {
       const whileLoading = plugin.state === "loading" || failure.error instanceof LateLoadError;
-      if (whileLoading && ifItFails) departure.afterwards.push(ifItFails);
+      if (whileLoading && life.ifItFails) life.afterwards.push(life.ifItFails);
       const outcome = whileLoading ? "failed to load" : "was stopped";
       log.error(`${plugin.name} ${outcome}: ${describe(failure.error)}`);
     }
-    const finish = (): void => {
-      scope.close();
-      instance.dispose();
+    plugin.state = "unloading";
+    life.end(() => {
       this.#lives.delete(plugin);
       plugin.requires.clear();
       this.#settle(plugin, failure);
-      for (const next of departure.afterwards) next();
-      if (failure?.error instanceof Breakdown) this.#planRestart(plugin, version);
+      for (const next of life.afterwards) next();
+      if (failure?.error instanceof Breakdown) this.#planRestart(plugin, life.version);
       const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
       if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
-    };
-    plugin.state = "unloading";
-    scope.guard.hold();
-    scope.takeLeave();
-    const { timeout } = version.options;
-    meter.enter(plugin.name, "its shutdown", "", timeLimit(timeout), instance.interruptSignal);
-    const stopping = instance.stop?.();
-    meter.leave();
-    scope.guard.leave();
-    if (!stopping) finish();
-    else {
-      void endsWithin(stopping, timeLimit(timeout)).then((ended) => {
-        if (!ended)
-          log.error(
-            `${plugin.name} hangs in its shutdown: it is past its timeout, and is left behind`,
-          );
-        finish();
-      });
-    }
+    });
   }
 
   /** The version that broke down runs again: the files may hold a bad edit by now. */
@@ -317,8 +273,9 @@ export class Lifecycle {
       const { origin, file, options } = plugin.entry;
       const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
       if (!isWanted || !this.#isFree(plugin)) return;
-      if (this.#start(plugin, () => preparation.again(plugin, version)))
+      if (this.#start(plugin, () => preparation.again(plugin, version))) {
         services.log.info(`${plugin.name} is restarted`);
+      }
       // It may lack what is still on its way back, such as a port or a dependency.
       else if (plugin.state === "failed" && !plugin.outlook) this.#planRestart(plugin, version);
     });
@@ -331,9 +288,4 @@ export class Lifecycle {
     else this.#parts.services.log.debug(`${plugin.name} unloaded`);
     this.#parts.announce(failure ? "pluginFailed" : "pluginUnloaded", plugin.name);
   }
-}
-
-/** Whether an error is an earlier one again, now with the line of the plugin that it came through. */
-function addsPlace(error: unknown, earlier: unknown): boolean {
-  return error instanceof PluginError && error.message.endsWith(summarize(earlier));
 }

@@ -86,9 +86,10 @@ export class Management {
 
 export function addRequirement(plugin: Plugin, target: Plugin): void {
   const cycle = target.chainTo(plugin);
-  if (cycle)
+  if (cycle) {
     throw new Refusal(
       `there is a cycle: ${[...cycle, target].map(({ name }) => name).join(" -> ")}`,
     );
+  }
   plugin.requires.add(target);
 }

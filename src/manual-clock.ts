@@ -29,8 +29,9 @@ export class ManualClock implements Clock {
   }
 
   advance(milliseconds: number): void {
-    if (!Number.isFinite(milliseconds) || milliseconds < 0)
+    if (!Number.isFinite(milliseconds) || milliseconds < 0) {
       throw new RangeError("advance: expected milliseconds, 0 or more");
+    }
     if (this.#advancing) throw new Error("advance: the clock is already being advanced");
     const end = this.time + milliseconds;
     this.#advancing = true;

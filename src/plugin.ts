@@ -12,7 +12,10 @@ export interface Entry {
   /** Undefined while the reference finds nothing. */
   readonly file: PluginFile | undefined;
   readonly options: PluginOptions;
-  /** Listed in plugins.ini, found in a language's folder, asked for by name, or none of these any more. */
+  /**
+   * Listed in plugins.ini, found in a language's folder, asked for by name, or none of these any
+   * more.
+   */
   readonly origin: "listed" | "found" | "asked" | "gone";
   /** The line of plugins.ini. */
   readonly listedAt?: string;

@@ -31,8 +31,9 @@ export class Preparation {
     plugin.tried = { file: undefined, options, sources };
     const file = this.#locate(plugin);
     const version = (plugin.tried = { file, options, sources });
-    if (running?.file?.entry === file.entry)
+    if (running?.file?.entry === file.entry) {
       this.#compileChangedHelpers(plugin, file, version, running.sources);
+    }
     return this.again(plugin, version);
   }
 
@@ -93,8 +94,9 @@ export class Preparation {
     // An edited plugin may no longer import them.
     if (changed.includes(file.entry)) return;
     for (const helper of changed) {
-      if (before.wasRead(helper) && version.sources.exists(helper))
+      if (before.wasRead(helper) && version.sources.exists(helper)) {
         this.again(plugin, version, helper).instance.dispose();
+      }
     }
   }
 }

@@ -55,12 +55,16 @@ export class Reconciler {
     for (const plugin of this.lifecycle.loaded.reverse()) {
       const reason = this.#whyUnwanted(plugin);
       if (reason === undefined) this.#refusals.delete(plugin);
-      else if (!this.lifecycle.isLeaving(plugin))
+      else if (!this.lifecycle.isLeaving(plugin)) {
         this.#remove(plugin, reason, this.#isRenamed(plugin, touched));
+      }
     }
   }
 
-  /** A newcomer is here, and all who require this one were edited with it. They would meet its old self. */
+  /**
+   * A newcomer is here, and all who require this one were edited with it. They would meet its old
+   * self.
+   */
   #isRenamed(plugin: Plugin, touched: ReadonlySet<string>): boolean {
     const dependents = this.lifecycle.loaded.filter(({ requires }) => requires.has(plugin));
     const hasNewcomer = this.catalog.plugins.some(
@@ -124,8 +128,9 @@ export class Reconciler {
     const tried = new Set<Plugin>();
     const isReady = (plugin: Plugin): boolean => {
       const { lacks } = plugin;
-      if (lacks === undefined || tried.has(plugin) || this.#whyUnwanted(plugin) !== undefined)
+      if (lacks === undefined || tried.has(plugin) || this.#whyUnwanted(plugin) !== undefined) {
         return false;
+      }
       const target = unlessRefused(() => this.catalog.find(lacks));
       if (!target || target instanceof BuiltIn || target.chainTo(plugin)) return false;
       const { state, entry } = target;

@@ -13,7 +13,9 @@ export interface Registration {
   readonly undo: () => void;
 }
 
-/** Everything that one plugin has registered. All of it comes through `add`, so none can be missed. */
+/**
+ * Everything that one plugin has registered. All of it comes through `add`, so none can be missed.
+ */
 export class Registrations {
   readonly #byHandler = new Map<Handler, Set<Registration>>();
   readonly #counts = { handlers: 0, timers: 0 };

@@ -30,7 +30,9 @@ function inRunningOrder(a: Entry, b: Entry): number {
   return a.subscription.priority - b.subscription.priority || a.serial - b.serial;
 }
 
-/** Knows who listens to an event. The answer is worked out once after each change that affects it. */
+/**
+ * Knows who listens to an event. The answer is worked out once after each change that affects it.
+ */
 export class Routes {
   readonly #byPattern = new Map<string, Set<Entry>>();
   /** How many wildcard patterns there are of each length, which says what prefixes to look up. */

@@ -2,7 +2,6 @@ import * as check from "./arguments.ts";
 import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "./config/options.ts";
-import { ErrorStreak } from "./error-streak.ts";
 import { Breakdown, Refusal } from "./errors.ts";
 import type { Functions } from "./functions.ts";
 import { Guard } from "./guard.ts";
@@ -12,10 +11,10 @@ import type { Management } from "./management.ts";
 import { MemoryBudget } from "./memory.ts";
 import type { Plugin, Version } from "./plugin.ts";
 import { type Registration, Registrations } from "./registrations.ts";
+import { Runner } from "./runner.ts";
 import type { Store } from "./store.ts";
 import type { Timers } from "./timers.ts";
 import type { Value } from "./values.ts";
-import { meter } from "./watchdog/meter.ts";
 
 /** What the scopes of one host share. */
 export interface Services {
@@ -42,10 +41,9 @@ export class Scope {
   readonly #registrations = new Registrations();
   readonly #timers = new Map<unknown, Registration>();
   readonly #unloadHandlers: Handler[] = [];
-  readonly #sharedStreaks = new Map<string, ErrorStreak>();
+  readonly #runner: Runner;
   readonly #sandboxed: boolean;
   #declaredPriority = DEFAULT_PRIORITY;
-  #crashed = false;
   #closed = false;
 
   constructor(
@@ -60,6 +58,7 @@ export class Scope {
     this.#management = management;
     this.#sandboxed = file?.adapter.sandboxed ?? false;
     this.guard = new Guard(plugin.name, options.timeout, this.fail.bind(this));
+    this.#runner = new Runner(plugin, this.guard, services);
     this.memory = new MemoryBudget(options.memory, () => services.store.bytesOf(plugin));
   }
 
@@ -80,9 +79,9 @@ export class Scope {
     const once = check.flag("on", "once", onceGiven);
     this.#registrations.assertRoom("on", "handlers");
     const what = `the handler of "${pattern}"`;
-    const errors = once ? this.#sharedStreak(what) : this.#streak(what);
+    const errors = once ? this.#runner.sharedStreak(what) : this.#runner.streak(what);
     const deliver = (sent: string, payload: Value): void => {
-      this.#run(target, errors, sent, payload);
+      this.#runner.handle(target, errors, sent, payload);
     };
     // It goes before it runs, so that sending the event again from inside does not run it twice.
     const deliverOnce = (sent: string, payload: Value): void => {
@@ -135,24 +134,7 @@ export class Scope {
     const provided = check.name("provide", "the function's name", name);
     const target = check.handler("provide", handler);
     this.#registrations.assertRoom("provide", "handlers");
-    const invoke = (args: readonly Value[]): Value => {
-      const { stats } = this.#plugin;
-      // Held, so that an unloading which waits for the call does not come between it and its count.
-      this.guard.hold();
-      try {
-        return check.value(
-          provided,
-          "the result",
-          this.#call(target, args, "the function", provided) ?? null,
-        );
-      } catch (error) {
-        stats.errors++;
-        throw error;
-      } finally {
-        stats.count(`${provided}()`, meter.lastOwnTime);
-        this.guard.leave();
-      }
-    };
+    const invoke = this.#runner.call.bind(this.#runner, target, provided);
     const undo = this.#services.functions.provide(provided, { plugin: this.name, invoke });
     this.#registrations.add({ kind: "handlers", handler: target, undo });
   }
@@ -210,11 +192,12 @@ export class Scope {
     const repeats = check.flag("timer", "repeat", check.options("timer", ["repeat"], [repeat])[0]);
     this.#registrations.assertRoom("timer", "timers");
     const id = this.#services.nextTimerId();
-    // A timer that starts its successor each time is one source of errors, not many.
-    const errors = repeats ? this.#streak(`timer ${id}`) : this.#sharedStreak("a timer");
+    const errors = repeats
+      ? this.#runner.streak(`timer ${id}`)
+      : this.#runner.sharedStreak("a timer");
     const stop = this.#services.timers.start(delay, repeats, () => {
       if (!repeats) this.#timers.delete(id);
-      this.#run(target, errors, "timer", "");
+      this.#runner.handle(target, errors, "timer", "");
       if (!repeats) this.#registrations.remove(registration);
     });
     const undo = (): void => {
@@ -242,7 +225,9 @@ export class Scope {
     return this.#services.clock.elapsed();
   }
 
-  /** For adapters: the plugin's own choice for its handlers. The option `priority` comes before it. */
+  /**
+   * For adapters: the plugin's own choice for its handlers. The option `priority` comes before it.
+   */
   prefer(priority: unknown): void {
     this.#declaredPriority = check.integer("prefer", "the priority", priority);
   }
@@ -303,25 +288,18 @@ export class Scope {
 
   /** For adapters: logs an error that no caller can catch. `what` failed, as in "a thread". */
   report(what: string, error: unknown): void {
-    this.#plugin.stats.errors++;
-    this.#sharedStreak(what).report(error);
+    this.#runner.report(what, error);
   }
 
   /** For adapters: the plugin cannot go on. It fails as soon as it is off the call stack. */
   fail(error: unknown): void {
-    if (error instanceof Breakdown && error.crashed) this.#crashed = true;
+    if (error instanceof Breakdown && error.crashed) this.#runner.crashed = true;
     if (!this.#closed) this.#management.fail(this.#plugin, error);
   }
 
   /** For the life cycle: runs the `on_unload` functions, the last first, and ends all handlers. */
   takeLeave(): void {
-    for (let handler; !this.#crashed && (handler = this.#unloadHandlers.pop());) {
-      try {
-        this.#call(handler, [], "an on_unload function");
-      } catch (error) {
-        this.report("an on_unload function", error);
-      }
-    }
+    for (let handler; (handler = this.#unloadHandlers.pop());) this.#runner.cleanUp(handler);
     this.#registrations.clear();
   }
 
@@ -329,38 +307,7 @@ export class Scope {
   close(): void {
     this.#closed = true;
     this.#registrations.clear();
-    for (const streak of this.#sharedStreaks.values()) streak.flush();
-  }
-
-  #run(handler: Handler, errors: ErrorStreak, event: string, payload: Value): void {
-    if (this.#crashed) return;
-    let thrown;
-    this.guard.enter("the handler of", event);
-    try {
-      handler.run(event, payload);
-    } catch (error) {
-      thrown = error;
-    }
-    const error = this.guard.stopClock(thrown);
-    this.#plugin.stats.count(event, meter.lastOwnTime);
-    if (error !== undefined) this.#plugin.stats.errors++;
-    // A crash is reported as the plugin's failure.
-    if (error !== undefined && !(this.#crashed as boolean)) errors.report(error);
-    this.guard.leave();
-  }
-
-  #call(handler: Handler, args: readonly Value[], what: string, name?: string): unknown {
-    return this.guard.run(what, name ?? "", () => handler.call(args, name));
-  }
-
-  #streak(what: string): ErrorStreak {
-    return new ErrorStreak(this.#services.log, this.#services.clock, `${this.name}: ${what}`);
-  }
-
-  #sharedStreak(what: string): ErrorStreak {
-    const streak = this.#sharedStreaks.get(what) ?? this.#streak(what);
-    this.#sharedStreaks.set(what, streak);
-    return streak;
+    this.#runner.flush();
   }
 
   #assertOpen(): void {

@@ -27,8 +27,9 @@ const sqlite = lazy((require) => require("libsql") as typeof Libsql);
 const openFiles = new Set<string>();
 
 function checkFormat(applicationId: number, version: number): void {
-  if (applicationId !== APPLICATION_ID)
+  if (applicationId !== APPLICATION_ID) {
     throw new Error("it is a database, but not a plugbus store");
+  }
   if (version > FORMAT_VERSION) {
     throw new Error(
       `it has format version ${version}, from a newer plugbus; this one reads up to ${FORMAT_VERSION}`,
@@ -45,8 +46,9 @@ function checkHeader(file: string): void {
   } finally {
     closeSync(descriptor);
   }
-  if (!header.toString("latin1").startsWith(HEADER.magic))
+  if (!header.toString("latin1").startsWith(HEADER.magic)) {
     throw new Error("it is not a plugbus store");
+  }
   checkFormat(header.readUInt32BE(HEADER.applicationId), header.readUInt32BE(HEADER.userVersion));
 }
 

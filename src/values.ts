@@ -24,8 +24,9 @@ export const TOO_LARGE = new Foreign(`data over the limit of ${VALUE_LIMIT.label
 export const TOO_DEEP = new Foreign(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
 
 function flawIn(plain: unknown, depth: number): Foreign | undefined {
-  if (typeof plain === "number" && !Number.isFinite(plain))
+  if (typeof plain === "number" && !Number.isFinite(plain)) {
     return new Foreign(`the number ${plain}`);
+  }
   if (typeof plain !== "object" || plain === null) return undefined;
   if (depth === MAX_NESTING) return TOO_DEEP;
   for (const item of Array.isArray(plain) ? plain : Object.values(plain)) {

@@ -49,7 +49,8 @@ export async function watchFolder(
 
   const watcher = watch(folder.root, {
     ignoreInitial: true,
-    // chokidar would hold back each removal to see whether the file returns. Our own wait does that.
+    // chokidar would hold back each removal to see whether the file returns. Our own wait does
+    // that.
     atomic: false,
     ignored(given, stats) {
       const file = path.resolve(given);

@@ -48,8 +48,9 @@ test("the engines have those operations, and no others", () => {
 
 test("after init, tsc and Pyright accept new plugins, and find a wrong argument", async () => {
   const cwd = makeFolder();
-  for (const args of [["init"], ["new", "ts", "a"], ["new", "python", "b"]])
+  for (const args of [["init"], ["new", "ts", "a"], ["new", "python", "b"]]) {
     await plugbus(args, { cwd }).ended;
+  }
   write(cwd, {
     "plugins/js/wrong.ts": "api.send(1);",
     "plugins/python/wrong.py": "import api\napi.send(1)\n",

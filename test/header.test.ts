@@ -35,7 +35,8 @@ describe.each([
   test.runIf(installed(compiler)).each(standards)(
     "compiles every macro as %s without a warning",
     (standard) => {
-      // ISO C has no empty declaration, so a pedantic compiler takes only the form without semicolons.
+      // ISO C has no empty declaration, so a pedantic compiler takes only the form without
+      // semicolons.
       for (const [end, extra] of [
         [";", []],
         ["", ["-pedantic", "-Wcast-qual", "-Wconversion"]],

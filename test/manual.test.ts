@@ -1,5 +1,5 @@
-// In the manual, a code block names its file after its language. A page's files make one host folder.
-// A block marked `output` is what that prints, for the lines in a block marked `input`.
+// In the manual, a code block names its file after its language. A page's files make one host
+// folder. A block marked `output` is what that prints, for the lines in a block marked `input`.
 import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
@@ -64,8 +64,9 @@ describe.each(PAGES)("%s", (page) => {
         expect([status, stderr]).toEqual([0, ""]);
         return stdout;
       };
-      for (const { name } of files.filter((file) => /\.(c|cpp|rs)$/.test(file.name)))
+      for (const { name } of files.filter((file) => /\.(c|cpp|rs)$/.test(file.name))) {
         node([BIN, "build", name]);
+      }
       const program = files.find(({ name }) => name.endsWith(".mjs"));
       expect(
         program ? node([program.name]) : node([BIN, "run", "--strict"], `${marked("input")}quit\n`),

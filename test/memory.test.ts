@@ -86,7 +86,8 @@ test("Lua that keeps the data it is sent is stopped too", () => {
     ...SMALL,
     "plugins/lua/a.lua": 'local all = {} api.on("x", function(_, t) all[#all + 1] = t end)',
   });
-  for (let i = 0; i < 100 && run.state("a") === "running"; i++)
+  for (let i = 0; i < 100 && run.state("a") === "running"; i++) {
     run.send("x", toValue(Array(10_000).fill([])));
+  }
   expect(run.state("a")).toBe("failed");
 });

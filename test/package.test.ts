@@ -1,5 +1,6 @@
-// With PLUGBUS_INSTALL=npm, as in CI, npm installs the tarball; a git URL there installs that instead.
-// Otherwise the tarball is unpacked beside links to this checkout's dependencies, which saves minutes.
+// With PLUGBUS_INSTALL=npm, as in CI, npm installs the tarball; a git URL there installs that
+// instead. Otherwise the tarball is unpacked beside links to this checkout's dependencies, which
+// saves minutes.
 import { execFileSync, spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
@@ -50,10 +51,11 @@ test("the packed package serves plugin authors and programs", { timeout: 900_000
   };
   for (const [language, extension] of Object.entries(sources)) {
     run(host, bin, "new", language, `my-${language}`);
-    if (extension)
+    if (extension) {
       expect(run(host, bin, "build", `plugins/my-${language}${extension}`)).toMatch(
         /^built \S+\n$/,
       );
+    }
   }
   fs.appendFileSync(
     path.join(host, "plugins.ini"),

@@ -163,8 +163,9 @@ test("each isolated Python plugin may have a venv of its own", async () => {
     "plugins/python/a.py": source,
     "plugins/python/b.py": source,
   });
-  for (const name of ["one", "two"])
+  for (const name of ["one", "two"]) {
     execFileSync("python3", ["-m", "venv", "--without-pip", name], { cwd: folder });
+  }
   expect((await runOnce({}, { folder })).said()).toEqual(["one", "two"]);
 });
 

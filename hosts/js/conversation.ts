@@ -66,9 +66,11 @@ export class Conversation {
     const server = new WireServer(this.#scope, (id) => this.#adopt(id));
     return [
       (operation: Operation, ...args: WireArgument[]) => {
-        // isolated-vm's clock stands still in here, so code that catches its timeout gets no more work done.
-        if (this.#scope.guard.remaining() < -LATE_SERVICE_MS)
+        // isolated-vm's clock stands still in here, so code that catches its timeout gets no more
+        // work done.
+        if (this.#scope.guard.remaining() < -LATE_SERVICE_MS) {
           return { refused: TIMED_OUT, badArgument: false };
+        }
         const reply = server.serve(operation, args);
         // A primitive crosses much faster than an object.
         return "value" in reply && !reply.late && typeof reply.value !== "object"

@@ -38,7 +38,8 @@ export function fromThrown(error: unknown, toSource: ToSource): PluginError {
   if (error instanceof PluginError) return error;
   if (!(error instanceof Error)) return new PluginError({ message: messageOf(error) });
   const [, message, location] = COMPILE_PLACE.exec(toSource(restoreFileNames(error.message))) ?? [];
-  if (message === undefined)
+  if (message === undefined) {
     return toPluginError(`${error.name}: ${error.message}`, error.stack ?? "", toSource);
+  }
   return new PluginError({ message: `${error.name}: ${message}`, location });
 }

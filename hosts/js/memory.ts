@@ -4,11 +4,15 @@ import { type Isolate, isolatedVm, type Reference } from "./engine.ts";
 
 /**
  * isolated-vm gives V8 its limit as a hard one, and V8 aborts the process when a single allocation
- * does not fit, as when a large Map grows. So each isolate gets this much more, and is handed a buffer
- * of this size, which isolated-vm counts and V8 does not. All share one, and its pages are never touched.
+ * does not fit, as when a large Map grows. So each isolate gets this much more, and is handed a
+ * buffer of this size, which isolated-vm counts and V8 does not. All share one, and its pages are
+ * never touched.
  */
 const BALLAST_MB = 2000;
-/** isolated-vm checks its limit, after a full collection if need be, when a string this long goes in. */
+/**
+ * isolated-vm checks its limit, after a full collection if need be, when a string this long goes
+ * in.
+ */
 const PROBE = "?".repeat(2048);
 const CHECK_EVERY_MS = 2;
 const HEAP_SAMPLES = 4;
@@ -30,7 +34,9 @@ export function createIsolate(limit: number): Isolate {
   return new (isolatedVm().Isolate)({ memoryLimit: Math.ceil(bytes / MIB) });
 }
 
-/** Holds a started isolate to its limit. By itself, isolated-vm looks only when V8 collects in full. */
+/**
+ * Holds a started isolate to its limit. By itself, isolated-vm looks only when V8 collects in full.
+ */
 export class JsMemory {
   readonly #recentHeap: number[] = [];
   #uncheckedMs = 0;
@@ -46,7 +52,10 @@ export class JsMemory {
     exported("limitMemory").applySync(undefined, [limit, copy.copyInto({ release: true })]);
   }
 
-  /** After the plugin has run for that long. It throws, with the isolate disposed, if it holds too much. */
+  /**
+   * After the plugin has run for that long. It throws, with the isolate disposed, if it holds too
+   * much.
+   */
   ran(milliseconds: number): void {
     this.#uncheckedMs += milliseconds;
     if (this.#uncheckedMs < CHECK_EVERY_MS) return;
@@ -54,12 +63,15 @@ export class JsMemory {
     this.probe.applySync(undefined, [PROBE]);
   }
 
-  /** The heap holds garbage too, so the lowest of the last readings is nearest to what is in use. */
+  /**
+   * The heap holds garbage too, so the lowest of the last readings is nearest to what is in use.
+   */
   measure(): number {
     const { used_heap_size: heap, externally_allocated_size: outside } =
       this.isolate.getHeapStatisticsSync();
-    if (this.#recentHeap.push(heap + outside - ballast().byteLength) > HEAP_SAMPLES)
+    if (this.#recentHeap.push(heap + outside - ballast().byteLength) > HEAP_SAMPLES) {
       this.#recentHeap.shift();
+    }
     return Math.min(...this.#recentHeap);
   }
 }

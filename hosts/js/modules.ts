@@ -74,8 +74,9 @@ export class ModuleGraph {
   link(module: Module, linked = new Set<Module>()): void {
     if (linked.has(module)) return;
     linked.add(module);
-    for (const specifier of module.dependencySpecifiers)
+    for (const specifier of module.dependencySpecifiers) {
       this.link(this.resolve(specifier, module), linked);
+    }
   }
 
   readonly resolve = (specifier: string, from: Module): Module => {

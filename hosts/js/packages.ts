@@ -21,8 +21,9 @@ export function findPackageHome(
   if (name === undefined) return undefined;
   for (let home = path.dirname(importer); folder.isUnderPlugins(home); home = path.dirname(home)) {
     const isKept = bundles.get(sources)?.has(path.join(home, specifier));
-    if (isKept === true || sources.exists(path.join(home, "node_modules", name, "package.json")))
+    if (isKept === true || sources.exists(path.join(home, "node_modules", name, "package.json"))) {
       return home;
+    }
   }
   return undefined;
 }
@@ -66,13 +67,16 @@ function bundle(specifier: string, home: string, { folder, sources }: PluginSour
     (each) => !/^(<stdin>|\(disabled\))/.test(each),
   )) {
     const file = path.resolve(folder.root, input);
-    if (!sources.exists(file) || !folder.encloses(file))
+    if (!sources.exists(file) || !folder.encloses(file)) {
       throw new Error(`it needs ${input}, which is outside plugins/`);
+    }
   }
   return result.outputFiles[0]?.text ?? "";
 }
 
-/** One module with the package and all that it needs. It exports `members`, the package's namespace. */
+/**
+ * One module with the package and all that it needs. It exports `members`, the package's namespace.
+ */
 export function bundleOf(specifier: string, home: string, source: PluginSource): string {
   const kept = bundles.get(source.sources) ?? new Map<string, string>();
   const code = kept.get(path.join(home, specifier)) ?? bundle(specifier, home, source);
@@ -81,8 +85,8 @@ export function bundleOf(specifier: string, home: string, source: PluginSource):
 }
 
 /**
- * A module between an importer and a bundle. V8 wants a module's names before it runs, and CommonJS has
- * them only after. So this one offers the names that the importer's text asks for.
+ * A module between an importer and a bundle. V8 wants a module's names before it runs, and CommonJS
+ * has them only after. So this one offers the names that the importer's text asks for.
  */
 export function facadeFor(specifier: string, importerCode: string): string {
   const from = String.raw`\s*from\s*["']${specifier.replace(/[^\w/@-]/g, "\\$&")}["']`;

@@ -28,8 +28,9 @@ export function compileTypeScript(source: string, name: string): { code: string;
     return { code, map: new SourceMap(JSON.parse(map) as SourceMapPayload) };
   } catch (error) {
     const message = firstMessage(error);
-    if (!message)
+    if (!message) {
       throw new Error(`TypeScript cannot be compiled: ${messageOf(error)}`, { cause: error });
+    }
     throw new PluginError({
       message: `SyntaxError: ${message.text}`,
       location: `${name}:${message.location?.line ?? 1}`,

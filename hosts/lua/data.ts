@@ -6,7 +6,9 @@ import { pushText, textAt, toBytes, toText } from "./text.ts";
 // Names of tables in a state's registry.
 /** `api.null`, which stands for null inside a table, where nil cannot. */
 const NULL = toBytes("null");
-/** The metatable of tables that arrived as maps: one that is empty would otherwise leave as a list. */
+/**
+ * The metatable of tables that arrived as maps: one that is empty would otherwise leave as a list.
+ */
 const MAP = toBytes("map");
 
 /** A key, a value, and a table to compare the value with. */
@@ -19,7 +21,10 @@ class NotData extends Error {
   }
 }
 
-/** One reading of a value. It remembers tables, since a few that repeat each other can stand for gigabytes. */
+/**
+ * One reading of a value. It remembers tables, since a few that repeat each other can stand for
+ * gigabytes.
+ */
 class Walk {
   readonly tables = new Map<object, { plain: unknown; bytes: number }>();
   /** A lower bound on the JSON so far. */

@@ -22,8 +22,9 @@ export function currentLocation(L: State): string | undefined {
 /** Splits `file:line: message`. `file` is the whole name, for a message that has only its end. */
 export function parseMessage(text: string, file: string | undefined): Failure {
   const [, shown, line, message] = POSITION.exec(text) ?? [];
-  if (shown === undefined || message === undefined)
+  if (shown === undefined || message === undefined) {
     return { message: text.replace(OWN_POSITION, "") };
+  }
   const isCut = shown.startsWith(CUT) && file?.endsWith(shown.slice(CUT.length));
   return { message, location: `${isCut && file ? file : shown}:${line ?? ""}` };
 }
@@ -37,7 +38,9 @@ function errorText(L: State): string {
   return `the error is a ${toText(lauxlib.luaL_typename(L, 1))} value`;
 }
 
-/** For a message handler: the error is its argument, and the failed calls are still on the stack. */
+/**
+ * For a message handler: the error is its argument, and the failed calls are still on the stack.
+ */
 export function captureFailure(L: State): Failure {
   const here = currentLocation(L);
   const { message, location } = parseMessage(errorText(L), here?.replace(/:\d+$/, ""));

@@ -92,8 +92,9 @@ export class LuaPlugin implements PluginInstance {
       lua.lua_rawgeti(L, lua.LUA_REGISTRYINDEX, reference);
       for (const argument of args) pushValue(L, argument);
       if (args.some((argument) => typeof argument !== "string")) this.#limits?.checkMemory();
-      if (lua.lua_pcall(L, args.length, 1, top + 1) === lua.LUA_OK)
+      if (lua.lua_pcall(L, args.length, 1, top + 1) === lua.LUA_OK) {
         return wantsResult ? readValue(L, top + 2) : undefined;
+      }
     } finally {
       allocation.before = undefined;
       lua.lua_settop(L, top);

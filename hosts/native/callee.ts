@@ -8,12 +8,18 @@ type Outcome = { value: unknown } | { error: string };
 
 type NativeFunction = (name: string, payload: string) => void;
 
-/** What `bind` returns starts here, at the top of the address space, where no function of a plugin is. */
+/**
+ * What `bind` returns starts here, at the top of the address space, where no function of a plugin
+ * is.
+ */
 function firstToken(): bigint {
   return 0xf8n << BigInt(8 * ffi().sizeof("void *") - 8);
 }
 
-/** Calls one plugin's function pointers, and holds what they may ask about or leave behind meanwhile. */
+/**
+ * Calls one plugin's function pointers, and holds what they may ask about or leave behind
+ * meanwhile.
+ */
 export class Callee {
   /** Of the innermost call. */
   payloadIsData = false;
@@ -30,7 +36,10 @@ export class Callee {
     });
   }
 
-  /** Makes a handler of a function and its context, as closures need. A token that is spent does nothing. */
+  /**
+   * Makes a handler of a function and its context, as closures need. A token that is spent does
+   * nothing.
+   */
   bind(pointer: bigint, context: bigint | null, drop: bigint | null): bigint {
     const token = firstToken() + this.#bound++;
     const fn = ffi().decode(pointer, types().boundCallback) as (

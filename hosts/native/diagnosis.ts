@@ -23,14 +23,16 @@ const HERE = `${SYSTEMS.find(({ fits }) => fits)?.name ?? process.platform} on $
 export function whyForeign(bytes: Buffer): string | undefined {
   const system = SYSTEMS.find(({ magic }) => magic.test(bytes.toString("hex", 0, 4)));
   const rebuild = `and this is ${HERE}; build it again here`;
-  if (system && !system.fits)
+  if (system && !system.fits) {
     return `it is a library for another platform, ${system.name}, ${rebuild}`;
+  }
   if (system?.name !== "Linux" || bytes.length < ELF.machine + 2) return undefined;
   const read = (at: number): number =>
     bytes[ELF.byteOrder] === ELF.bigEndian ? bytes.readUInt16BE(at) : bytes.readUInt16LE(at);
   const machine = ELF_MACHINES[read(ELF.machine)] ?? `machine ${read(ELF.machine)}`;
-  if (machine !== process.arch)
+  if (machine !== process.arch) {
     return `it is built for another architecture, ${machine}, ${rebuild}`;
+  }
   return read(ELF.type) === ELF.shared
     ? undefined
     : "it is no shared library; link it with -shared";
@@ -38,8 +40,9 @@ export function whyForeign(bytes: Buffer): string | undefined {
 
 export function explainLoaderError(message: string): string {
   const missing = /^(.+): cannot open shared object file|Library not loaded: (\S+)/.exec(message);
-  if (missing)
+  if (missing) {
     return `it needs the shared library ${missing[1] ?? missing[2] ?? ""}, which was not found; install it, or link with its folder as the rpath`;
+  }
   return `the system cannot load it: ${message}`;
 }
 

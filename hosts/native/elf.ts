@@ -31,7 +31,10 @@ export class Elf {
     return isElf ? new Elf(bytes) : undefined;
   }
 
-  /** The loader maps a file that is cut short without complaint, and the process then dies of SIGBUS. */
+  /**
+   * The loader maps a file that is cut short without complaint, and the process then dies of
+   * SIGBUS.
+   */
   isComplete(): boolean {
     const fits = (start: number, size: number): boolean => start + size <= this.bytes.length;
     const [programs, sections] = [this.#programs(), this.#sections()];
@@ -47,15 +50,16 @@ export class Elf {
   }
 
   /**
-   * GCC marks the statics of inline functions and templates as unique in the process. Two plugins, or
-   * two versions of one, would share them, and the loader would never unmap the library.
+   * GCC marks the statics of inline functions and templates as unique in the process. Two plugins,
+   * or two versions of one, would share them, and the loader would never unmap the library.
    */
   withoutUniqueSymbols(): Buffer {
     const copy = Buffer.from(this.bytes);
     for (const { at } of this.#symbols()) {
       const info = copy.readUInt8(at + SYMBOL.info);
-      if (info >> 4 === STB_GNU_UNIQUE)
+      if (info >> 4 === STB_GNU_UNIQUE) {
         copy.writeUInt8((STB_WEAK << 4) | (info & 0xf), at + SYMBOL.info);
+      }
     }
     return copy;
   }

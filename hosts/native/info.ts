@@ -6,7 +6,9 @@ export interface Dependency {
   readonly optional: boolean;
 }
 
-/** A plugin's `PluginInfo`. It stays in the plugin's memory, where its dependencies may yet grow. */
+/**
+ * A plugin's `PluginInfo`. It stays in the plugin's memory, where its dependencies may yet grow.
+ */
 export class PluginInfo {
   readonly name: string;
   readonly version: string;

@@ -9,7 +9,9 @@ import { explainLoaderError, whyForeign } from "./diagnosis.ts";
 import { Elf } from "./elf.ts";
 import { mentionsThreads, ThreadCensus } from "./threads.ts";
 
-/** Closed libraries whose code a thread may still be running. koffi unloads what nothing refers to. */
+/**
+ * Closed libraries whose code a thread may still be running. koffi unloads what nothing refers to.
+ */
 const lingering = new Set<Library>();
 const undeleted: string[] = [];
 

@@ -36,8 +36,9 @@ export class NativePlugin implements PluginInstance {
   start(scope: NativeScope): void {
     scope.manifest(this.#info.name, this.#info.version);
     scope.prefer(this.#info.priority);
-    for (let next; (next = this.#info.takeDependency());)
+    for (let next; (next = this.#info.takeDependency());) {
       scope.dependency(next.name, next.optional);
+    }
 
     const slots = createSlots(scope);
     this.#tables = new HostTables((slot) => this.#guard(scope, slot, slots[slot]));

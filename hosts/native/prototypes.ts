@@ -124,8 +124,9 @@ function bindDeclaration(
     });
     const returned: unknown = fn(...plain);
     if (typeof returned !== "bigint") return returned;
-    if (returned > 2n ** 53n || returned < -(2n ** 53n))
+    if (returned > 2n ** 53n || returned < -(2n ** 53n)) {
       throw new Error(`its result, ${String(returned)}, is beyond 2^53`);
+    }
     return Number(returned);
   };
 }

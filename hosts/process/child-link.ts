@@ -21,7 +21,9 @@ export interface ChildKind {
   readonly interrupt?: number | undefined;
 }
 
-/** A plugin's child process, as if its code ran on our own stack: each request blocks, and may nest. */
+/**
+ * A plugin's child process, as if its code ran on our own stack: each request blocks, and may nest.
+ */
 export class ChildLink implements Link {
   /** Set once the child is gone. */
   ended: Breakdown | undefined;
@@ -29,6 +31,7 @@ export class ChildLink implements Link {
   onCrash: (error: Breakdown) => void = () => undefined;
   readonly #mailbox: Mailbox<Report, string>;
   readonly #relay: Worker;
+  #interruptedAt = -Infinity;
 
   constructor(
     private readonly kind: ChildKind,
@@ -85,8 +88,6 @@ export class ChildLink implements Link {
     throw this.ended;
   }
 
-  #interruptedAt = -Infinity;
-
   /** Returns how long to wait for the child now. */
   #enforceTime(): number {
     const remaining = meter.remaining();
@@ -118,9 +119,9 @@ export class ChildLink implements Link {
 
   #note(report: Report): void {
     if ("pid" in report) this.pid = report.pid;
-    else if ("output" in report)
+    else if ("output" in report) {
       this.source.log.write(report.level, this.source.name, report.output);
-    else if ("wake" in report) setImmediate(this.#serveThreads.bind(this));
+    } else if ("wake" in report) setImmediate(this.#serveThreads.bind(this));
     else if ("ended" in report) this.#end(`it crashed: its process ${report.ended}`);
   }
 

@@ -6,7 +6,9 @@ import type { NativeScope } from "../native/plugin.ts";
 import { OPERATIONS } from "../operations.ts";
 import { encodeValue, type WireArgument, type WireReply } from "../wire.ts";
 
-/** In a child process, stands in for the plugin's scope, which stays in the host with all its rules. */
+/**
+ * In a child process, stands in for the plugin's scope, which stays in the host with all its rules.
+ */
 export class DistantScope {
   readonly operations: NativeScope;
   readonly #id: number;

@@ -1,6 +1,5 @@
 import { spawnSync } from "node:child_process";
 import type { PluginInstance, PluginSource } from "../../src/adapter.ts";
-import { describe } from "../../src/errors.ts";
 import { type Files, Remote } from "../remote.ts";
 import { type ChildKind, ChildLink } from "./child-link.ts";
 
@@ -35,13 +34,6 @@ export function prepareInChild(source: PluginSource, plugin: ChildPlugin): Plugi
     throw error;
   }
 
-  const unlessEnded = (action: () => unknown): void => {
-    try {
-      if (!link.ended) action();
-    } catch (error) {
-      source.log.error(`${source.name} failed while unloading: ${describe(error)}`);
-    }
-  };
   return {
     start(scope) {
       link.onCrash = scope.fail.bind(scope);
@@ -49,16 +41,18 @@ export function prepareInChild(source: PluginSource, plugin: ChildPlugin): Plugi
       remote.tell("start", ID, scope.name);
     },
     stop() {
-      unlessEnded(() => remote.isAttached(ID) && remote.tell("stop", ID));
+      if (!link.ended && remote.isAttached(ID)) remote.tell("stop", ID);
       return undefined;
     },
     memory: () => residentBytes(link.pid),
     dispose() {
-      unlessEnded(() => {
+      try {
+        if (link.ended) return;
         const answer = remote.tell("dispose", ID);
         plugin.afterDispose?.(remote, ID, answer);
-      });
-      link.close();
+      } finally {
+        link.close();
+      }
     },
   };
 }

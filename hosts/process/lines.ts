@@ -1,6 +1,9 @@
 import type { Readable } from "node:stream";
 
-/** One message a line. Unlike readline, it splits only at \n, and drops a line that a crash cut short. */
+/**
+ * One message a line. Unlike readline, it splits only at \n, and drops a line that a crash cut
+ * short.
+ */
 export function onMessages(stream: Readable, onMessage: (message: string) => void): void {
   let unfinished = "";
   stream.setEncoding("utf8").on("data", (chunk: string) => {

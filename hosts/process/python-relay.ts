@@ -16,7 +16,8 @@ interface Pythonia {
   }>;
 }
 
-// pythonia gives its child our standard streams, and has no option for that. This thread runs nothing else.
+// pythonia gives its child our standard streams, and has no option for that. This thread runs
+// nothing else.
 if (process.platform !== "win32") {
   const { spawn } = processes;
   const withPipes = (command: string, args: string[]): ChildProcess =>

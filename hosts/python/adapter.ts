@@ -52,8 +52,9 @@ export class PythonAdapter implements Adapter {
       (isolated ? options.python : undefined) ?? hostOptions.python,
     );
     const obstacle = isolated ? undefined : whyNotEmbeddable(interpreter);
-    if (!isolated && obstacle === undefined)
+    if (!isolated && obstacle === undefined) {
       return this.#prepareEmbedded(source, interpreter, prepare, files);
+    }
 
     if (obstacle !== undefined && !this.#saidWhyNotEmbedded) {
       this.#saidWhyNotEmbedded = true;

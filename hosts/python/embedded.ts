@@ -30,7 +30,8 @@ export function whyNotEmbeddable({
   if (running?.executable === executable) return undefined;
   if (!isMainThread) return "the host runs in a worker thread";
   if (libpython) return "this process already holds another Python";
-  // It takes koffi's switch of stacks for an overflow: https://github.com/python/cpython/issues/139653
+  // It takes koffi's switch of stacks for an overflow:
+  // https://github.com/python/cpython/issues/139653
   if (version.join(".") === "3.14.0") return `${name} cannot be embedded, though 3.14.1 can`;
   if (!ctypes) return `${name} was built without ctypes`;
   if (library !== null) return undefined;
@@ -50,8 +51,9 @@ function initialize({ executable, library }: Interpreter): LibraryHandle {
     type: number;
     message: string | null;
   };
-  if (result.type !== 0)
+  if (result.type !== 0) {
     throw new Error(`Python cannot start: ${result.message ?? "no reason given"}`);
+  }
 
   // From its program name Python finds its venv. PYTHONHOME would leak into child processes.
   const name = python.func("void *Py_DecodeLocale(const char *, void *)")(

@@ -41,8 +41,9 @@ function probe(command: string, root: string): Interpreter | string {
   );
   const code = error && "code" in error ? String(error.code) : undefined;
   if (code === "ENOENT") return `${command} was not found`;
-  if (code === "ETIMEDOUT")
+  if (code === "ETIMEDOUT") {
     return `${command} did not answer in ${PROBE_TIMEOUT_MS / 1000} seconds`;
+  }
   if (error) return `${command} cannot be run (${code ?? error.message})`;
   if (status !== 0) {
     const lastWords = stderr.trim().split("\n").slice(-3).join(" ");

@@ -118,8 +118,9 @@ export class Commands implements LineReader {
         choices: pluginNames(false),
         run(reference) {
           const plugin = catalog.find(reference.trim());
-          if (lifecycle.load(plugin) && !(plugin instanceof BuiltIn))
+          if (lifecycle.load(plugin) && !(plugin instanceof BuiltIn)) {
             log.reply(`${plugin.name} is loaded`);
+          }
         },
       },
       {

@@ -5,7 +5,9 @@ import { writeFully } from "../log-format.ts";
 const STDIN = 0;
 const STDOUT = 1;
 const STDERR = 2;
-/** How long to wait before taking an escape byte for the Esc key and not the start of an arrow key. */
+/**
+ * How long to wait before taking an escape byte for the Esc key and not the start of an arrow key.
+ */
 const ESCAPE_WAIT_MS = 100;
 const HISTORY_SIZE = 1000;
 

@@ -5,7 +5,9 @@ import { toJson } from "../values.ts";
 
 const PAYLOAD_SHOWN = 80;
 
-/** Shows the events that match, each indented by how deep it is nested, with its handlers under it. */
+/**
+ * Shows the events that match, each indented by how deep it is nested, with its handlers under it.
+ */
 export function traceTo(log: Log, pattern: string): Tracer {
   return (sender, event, payload, depth) => {
     if (!matches(pattern, event)) return undefined;

@@ -110,8 +110,9 @@ function readPairs(
   const pairs = new Map<string, Setting & { value: string }>();
   for (const setting of section.settings) {
     const key = setting.key.toLowerCase();
-    if (pairs.has(key))
+    if (pairs.has(key)) {
       warn(`${at(setting)}: ${setting.key} is set twice; this later value counts`);
+    }
     // Free text keeps what may be part of it. No prototype has a `#` in it.
     const uncut = isFreeText ? setting.uncut : undefined;
     if (uncut !== undefined) warn(ambiguity(setting, uncut));
@@ -143,8 +144,9 @@ function mergeSections(sections: Section[]): Section[] {
     const broken = section.settings.find(
       ({ key, value }) => key.startsWith("[") && value === undefined,
     );
-    if (broken)
+    if (broken) {
       throw new ConfigError(`${at(broken)}: expected [Section], but found "${broken.key}"`);
+    }
     const earlier = merged.get(section.name?.toUpperCase());
     if (earlier) for (const setting of section.settings) earlier.settings.push(setting);
     else merged.set(section.name?.toUpperCase(), { ...section, settings: [...section.settings] });
@@ -196,8 +198,9 @@ export function readConfigText({ root, configFile }: HostFolder): string {
   try {
     return stat(configFile) ? decodeText(readFileSync(configFile)) : "";
   } catch (error) {
-    if (error instanceof EncodingError)
+    if (error instanceof EncodingError) {
       throw new ConfigError(`${FILE_NAME}:${error.line}: ${error.message}`);
+    }
     throw new ConfigError(`${FILE_NAME} cannot be read: ${messageOf(error)}`);
   }
 }

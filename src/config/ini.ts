@@ -6,7 +6,9 @@ export interface Setting {
   readonly key: string;
   /** Undefined for a line without `=`. */
   readonly value: string | undefined;
-  /** The value once more, where it may go on past a `#` that has a space only before it: `Room #5`. */
+  /**
+   * The value once more, where it may go on past a `#` that has a space only before it: `Room #5`.
+   */
   readonly uncut?: string;
 }
 
@@ -19,7 +21,9 @@ export interface Section {
 
 const HEADER = /^\[([^\]]*)\]\s*(?:(?:[;#]|\/\/).*)?$/;
 const QUOTED = /^(["'])(.*?)\1\s*(?:[;#].*)?$/;
-/** What `ini` would take for an escape or a comment, and we do not: `C:\tools`, `#ff0000`, `a;b`. */
+/**
+ * What `ini` would take for an escape or a comment, and we do not: `C:\tools`, `#ff0000`, `a;b`.
+ */
 const LITERAL = /\\|(?<!\s)[;#]/g;
 const LITERAL_IF_UNCUT = /\\|(?<!\s)[;#]|#(?=\S)/g;
 

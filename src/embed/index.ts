@@ -38,19 +38,13 @@ function toCore(adapter: Adapter): CoreAdapter {
     extensions: adapter.extensions.map((extension) => extension.toLowerCase()),
     sandboxed: false,
     scripts: { entryFiles: [] },
-    prepare({ file, sources, name, log }) {
+    prepare({ file, sources }) {
       const plugin = adapter.prepare({ path: file, text: sources.text(file) });
       return {
         start(scope) {
           plugin.start(operationsOf(scope));
         },
-        dispose() {
-          try {
-            plugin.dispose?.();
-          } catch (error) {
-            log.error(`${name} failed while unloading: ${String(error)}`);
-          }
-        },
+        dispose: () => plugin.dispose?.(),
       };
     },
   };
@@ -68,15 +62,19 @@ function sinkFor(log: LogSink | undefined): LogSink {
   };
 }
 
-/** Runs a host inside this program. It throws if the folder, its settings or its store are unusable. */
+/**
+ * Runs a host inside this program. It throws if the folder, its settings or its store are unusable.
+ */
 export function createHost(given: string | HostOptions = {}): Host {
   const options = typeof given === "string" ? { folder: given } : given;
   const { folder = ".", clock, level = "INFO", discover = true, adapters = [] } = options;
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     throw new TypeError(`createHost: unknown option "${unknown}"; it takes ${OPTIONS.join(", ")}`);
-  if (clock !== undefined && !(clock instanceof Clock))
+  }
+  if (clock !== undefined && !(clock instanceof Clock)) {
     throw new TypeError("createHost: the clock must come from createManualClock");
+  }
 
   const core = new CoreHost({
     folder,

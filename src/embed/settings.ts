@@ -10,7 +10,9 @@ function section(name: string, values: object): Section {
   };
 }
 
-/** The sections of the plugins.ini that these options stand for, so that the same rules read them. */
+/**
+ * The sections of the plugins.ini that these options stand for, so that the same rules read them.
+ */
 export function sectionsOf({ settings, plugins }: HostOptions): Section[] | undefined {
   if (!settings && !plugins) return undefined;
   const entries = Object.entries(plugins ?? {}).map(

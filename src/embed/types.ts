@@ -1,4 +1,5 @@
-// What programs see of plugbus. Every name here is a promise, and none refers to the code behind it.
+// What programs see of plugbus. Every name here is a promise, and none refers to the code behind
+// it.
 
 /** Text, or data. */
 export type Value =
@@ -72,7 +73,10 @@ export interface Host extends Omit<Operations, "config" | "manifest" | "dependen
   close(): Promise<void>;
 }
 
-/** The options of plugins.ini that both the host and a plugin have. Numbers are milliseconds or megabytes. */
+/**
+ * The options of plugins.ini that both the host and a plugin have. Numbers are milliseconds or
+ * megabytes.
+ */
 interface SharedSettings {
   timeout?: number | string;
   memory?: number | string;
@@ -123,7 +127,10 @@ export interface HostOptions {
   folder?: string;
   /** With this or `plugins`, plugins.ini is not read. It stands for `[HOST]`. */
   settings?: HostSettings;
-  /** It stands for `[PLUGINS]` and the plugins' sections: each is a path under plugins/, or its settings. */
+  /**
+   * It stands for `[PLUGINS]` and the plugins' sections: each is a path under plugins/, or its
+   * settings.
+   */
   plugins?: Readonly<Record<string, string | PluginSettings>>;
   /** False loads only the plugins that are listed or asked for, and not the languages' folders. */
   discover?: boolean;

@@ -79,8 +79,9 @@ function recipeFor(source: string): Recipe {
   const extension = path.extname(source).toLowerCase();
   if (extension === ".rs") return rust;
   if (extension === ".c") return cFamily("CC", ["cc", "gcc", "clang"], []);
-  if ([".cpp", ".cc", ".cxx"].includes(extension))
+  if ([".cpp", ".cc", ".cxx"].includes(extension)) {
     return cFamily("CXX", ["c++", "g++", "clang++"], ["-std=c++20"]);
+  }
   throw new ToolError(`${shown(source)} is no .c, .cpp or .rs file; scripts need no building`);
 }
 

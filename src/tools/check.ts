@@ -22,8 +22,9 @@ function scriptsUnder(directory: string, adapter: Adapter): string[] {
   if (!stat(directory)?.isDirectory()) return [];
   return readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
     const file = path.join(directory, entry.name);
-    if (/^(\.|node_modules$)/.test(entry.name) || adapter.scripts?.ignored?.test(entry.name))
+    if (/^(\.|node_modules$)/.test(entry.name) || adapter.scripts?.ignored?.test(entry.name)) {
       return [];
+    }
     if (entry.isDirectory()) return scriptsUnder(file, adapter);
     return adapter.extensions.includes(path.extname(file).toLowerCase()) ? [file] : [];
   });
@@ -49,8 +50,9 @@ class Inspection {
     if (known !== undefined) return known;
     const problems = [...this.#compile(plugin), ...this.#requirements(plugin)];
     for (const problem of problems) this.say("problem", `${plugin.name}: ${problem}`);
-    if (problems.length === 0)
+    if (problems.length === 0) {
       this.say("ok", `${plugin.name}: ${this.folder.display(plugin.entry.file?.location ?? "")}`);
+    }
     this.#verdicts.set(plugin, problems.length === 0);
     return problems.length === 0;
   }
@@ -58,23 +60,20 @@ class Inspection {
   *#compile(plugin: Plugin): Generator<string> {
     const { file, options } = plugin.entry;
     // Mapping a library runs its constructors, which must not be able to take the check down.
-    if (file && !file.adapter.scripts)
+    if (file && !file.adapter.scripts) {
       plugin.entry = { ...plugin.entry, options: { ...options, isolation: "process" } };
+    }
     try {
       const { version, instance } = this.preparation.latest(plugin);
       instance.dispose();
-      if (file?.adapter.scripts) yield* this.#compileHelpers(plugin, file, version);
+      if (file?.adapter.scripts) this.#compileHelpers(plugin, file, version);
     } catch (error) {
       yield summarize(error);
     }
   }
 
   /** Which ones a script imports shows only when it runs, so these are all that it could. */
-  *#compileHelpers(
-    plugin: Plugin,
-    { adapter, location }: PluginFile,
-    version: Version,
-  ): Generator<string> {
+  #compileHelpers(plugin: Plugin, { adapter, location }: PluginFile, version: Version): void {
     const others = this.catalog.plugins.flatMap(({ entry }) =>
       entry.file && entry.file.location !== location ? [entry.file.location + path.sep] : [],
     );
@@ -110,8 +109,9 @@ class Inspection {
 function describeHost(folder: HostFolder, options: HostOptions, say: Say): void {
   for (const adapter of folder.adapters) {
     try {
-      if (adapter.describeEngine)
+      if (adapter.describeEngine) {
         say("ok", `${adapter.language}: ${adapter.describeEngine(folder, options)}`);
+      }
     } catch (error) {
       // It is a problem only for the plugins that need it, and is counted with them.
       say("note", `${adapter.language}: ${messageOf(error)}`);

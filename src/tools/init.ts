@@ -27,8 +27,9 @@ export function init(folder: string): void {
   for (const [from, to] of copies) {
     console.log(`${createFile(to, readFileSync(from)) ? "created" : "kept   "} ${shown(to)}`);
   }
-  for (const language of ["python", "lua", "js"])
+  for (const language of ["python", "lua", "js"]) {
     mkdirSync(path.join(root, "plugins", language), { recursive: true });
+  }
   console.log(
     `\nNext${shown(root) === "." ? "" : `, in ${shown(root)}`}: plugbus new python hello, then plugbus run`,
   );

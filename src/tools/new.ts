@@ -23,8 +23,9 @@ export const LANGUAGES = Object.keys(KINDS);
 const RESERVED_NAMES = [...RESERVED_SECTIONS, "PLUGIN", "API", "CONSOLE", "PYTHON", "LUA", "JS"];
 
 export function whyUnusable(name: string): string | undefined {
-  if (!/^[a-z][\w-]*$/i.test(name))
+  if (!/^[a-z][\w-]*$/i.test(name)) {
     return "A name starts with a letter, and has only letters, digits, _ and -.";
+  }
   return RESERVED_NAMES.includes(name.toUpperCase())
     ? "That name means something else to the host."
     : undefined;
@@ -33,16 +34,18 @@ export function whyUnusable(name: string): string | undefined {
 /** Adds a small plugin to the host folder that is the working directory. */
 export function addPlugin(language: Language, name: string): void {
   const root = enclosingHostFolder(process.cwd());
-  if (root === undefined)
+  if (root === undefined) {
     throw new ToolError("this is no host folder; make one with: plugbus init");
+  }
   const { extension, folder } = KINDS[language];
   const file = path.join(root, "plugins", folder, name + extension);
   const library = name + LIBRARY_SUFFIX;
   const configFile = path.join(root, "plugins.ini");
 
   const taken = [file, ...(folder ? [] : [path.join(root, "plugins", library)])].find(stat);
-  if (taken !== undefined)
+  if (taken !== undefined) {
     throw new ToolError(`${shown(taken)} exists already, and is left as it is`);
+  }
   const config = stat(configFile) ? readFileSync(configFile) : Buffer.alloc(0);
   const listed = folder ? undefined : withListing(config, name, library);
 

@@ -11,7 +11,9 @@ export const BELL = 3;
 /** The signal that interrupts the innermost activity, or 0. */
 export const SIGNAL = 4;
 
-/** In `times`, by the main thread's performance.now(). When the innermost activity runs out of time. */
+/**
+ * In `times`, by the main thread's performance.now(). When the innermost activity runs out of time.
+ */
 export const DEADLINE = 0;
 /** When the outermost one began. */
 export const BUSY_SINCE = 1;
@@ -63,7 +65,8 @@ export class Board {
     this.#written[index] = text;
     const start = index * LABEL_UNITS;
     const length = (this.#labels[start] = Math.min(text.length, LABEL_UNITS - 1));
-    for (let unit = 0; unit < length; unit++)
+    for (let unit = 0; unit < length; unit++) {
       this.#labels[start + 1 + unit] = text.charCodeAt(unit);
+    }
   }
 }

@@ -3,7 +3,9 @@ import { closeSync, constants, openSync, readSync } from "node:fs";
 const CTRL_C = 0x03;
 const ESC = 0x1b;
 
-/** What has been typed and not yet read. In the console's raw mode, Ctrl-C is a key and no signal. */
+/**
+ * What has been typed and not yet read. In the console's raw mode, Ctrl-C is a key and no signal.
+ */
 export function readKeys(): Buffer {
   const keys = Buffer.alloc(4096);
   let terminal;

@@ -84,7 +84,8 @@ class Meter {
     const { counts, times } = this.board;
     this.#top = frame;
     if (this.#depth === 0) {
-      // The last deadline stays: the watchdog sleeps until then, and is not rung for the next event.
+      // The last deadline stays: the watchdog sleeps until then, and is not rung for the next
+      // event.
       counts[DEPTH] = 0;
       return;
     }

@@ -25,7 +25,10 @@ const STALL_MS = 1000;
 const LOOK_WHILE_STALLED_MS = 50;
 /** Code that can be stopped has been stopped well within this time after its deadline. */
 const HANG_AFTER_MS = 300;
-/** Asked to end, the watchdog waits for a deadline that is this near, since the end may yet be clean. */
+/**
+ * Asked to end, the watchdog waits for a deadline that is this near, since the end may yet be
+ * clean.
+ */
 const NEAR_DEADLINE_MS = 5000;
 const LAST_CHANCE_MS = 1500;
 const STDOUT = 1;
@@ -90,8 +93,9 @@ function look(): number {
   const stall = times[BUSY_SINCE] ?? 0;
   const isOverdue = now() >= deadline;
   const isStalled = now() >= stall + STALL_MS;
-  if (Atomics.load(counts, DEPTH) === 0)
+  if (Atomics.load(counts, DEPTH) === 0) {
     return Math.min(isOverdue ? Infinity : deadline, now() + STALL_MS);
+  }
   if (isOverdue) pursue(deadline);
   if (isStalled && ownership) mindTheExit(ownership, stall, deadline);
   if (isOverdue) return now() + LOOK_WHILE_STALLED_MS;
@@ -100,7 +104,8 @@ function look(): number {
 
 for (let serial = 0; ;) {
   const bell = Atomics.load(counts, BELL);
-  // Parked first and checked second, so that an activity which begins between the two is not missed.
+  // Parked first and checked second, so that an activity which begins between the two is not
+  // missed.
   Atomics.store(counts, PARKED, 1);
   const isIdle = Atomics.load(counts, DEPTH) === 0 && serial === Atomics.load(counts, SERIAL);
   serial = Atomics.load(counts, SERIAL);

@@ -14,7 +14,9 @@ export interface Ownership {
 
 export interface WatchdogData {
   readonly memory: SharedArrayBuffer;
-  /** The main thread's performance.now() is zero at this time of process.hrtime, in milliseconds. */
+  /**
+   * The main thread's performance.now() is zero at this time of process.hrtime, in milliseconds.
+   */
   readonly origin: number;
   readonly ownership: Ownership | undefined;
 }
@@ -22,8 +24,9 @@ export interface WatchdogData {
 let thread: Worker | undefined;
 
 /**
- * Starts the thread that names a hanging plugin, once for the process. Without `ownership` it writes
- * to standard error and never ends the process. Its messages are keys that it read in passing.
+ * Starts the thread that names a hanging plugin, once for the process. Without `ownership` it
+ * writes to standard error and never ends the process. Its messages are keys that it read in
+ * passing.
  */
 export function startWatchdog(ownership?: Ownership): Worker {
   if (thread) return thread;

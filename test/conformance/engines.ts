@@ -40,7 +40,9 @@ function spell(engine, node) {
   }
 }
 
-/** `main` is the program's top level. Functions whose names start with `cleanup` take no arguments. */
+/**
+ * `main` is the program's top level. Functions whose names start with `cleanup` take no arguments.
+ */
 export function sourceOf(engine, { main = [], ...functions }) {
   const lines = (body) => body.map((statement) => spell(engine, statement));
   const spelled = Object.entries(functions).map(([name, body]) => [

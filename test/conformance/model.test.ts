@@ -76,9 +76,9 @@ function predict(sequence) {
       loaded.delete(plugin);
       drop((each) => each.plugin === plugin);
     } else if (kind === "on") list.push({ plugin, handler, pattern, ...STYLES[style] });
-    else if (kind === "off")
+    else if (kind === "off") {
       lines.push(`${plugin} ${drop((each) => isOwn(each) && each.pattern === pattern)}`);
-    else if (kind === "clear") lines.push(`${plugin} ${drop(isOwn)}`);
+    } else if (kind === "clear") lines.push(`${plugin} ${drop(isOwn)}`);
     else {
       const due = list
         .filter((each) => [event, "e.*"].includes(each.pattern))

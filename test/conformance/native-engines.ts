@@ -52,8 +52,9 @@ const C_OVERLOADS = { "off/2": "off_event", "on/4": "on_with" };
 /** Native code has operations of its own for data, and takes the options of `on` in order. */
 function nativeCall(op, args, nodes) {
   if (nodes.at(-1)?.kind === "data" && op !== "call") return [`${op}_data`, args];
-  if (op === "call")
+  if (op === "call") {
     return [op, [args[0], JSON.stringify(JSON.stringify(nodes.slice(1).map(plain)))]];
+  }
   if (nodes.at(-1)?.kind !== "options") return [op, args];
   const { priority = "PRIORITY_INHERITED", once = false } = nodes.at(-1).values;
   return [op, [args[0], args[1], String(priority), String(once)]];

@@ -33,7 +33,9 @@ export const attempt = (statement) => ({ kind: "attempt", statement });
 /** Source text, the same in each language. */
 export const verbatim = (name) => ({ kind: "parameter", name });
 
-/** A list, map, number, boolean or null. Native code spells it as JSON, for the `_data` operations. */
+/**
+ * A list, map, number, boolean or null. Native code spells it as JSON, for the `_data` operations.
+ */
 export const data = (value) => ({ kind: "data", value });
 /** The payload as it came, text or data, sent on as another event. */
 export const forward = (event) => ({ kind: "forward", text: event });

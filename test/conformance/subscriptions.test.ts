@@ -68,8 +68,9 @@ onEach(ENGINES, ({ start }) => {
       "a*b",
       "leave",
       "chat.join",
-    ])
+    ]) {
       run.send(event);
+    }
     expect(run.said()).toEqual(["chat.join", "chat.", "chat.a.b", "a*b", "false", "true"]);
   });
 

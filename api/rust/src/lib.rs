@@ -11,8 +11,9 @@
 //! }
 //! ```
 //!
-//! Every function may be called from any thread, and handlers run on the main one. A panic is logged,
-//! and never reaches the host. An operation that fails is logged, and returns false, 0 or `None`.
+//! Every function may be called from any thread, and handlers run on the main one. A panic is
+//! logged, and never reaches the host. An operation that fails is logged, and returns false, 0 or
+//! `None`.
 
 #[doc(hidden)]
 pub mod abi;
@@ -26,10 +27,11 @@ pub use value::Value;
 /// Any error will do, a string too: `Err("no sensor".into())`.
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// Makes the library a plugin: `plugin!(name, version, start)` or `plugin!(name, version, start, stop)`.
+/// Makes the library a plugin: `plugin!(name, version, start)` or `plugin!(name, version, start,
+/// stop)`.
 ///
-/// The name and the version are its manifest. `start` is a `fn() -> Result<()>`, whose error fails the
-/// plugin. `stop` is a `fn()` that runs last, and is the place to join threads.
+/// The name and the version are its manifest. `start` is a `fn() -> Result<()>`, whose error fails
+/// the plugin. `stop` is a `fn()` that runs last, and is the place to join threads.
 #[macro_export]
 macro_rules! plugin {
     ($name:expr, $version:expr, $start:expr) => {

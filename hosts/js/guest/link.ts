@@ -85,7 +85,9 @@ export function run(id: number, event: string, payload: string, isData: boolean)
   }
 }
 
-/** `args` is a JSON array. Without a name it is an `onUnload` function, whose result nobody wants. */
+/**
+ * `args` is a JSON array. Without a name it is an `onUnload` function, whose result nobody wants.
+ */
 export function call(id: number, args: string, name?: string): string | undefined {
   try {
     const result = functions.get(id)?.(...(decodeValue({ json: args }) as unknown[]));

@@ -31,8 +31,9 @@ export function limitMemory(limit: number, ballast: unknown): void {
   restrict(String.prototype, "split", (text, by) =>
     by === "" ? lengthOf(text) * BYTES_PER_ELEMENT : 0,
   );
-  for (const name of ["padStart", "padEnd"])
+  for (const name of ["padStart", "padEnd"]) {
     restrict(String.prototype, name, (_, length) => Number(length));
+  }
 }
 
 export function probe(): void {

@@ -13,9 +13,9 @@ export function printable(value: unknown, seen = new Set<unknown>()): unknown {
   let copy: unknown;
   if (Array.isArray(value)) copy = value.map(inner);
   else if (value instanceof Set) copy = new Set([...value].map(inner));
-  else if (value instanceof Map)
+  else if (value instanceof Map) {
     copy = new Map([...value].map(([key, item]) => [inner(key), inner(item)]));
-  else copy = Object.fromEntries(Object.entries(value).map(([key, item]) => [key, inner(item)]));
+  } else copy = Object.fromEntries(Object.entries(value).map(([key, item]) => [key, inner(item)]));
   seen.delete(value);
   return copy;
 }

@@ -9,8 +9,9 @@ type Start = (
 
 function starter(name: string, repeat: boolean): Start {
   return (callback, delay, ...args) => {
-    if (typeof callback !== "function")
+    if (typeof callback !== "function") {
       throw new TypeError(`${name}: the callback must be a function`);
+    }
     const milliseconds = Number(delay);
     const usable = Number.isFinite(milliseconds) && milliseconds > 0 ? milliseconds : 0;
     return ask("timer", usable, () => callback(...args), repeat);

@@ -18,28 +18,33 @@ class NotData extends Error {}
  */
 function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): number {
   if (typeof value === "string") return value.length + 2;
-  if (typeof value === "number" && !Number.isFinite(value))
+  if (typeof value === "number" && !Number.isFinite(value)) {
     throw new NotData(`the number ${value}`);
+  }
   if (
     value === undefined ||
     value === null ||
     typeof value === "number" ||
     typeof value === "boolean"
-  )
+  ) {
     return 1;
+  }
   if (typeof value !== "object") throw new NotData(`a ${typeof value}`);
   let size = sizes.get(value);
   if (size !== undefined) return size;
-  if (!Array.isArray(value) && kindOf(value) !== "Object")
+  if (!Array.isArray(value) && kindOf(value) !== "Object") {
     throw new NotData(`a value of type ${kindOf(value)}`);
-  if (depth === MAX_NESTING)
+  }
+  if (depth === MAX_NESTING) {
     throw new NotData(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
+  }
   const parts = Array.isArray(value)
     ? (value as unknown[])
     : [...Object.keys(value), ...(Object.values(value) as unknown[])];
   size = 1 + parts.length;
-  for (let index = 0; index < parts.length && size <= MAX_BYTES; index++)
+  for (let index = 0; index < parts.length && size <= MAX_BYTES; index++) {
     size += sizeOf(parts[index], depth + 1, sizes);
+  }
   if (size > MAX_BYTES) throw new NotData("data over the limit of 16 MiB");
   sizes.set(value, size);
   return size;
@@ -47,8 +52,9 @@ function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): numb
 
 export function encodeValue(value: unknown): WireArgument {
   // One character too many tells the host as much as all of them.
-  if (typeof value === "string")
+  if (typeof value === "string") {
     return value.length > MAX_BYTES ? value.slice(0, MAX_BYTES + 1) : value;
+  }
   if (value === undefined || value === null || typeof value === "boolean") return value;
   try {
     sizeOf(value, 0, new Map());

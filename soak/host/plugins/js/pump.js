@@ -8,8 +8,9 @@ let sent = 0;
 const voiceOf = (number) => (number % 1000 < 2 ? 4 + (number % 1000) : number % 4);
 
 function pump(total) {
-  for (const end = Math.min(sent + BATCH, total); sent < end;)
+  for (const end = Math.min(sent + BATCH, total); sent < end;) {
     api.send(`cue.${voiceOf(++sent)}`, String(sent));
+  }
   if (sent % REPORT_EVERY === 0) api.info(sent);
   if (sent < total) setTimeout(pump, 0, total);
   else api.send("pumped");
