@@ -17,6 +17,8 @@ export interface Adapter {
   readonly extensions: readonly string[];
   /** Sandboxed plugins have a memory limit, and need `manage = true` to load and unload others. */
   readonly sandboxed: boolean;
+  /** Whether the option `engine` applies. */
+  readonly hasEngines?: boolean;
   /** Present for script languages. */
   readonly scripts?: {
     /** A sub-folder that holds one of these is a plugin. */

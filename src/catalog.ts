@@ -206,7 +206,7 @@ export class Catalog {
 
   /** A name that is taken gives way to the path. */
   #register(name: string, entry: Omit<Entry, "options">): Plugin {
-    const options = pluginDefaults(this.#hostOptions, entry.file?.adapter.sandboxed ?? false);
+    const options = pluginDefaults(this.#hostOptions, entry.file?.adapter);
     const free = [name, entry.reference].find((each) => !this.#byName.has(each.toLowerCase()));
     const plugin = new Plugin(free ?? `plugins/${entry.reference}`, { ...entry, options });
     this.#byName.set(plugin.name.toLowerCase(), plugin);
@@ -228,7 +228,7 @@ export class Catalog {
           functions: [...earlier.functions, ...(own.functions ?? [])],
         };
         target.entry = { ...target.entry, options };
-        for (const problem of file ? idleOptions(own, options, file.adapter.sandboxed) : []) {
+        for (const problem of file ? idleOptions(own, options, file.adapter) : []) {
           warn(`${section.at}: ${problem}, and is ignored in [${section.name}]`);
         }
       } else if (target) {

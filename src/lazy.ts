@@ -5,7 +5,9 @@ import path from "node:path";
 const require = createRequire(import.meta.url);
 
 /** Puts off loading a package, or other costly set-up, until it is first needed. */
-export function lazy<Value extends object>(create: (load: NodeJS.Require) => Value): () => Value {
+export function lazy<Value extends object | string>(
+  create: (load: NodeJS.Require) => Value,
+): () => Value {
   let value: Value | undefined;
   return () => (value ??= create(require));
 }

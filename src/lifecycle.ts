@@ -55,7 +55,7 @@ export class Lifecycle {
 
   /** For a program that takes part as plugins do. It is not in the catalog, and has no limits. */
   scopeFor(name: string): Scope {
-    const options = { ...pluginDefaults(HOST_DEFAULTS, false), timeout: 0 };
+    const options = { ...pluginDefaults(HOST_DEFAULTS), timeout: 0 };
     const program = new Plugin(name, {
       reference: name,
       file: undefined,

@@ -1,18 +1,23 @@
 import type { Adapter } from "../../src/adapter.ts";
-import { versionOf } from "../../src/lazy.ts";
+import { fengari } from "./fengari/state.ts";
 import { LuaModules } from "./modules.ts";
 import { LuaPlugin } from "./plugin.ts";
+import { wasmoon } from "./wasmoon/state.ts";
+
+const ENGINES = { fengari, wasmoon };
 
 export const luaAdapter: Adapter = {
   language: "lua",
   extensions: [".lua"],
   sandboxed: true,
+  hasEngines: true,
   scripts: { entryFiles: ["init.lua"] },
 
-  describeEngine: () => `fengari ${versionOf("fengari")} (Lua 5.3)`,
+  describeEngine: (_folder, { engine }) => ENGINES[engine].describe(),
 
   prepare(source) {
     const modules = new LuaModules(luaAdapter, source);
-    return new LuaPlugin(modules.read(source.file), modules);
+    const main = modules.read(source.file);
+    return new LuaPlugin(ENGINES[source.options.engine].createState(), main, modules);
   },
 };

@@ -1,17 +1,8 @@
 import { VALUE_LIMIT } from "../../src/limits.ts";
 import { Data, Foreign, MAX_NESTING, TOO_DEEP, TOO_LARGE, toValue } from "../../src/values.ts";
-import { fengari, type State } from "./fengari.ts";
-import { pushText, textAt, toBytes, toText } from "./text.ts";
+import type { LuaThread, LuaType } from "./engine.ts";
 
-// Names of tables in a state's registry.
-/** `api.null`, which stands for null inside a table, where nil cannot. */
-const NULL = toBytes("null");
-/**
- * The metatable of tables that arrived as maps: one that is empty would otherwise leave as a list.
- */
-const MAP = toBytes("map");
-
-/** A key, a value, and a table to compare the value with. */
+/** A key, a value, and a metatable. */
 const SLOTS_PER_LEVEL = 4;
 
 /** Thrown to leave a walk through tables at once. */
@@ -21,12 +12,9 @@ class NotData extends Error {
   }
 }
 
-/**
- * One reading of a value. It remembers tables, since a few that repeat each other can stand for
- * gigabytes.
- */
+/** One reading of a table. It remembers tables: a few that repeat each other can be gigabytes. */
 class Walk {
-  readonly tables = new Map<object, { plain: unknown; bytes: number }>();
+  readonly tables = new Map<unknown, { plain: unknown; bytes: number }>();
   /** A lower bound on the JSON so far. */
   bytes = 0;
 
@@ -36,89 +24,28 @@ class Walk {
   }
 }
 
-/** Leaves `api.null` on the stack. */
-export function prepareRegistry(L: State): void {
-  const { lua } = fengari();
-  for (const name of [MAP, NULL]) {
-    lua.lua_createtable(L, 0, 0);
-    lua.lua_setfield(L, lua.LUA_REGISTRYINDEX, name);
-  }
-  lua.lua_getfield(L, lua.LUA_REGISTRYINDEX, NULL);
+/** A table of ours that means something by being that very table. */
+interface Marker {
+  readonly reference: number;
+  readonly identity: unknown;
 }
 
-function pushPlain(L: State, plain: unknown): void {
-  const { lua } = fengari();
-  if (typeof plain === "string") pushText(L, plain);
-  else if (typeof plain === "boolean") lua.lua_pushboolean(L, plain);
-  // fengari's integers have 32 bits.
-  else if (typeof plain === "number" && (plain | 0) === plain) lua.lua_pushinteger(L, plain);
-  else if (typeof plain === "number") lua.lua_pushnumber(L, plain);
-  else if (typeof plain === "object" && plain !== null) pushTable(L, plain);
-  else lua.lua_getfield(L, lua.LUA_REGISTRYINDEX, NULL);
+function createMarker(L: LuaThread): Marker {
+  L.pushTable();
+  const identity = L.identity(-1);
+  return { identity, reference: L.keep() };
 }
 
-function pushTable(L: State, plain: object): void {
-  const { lua } = fengari();
-  lua.lua_checkstack(L, SLOTS_PER_LEVEL);
-  lua.lua_createtable(L, 0, 0);
-  if (Array.isArray(plain)) {
-    plain.forEach((item, index) => {
-      pushPlain(L, item);
-      lua.lua_rawseti(L, -2, index + 1);
-    });
-    return;
-  }
-  for (const [key, item] of Object.entries(plain)) {
-    pushText(L, key);
-    pushPlain(L, item);
-    lua.lua_rawset(L, -3);
-  }
-  lua.lua_getfield(L, lua.LUA_REGISTRYINDEX, MAP);
-  lua.lua_setmetatable(L, -2);
+function readScalar(L: LuaThread, index: number, type: LuaType): unknown {
+  if (type === "string") return L.toText(index);
+  if (type === "boolean") return L.toBoolean(index);
+  if (type === "nil") return null;
+  if (type !== "number") return new Foreign(`a ${type}`);
+  const number = L.toNumber(index);
+  return typeof number === "number" ? number : new Foreign("an integer beyond 2^53");
 }
 
-/** Pushes a payload, an argument or the result of an operation. A null by itself is nil. */
-export function pushValue(L: State, value: unknown): void {
-  const plain = value instanceof Data ? value.parse() : value;
-  if (plain === undefined || plain === null) fengari().lua.lua_pushnil(L);
-  else pushPlain(L, plain);
-}
-
-function isRegistered(L: State, index: number, name: Uint8Array): boolean {
-  const { lua } = fengari();
-  const absolute = lua.lua_absindex(L, index);
-  lua.lua_getfield(L, lua.LUA_REGISTRYINDEX, name);
-  const same = Boolean(lua.lua_rawequal(L, absolute, -1));
-  lua.lua_pop(L, 1);
-  return same;
-}
-
-function arrivedAsMap(L: State, index: number): boolean {
-  const { lua } = fengari();
-  if (!lua.lua_getmetatable(L, index)) return false;
-  const isMap = isRegistered(L, -1, MAP);
-  lua.lua_pop(L, 1);
-  return isMap;
-}
-
-function readTable(L: State, index: number, depth: number, walk: Walk): unknown {
-  const { lua } = fengari();
-  lua.lua_checkstack(L, SLOTS_PER_LEVEL);
-  if (isRegistered(L, index, NULL)) return null;
-  if (depth === MAX_NESTING) throw new NotData(TOO_DEEP);
-  const entries: [unknown, unknown][] = [];
-  lua.lua_pushnil(L);
-  while (lua.lua_next(L, index)) {
-    const entry: [unknown, unknown] = [
-      readPlain(L, -2, depth + 1, walk),
-      readPlain(L, -1, depth + 1, walk),
-    ];
-    for (const part of entry) walk.add(typeof part === "string" ? part.length + 2 : 1);
-    entries.push(entry);
-    lua.lua_pop(L, 1);
-  }
-  if (entries.length === 0) return arrivedAsMap(L, index) ? {} : [];
-  if (entries.every(([key]) => typeof key === "string")) return Object.fromEntries(entries);
+function toList(entries: readonly (readonly [unknown, unknown])[]): unknown[] {
   const list = new Array<unknown>(entries.length);
   for (const [key, item] of entries) {
     if (!Number.isInteger(key) || Number(key) < 1 || Number(key) > entries.length) {
@@ -129,47 +56,110 @@ function readTable(L: State, index: number, depth: number, walk: Walk): unknown 
   return list;
 }
 
-function readTableOnce(L: State, index: number, depth: number, walk: Walk): unknown {
-  const table = fengari().lua.lua_topointer(L, index);
-  const known = walk.tables.get(table);
-  if (known) {
-    walk.add(known.bytes);
-    return known.plain;
-  }
-  const before = walk.bytes;
-  const plain = readTable(L, index, depth, walk);
-  walk.tables.set(table, { plain, bytes: walk.bytes - before });
-  return plain;
-}
+/** Moves values into and out of one state. */
+export class LuaData {
+  /** `api.null`, which stands for null inside a table, where nil cannot. */
+  readonly #null: Marker;
+  /** The metatable of tables that arrived as maps: an empty one would otherwise leave as a list. */
+  readonly #map: Marker;
 
-function readPlain(L: State, index: number, depth: number, walk?: Walk): unknown {
-  const { lua, lauxlib } = fengari();
-  switch (lua.lua_type(L, index)) {
-    case lua.LUA_TSTRING:
-      return textAt(L, index);
-    case lua.LUA_TNUMBER:
-      return lua.lua_tonumber(L, index);
-    case lua.LUA_TBOOLEAN:
-      return lua.lua_toboolean(L, index);
-    case lua.LUA_TNIL:
-      return null;
-    case lua.LUA_TTABLE:
-      return readTableOnce(L, lua.lua_absindex(L, index), depth, walk ?? new Walk());
-    default:
-      throw new NotData(new Foreign(`a ${toText(lauxlib.luaL_typename(L, index))}`));
+  constructor(L: LuaThread) {
+    this.#null = createMarker(L);
+    this.#map = createMarker(L);
   }
-}
 
-/** Reads an argument or a result for the scope to check. */
-export function readValue(L: State, index: number): unknown {
-  const { lua } = fengari();
-  const top = lua.lua_gettop(L);
-  try {
-    const plain = readPlain(L, index, 0);
-    return typeof plain === "object" && plain !== null ? toValue(plain) : plain;
-  } catch (error) {
-    if (!(error instanceof NotData)) throw error;
-    lua.lua_settop(L, top);
-    return error.foreign;
+  pushNull(L: LuaThread): void {
+    L.pushKept(this.#null.reference);
+  }
+
+  /** Pushes a payload, an argument or the result of an operation. A null by itself is nil. */
+  push(L: LuaThread, value: unknown): void {
+    const plain = value instanceof Data ? value.parse() : value;
+    if (plain === undefined || plain === null) L.pushNil();
+    else this.#pushPlain(L, plain);
+  }
+
+  /** Reads an argument or a result, at a positive index, for the scope to check. */
+  read(L: LuaThread, index: number, type = L.type(index)): unknown {
+    if (type !== "table") return readScalar(L, index, type);
+    const top = L.top();
+    try {
+      const plain = this.#readPlain(L, index, 0, new Walk());
+      return plain === null ? null : toValue(plain);
+    } catch (error) {
+      if (!(error instanceof NotData)) throw error;
+      L.setTop(top);
+      return error.foreign;
+    }
+  }
+
+  #pushPlain(L: LuaThread, plain: unknown): void {
+    if (typeof plain === "string") L.pushText(plain);
+    else if (typeof plain === "boolean") L.pushBoolean(plain);
+    else if (typeof plain === "number") L.pushNumber(plain);
+    else if (typeof plain === "object" && plain !== null) this.#pushTable(L, plain);
+    else this.pushNull(L);
+  }
+
+  #pushTable(L: LuaThread, plain: object): void {
+    const setField = (key: string | number, item: unknown): void => {
+      this.#pushPlain(L, key);
+      this.#pushPlain(L, item);
+      L.setField();
+    };
+    L.reserve(SLOTS_PER_LEVEL);
+    L.pushTable();
+    if (Array.isArray(plain)) {
+      for (let index = 0; index < plain.length; index++) setField(index + 1, plain[index]);
+      return;
+    }
+    for (const [key, item] of Object.entries(plain)) setField(key, item);
+    L.pushKept(this.#map.reference);
+    L.setMetatable();
+  }
+
+  #readPlain(L: LuaThread, index: number, depth: number, walk: Walk): unknown {
+    const type = L.type(index);
+    if (type !== "table") {
+      const scalar = readScalar(L, index, type);
+      if (scalar instanceof Foreign) throw new NotData(scalar);
+      return scalar;
+    }
+    const identity = L.identity(index);
+    if (identity === this.#null.identity) return null;
+    const known = walk.tables.get(identity);
+    if (known) {
+      walk.add(known.bytes);
+      return known.plain;
+    }
+    const before = walk.bytes;
+    const plain = this.#readTable(L, index, depth, walk);
+    walk.tables.set(identity, { plain, bytes: walk.bytes - before });
+    return plain;
+  }
+
+  #readTable(L: LuaThread, index: number, depth: number, walk: Walk): unknown {
+    if (depth === MAX_NESTING) throw new NotData(TOO_DEEP);
+    L.reserve(SLOTS_PER_LEVEL);
+    const entries: [unknown, unknown][] = [];
+    const keyIndex = L.top() + 1;
+    for (L.pushNil(); L.next(index); L.setTop(keyIndex)) {
+      const entry: [unknown, unknown] = [
+        this.#readPlain(L, keyIndex, depth + 1, walk),
+        this.#readPlain(L, keyIndex + 1, depth + 1, walk),
+      ];
+      for (const part of entry) walk.add(typeof part === "string" ? part.length + 2 : 1);
+      entries.push(entry);
+    }
+    if (entries.length === 0) return this.#arrivedAsMap(L, index) ? {} : [];
+    const isMap = entries.every(([key]) => typeof key === "string");
+    return isMap ? Object.fromEntries(entries) : toList(entries);
+  }
+
+  #arrivedAsMap(L: LuaThread, index: number): boolean {
+    if (!L.pushMetatable(index)) return false;
+    const isMap = L.identity(-1) === this.#map.identity;
+    L.setTop(-2);
+    return isMap;
   }
 }

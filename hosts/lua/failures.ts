@@ -1,6 +1,5 @@
 import type { Failure } from "../../src/errors.ts";
-import { fengari, type State } from "./fengari.ts";
-import { textAt, toBytes, toText } from "./text.ts";
+import type { LuaThread } from "./engine.ts";
 
 const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;
 const OWN_POSITION = /^plugbus:\d+: /;
@@ -8,15 +7,18 @@ const OWN_POSITION = /^plugbus:\d+: /;
 const CUT = "...";
 
 /** The innermost line of a plugin's own files. Their chunk names start with `@`, ours with `=`. */
-export function currentLocation(L: State): string | undefined {
-  const { lua } = fengari();
-  const frame = new lua.lua_Debug();
-  for (let level = 0; lua.lua_getstack(L, level, frame); level++) {
-    lua.lua_getinfo(L, toBytes("Sl"), frame);
-    const source = toText(frame.source);
-    if (source.startsWith("@")) return `${source.slice(1)}:${frame.currentline}`;
+function currentLocation(L: LuaThread): string | undefined {
+  for (let level = 0, frame; (frame = L.frame(level)); level++) {
+    if (frame.source.startsWith("@")) return `${frame.source.slice(1)}:${frame.line}`;
   }
   return undefined;
+}
+
+/** Raises an error as the plugin's own line would. */
+export function raiseHere(L: LuaThread, message: string): never {
+  const location = currentLocation(L);
+  L.pushText(location ? `${location}: ${message}` : message);
+  return L.raise();
 }
 
 /** Splits `file:line: message`. `file` is the whole name, for a message that has only its end. */
@@ -29,23 +31,19 @@ export function parseMessage(text: string, file: string | undefined): Failure {
   return { message, location: `${isCut && file ? file : shown}:${line ?? ""}` };
 }
 
-function errorText(L: State): string {
-  const { lua, lauxlib } = fengari();
-  const isText = (index: number): boolean =>
-    [lua.LUA_TSTRING, lua.LUA_TNUMBER].includes(lua.lua_type(L, index));
-  if (isText(1)) return textAt(L, 1);
-  if (lauxlib.luaL_callmeta(L, 1, toBytes("__tostring")) && isText(-1)) return textAt(L, -1);
-  return `the error is a ${toText(lauxlib.luaL_typename(L, 1))} value`;
+function errorText(L: LuaThread): string {
+  const isText = (index: number): boolean => ["string", "number"].includes(L.type(index));
+  if (isText(1)) return L.toText(1);
+  if (L.callMetamethod(1, "__tostring") && isText(-1)) return L.toText(-1);
+  return `the error is a ${L.type(1)} value`;
 }
 
-/**
- * For a message handler: the error is its argument, and the failed calls are still on the stack.
- */
-export function captureFailure(L: State): Failure {
+/** For a message handler: the error is its argument, and the failed calls are on the stack. */
+export function captureFailure(L: LuaThread): Failure {
   const here = currentLocation(L);
   const { message, location } = parseMessage(errorText(L), here?.replace(/:\d+$/, ""));
-  fengari().lauxlib.luaL_traceback(L, L, null, 1);
-  const trace = textAt(L, -1)
+  L.pushTraceback();
+  const trace = L.toText(-1)
     .split("\n")
     .filter((line) => !line.startsWith("\tplugbus:"))
     .map((line) => line.replace(/^\t/, "  "));

@@ -1,173 +1,155 @@
 import { readFileSync } from "node:fs";
 import type { PluginInstance } from "../../src/adapter.ts";
-import { type Failure, messageOf, PluginError, summarize } from "../../src/errors.ts";
+import { Breakdown, type Failure, PluginError, summarize } from "../../src/errors.ts";
 import { type Handler, HandlerTable } from "../../src/handler.ts";
 import { lazy, packageFile } from "../../src/lazy.ts";
 import type { Scope } from "../../src/scope.ts";
 import type { Value } from "../../src/values.ts";
 import { type Operation, OPERATIONS, perform } from "../operations.ts";
-import { prepareRegistry, pushValue, readValue } from "./data.ts";
-import { captureFailure, currentLocation, parseMessage } from "./failures.ts";
-import { allocation, type Bytes, type CFunction, fengari, type State } from "./fengari.ts";
+import { LuaData } from "./data.ts";
+import type { HostFunction, LuaState, LuaThread } from "./engine.ts";
+import { captureFailure, parseMessage, raiseHere } from "./failures.ts";
 import { LuaLimits } from "./limits.ts";
 import type { Chunk, LuaModules } from "./modules.ts";
-import { pushText, textAt, toBytes } from "./text.ts";
 
 /** Room on the stack for a call, besides its arguments. */
 const CALL_SLOTS = 4;
 
-const sandboxCode = lazy(() => new Uint8Array(readFileSync(packageFile("hosts/lua/sandbox.lua"))));
+const sandboxCode = lazy(() => readFileSync(packageFile("hosts/lua/sandbox.lua"), "utf8"));
 
 /** One plugin in a Lua state of its own. */
 export class LuaPlugin implements PluginInstance {
-  readonly #lua = fengari().lua;
-  readonly #auxiliary = fengari().lauxlib;
-  readonly #state = this.#auxiliary.luaL_newstate();
-  readonly #handlers = new HandlerTable<object>();
+  readonly #state: LuaState;
+  readonly #data: LuaData;
+  readonly #handlers = new HandlerTable<unknown>();
   readonly #modules: LuaModules;
   readonly #main: number;
-  #limits: LuaLimits | undefined;
+  #scope!: Scope;
+  #limits!: LuaLimits;
   #failure: Failure | undefined;
 
-  constructor(main: Chunk, modules: LuaModules) {
-    const L = this.#state;
+  constructor(state: LuaState, main: Chunk, modules: LuaModules) {
+    const L = state.main;
+    this.#state = state;
     this.#modules = modules;
-    // fengari can throw a JavaScript error, for a string that is too long, say.
-    this.#lua.lua_atnativeerror(L, (thread) => {
-      pushText(thread, messageOf(this.#lua.lua_touserdata(thread, 1)));
-      return 1;
-    });
-    if (!this.#compile(L, toBytes(main.code), `@${main.name}`)) {
-      throw new PluginError(parseMessage(textAt(L, -1), main.name));
+    this.#data = new LuaData(L);
+    if (!L.compile(main.code, `@${main.name}`)) {
+      throw new PluginError(parseMessage(L.toText(-1), main.name));
     }
-    this.#main = this.#auxiliary.luaL_ref(L, this.#lua.LUA_REGISTRYINDEX);
+    this.#main = L.keep();
   }
 
   start(scope: Scope): void {
-    const L = this.#state;
-    fengari().lualib.luaL_openlibs(L);
-    this.#compile(L, sandboxCode(), "=plugbus");
-    this.#lua.lua_createtable(L, 0, 0);
-    for (const operation of OPERATIONS) this.#expose(operation, this.#operation(scope, operation));
+    const L = this.#state.main;
+    this.#scope = scope;
+    this.#state.openLibraries();
+    L.compile(sandboxCode(), "=plugbus");
+    L.pushTable();
+    for (const operation of OPERATIONS) this.#expose(operation, this.#operation(operation));
     this.#expose("findModule", this.#findModule);
     this.#expose("mustStop", (thread) => {
-      this.#lua.lua_pushboolean(thread, this.#limits?.verdict !== undefined);
+      thread.pushBoolean(this.#limits.verdict !== undefined);
       return 1;
     });
-    prepareRegistry(L);
-    this.#lua.lua_call(L, 2, 0);
-    this.#limits = new LuaLimits(L, scope);
+    this.#data.pushNull(L);
+    L.pushNumber(Math.floor(Math.random() * 2 ** 31));
+    if (!L.protectedCall(3, 0)) throw new Error(L.toText(-1));
+    L.setTop(0);
+    this.#limits = new LuaLimits(this.#state, scope);
     this.#call(this.#main, []);
   }
 
   dispose(): void {
-    // A fengari state is JavaScript objects, which go with this one.
+    // With either engine a state is JavaScript's garbage, and goes with this object.
   }
 
-  #expose(name: string, fn: CFunction): void {
-    this.#lua.lua_pushcfunction(this.#state, fn);
-    this.#lua.lua_setfield(this.#state, -2, toBytes(name));
-  }
-
-  /** Pushes the function, or the error message. Bytecode is refused. */
-  #compile(L: State, code: Bytes, name: string): boolean {
-    const status = this.#auxiliary.luaL_loadbufferx(
-      L,
-      code,
-      code.length,
-      toBytes(name),
-      toBytes("t"),
-    );
-    return status === this.#lua.LUA_OK;
+  #expose(name: string, fn: HostFunction): void {
+    const L = this.#state.main;
+    L.pushText(name);
+    L.pushFunction(fn);
+    L.setField();
   }
 
   #call(reference: number, args: readonly Value[], wantsResult = false): unknown {
-    const lua = this.#lua;
-    const L = this.#state;
-    const top = lua.lua_gettop(L);
-    if (!lua.lua_checkstack(L, CALL_SLOTS + args.length)) throw new Error("stack overflow");
-    allocation.before = this.#limits?.beforeString;
+    const L = this.#state.main;
+    const top = L.top();
+    if (!L.reserve(CALL_SLOTS + args.length)) throw new Error("stack overflow");
     try {
-      lua.lua_pushcfunction(L, this.#onError);
-      lua.lua_rawgeti(L, lua.LUA_REGISTRYINDEX, reference);
-      for (const argument of args) pushValue(L, argument);
-      if (args.some((argument) => typeof argument !== "string")) this.#limits?.checkMemory();
-      if (lua.lua_pcall(L, args.length, 1, top + 1) === lua.LUA_OK) {
-        return wantsResult ? readValue(L, top + 2) : undefined;
+      L.pushFunction(this.#onError);
+      L.pushKept(reference);
+      for (const argument of args) this.#push(L, argument);
+      if (L.protectedCall(args.length, top + 1)) {
+        return wantsResult ? this.#data.read(L, top + 2) : undefined;
       }
+      // Without a failure, it was one that Lua calls no message handler for.
+      throw new PluginError(this.#failure ?? { message: L.toText(-1) });
+    } catch (error) {
+      if (error instanceof Breakdown) this.#scope.fail(error);
+      throw error;
     } finally {
-      allocation.before = undefined;
-      lua.lua_settop(L, top);
+      this.#failure = undefined;
+      L.setTop(top);
     }
-    const failure = this.#failure ?? { message: "error while handling an error" };
-    this.#failure = undefined;
-    throw new PluginError(failure);
   }
 
-  readonly #onError: CFunction = (L) => {
+  #push(L: LuaThread, value: unknown): void {
+    this.#data.push(L, value);
+    // Tables that the host makes take no instructions, so the hook may never see them.
+    if (typeof value === "object") this.#limits.checkMemory();
+  }
+
+  readonly #onError: HostFunction = (L) => {
     this.#failure = captureFailure(L);
+    // Lua 5.4 also comes here for an overflow inside `load`, which returns the message.
+    L.setTop(1);
     return 1;
   };
 
-  #operation(scope: Scope, operation: Operation): CFunction {
-    const lua = this.#lua;
+  #operation(operation: Operation): HostFunction {
     return (L) => {
-      const args = [];
-      for (let index = 1, count = lua.lua_gettop(L); index <= count; index++) {
-        const isFunction = lua.lua_type(L, index) === lua.LUA_TFUNCTION;
-        args.push(isFunction ? this.#handlerAt(L, index) : readValue(L, index));
+      const args = new Array<unknown>(L.top());
+      for (let index = 1; index <= args.length; index++) {
+        const type = L.type(index);
+        args[index - 1] =
+          type === "function" ? this.#handlerAt(L, index) : this.#data.read(L, index, type);
       }
       let result;
-      // Other states may run meanwhile, and their strings are not this one's.
-      allocation.before = undefined;
       try {
-        result = perform(scope, operation, args);
+        result = perform(this.#scope, operation, args);
       } catch (error) {
-        return this.#raise(L, error);
-      } finally {
-        allocation.before = this.#limits?.beforeString;
+        return raiseHere(L, summarize(error));
       }
-      pushValue(L, result);
-      if (typeof result === "object") this.#limits?.checkMemory();
+      this.#push(L, result);
       // A loop may spend so long in the host that it seldom reaches the hook.
-      const verdict = this.#limits?.verdict;
-      if (verdict !== undefined) return this.#raise(L, verdict);
-      return 1;
+      const { verdict } = this.#limits;
+      return verdict === undefined ? 1 : raiseHere(L, verdict);
     };
   }
 
   /** Returns a module's compiled chunk and its file. */
-  readonly #findModule: CFunction = (L) => {
+  readonly #findModule: HostFunction = (L) => {
     let chunk;
     try {
-      chunk = this.#modules.find(textAt(L, 1));
+      chunk = this.#modules.find(L.toText(1));
     } catch (error) {
-      return this.#raise(L, error);
+      return raiseHere(L, summarize(error));
     }
-    if (!this.#compile(L, toBytes(chunk.code), `@${chunk.name}`)) return this.#lua.lua_error(L);
-    pushText(L, chunk.name);
+    if (!L.compile(chunk.code, `@${chunk.name}`)) return L.raise();
+    L.pushText(chunk.name);
     return 2;
   };
 
-  #raise(L: State, error: unknown): never {
-    const location = currentLocation(L);
-    pushText(L, location ? `${location}: ${summarize(error)}` : summarize(error));
-    return this.#lua.lua_error(L);
-  }
-
-  #handlerAt(L: State, index: number): Handler {
-    const registry = this.#lua.LUA_REGISTRYINDEX;
-    return this.#handlers.get(this.#lua.lua_topointer(L, index), () => {
-      this.#lua.lua_pushvalue(L, index);
-      const reference = this.#auxiliary.luaL_ref(L, registry);
-      const forget = (): void => {
-        this.#lua.lua_checkstack(this.#state, CALL_SLOTS);
-        this.#auxiliary.luaL_unref(this.#state, registry, reference);
-      };
+  #handlerAt(L: LuaThread, index: number): Handler {
+    return this.#handlers.get(L.identity(index), () => {
+      L.pushCopy(index);
+      const reference = L.keep();
       return {
         run: (event, payload) => this.#call(reference, [event, payload]),
         call: (args, name) => this.#call(reference, args, name !== undefined),
-        forget,
+        forget: () => {
+          this.#state.main.reserve(CALL_SLOTS);
+          this.#state.main.release(reference);
+        },
       };
     });
   }

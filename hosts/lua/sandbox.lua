@@ -1,5 +1,5 @@
 -- Runs first in each plugin's state: takes away what reaches the outside, and adds `api`.
-local host, null = ...
+local host, null, seed = ...
 
 -- Kept here, so that a plugin which redefines these does not break `api`.
 local error, pairs, select, tostring, type = error, pairs, select, tostring, type
@@ -16,8 +16,9 @@ local function keep_only(library, names)
 end
 
 keep_only(_G, [[
-  _G _VERSION assert error getmetatable ipairs next pairs pcall rawequal rawget rawlen rawset select
-  setmetatable tonumber tostring type xpcall coroutine debug math os string table utf8
+  _G _VERSION assert collectgarbage error getmetatable ipairs next pairs pcall rawequal rawget
+  rawlen rawset select setmetatable tonumber tostring type xpcall
+  coroutine debug math os string table utf8
 ]])
 keep_only(os, "clock date difftime time")
 keep_only(debug, "traceback")
@@ -113,23 +114,49 @@ function _G.load(chunk, name, _, ...)
   return load_chunk(chunk, name, "t", ...)
 end
 
--- JavaScript collects fengari's garbage. Asking for a collection is harmless, and common.
-function _G.collectgarbage(option)
-  if option == "count" then
-    error("collectgarbage: fengari cannot count its memory", 2)
+local function mend_fengari()
+  -- JavaScript collects its garbage. Asking for a collection is harmless, and common.
+  function _G.collectgarbage(option)
+    if option == "count" then
+      error("collectgarbage: fengari cannot count its memory", 2)
+    end
+    return 0
   end
-  return 0
+
+  -- It formats in local time even after a "!", and prints the "!".
+  local date, time = os.date, os.time
+  local UTC_ZONE = { z = "+0000", Z = "UTC" }
+  function os.date(format, at)
+    local utc_format = type(format) == "string" and format:match("^!(.*)")
+    if not utc_format or utc_format:find("^%*t") then
+      return date(format, at)
+    end
+    return date(utc_format:gsub("%%(.)", UTC_ZONE), time(date("!*t", at)))
+  end
 end
 
--- fengari formats in local time even after a "!", and prints the "!".
-local date, time = os.date, os.time
-local UTC_ZONE = { z = "+0000", Z = "UTC" }
-function os.date(format, at)
-  local utc_format = type(format) == "string" and format:match("^!(.*)")
-  if not utc_format or utc_format:find("^%*t") then
-    return date(format, at)
+local function mend_wasmoon()
+  -- Its own seed is the same for all states that start within a second.
+  math.randomseed(seed)
+
+  -- Lua runs no hooks in a finalizer, so nothing could stop one. fengari never calls them either.
+  local attach, rawget, rawset, protected = setmetatable, rawget, rawset, pcall
+  function _G.setmetatable(object, metatable)
+    local finalizer = type(metatable) == "table" and rawget(metatable, "__gc")
+    if not finalizer then
+      return attach(object, metatable)
+    end
+    rawset(metatable, "__gc", nil)
+    local attached, result = protected(attach, object, metatable)
+    rawset(metatable, "__gc", finalizer)
+    return attached and result or error(result, 2)
   end
-  return date(utc_format:gsub("%%(.)", UTC_ZONE), time(date("!*t", at)))
+end
+
+if _VERSION == "Lua 5.3" then
+  mend_fengari()
+else
+  mend_wasmoon()
 end
 
 local by_name = {

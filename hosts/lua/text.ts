@@ -1,35 +1,40 @@
-import { type Bytes, fengari, type State } from "./fengari.ts";
-
 /** Up to here, a loop over ASCII is quicker than a call into Node's converters. */
 const SHORT_TEXT = 32;
 const encoder = new TextEncoder();
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
-export function toBytes(text: string): Bytes {
-  if (text.length > SHORT_TEXT) return encoder.encode(text);
-  const bytes = new Uint8Array(text.length);
+/** False if it has met something that is not ASCII. */
+function copyAscii(text: string, target: Uint8Array, start: number): boolean {
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
-    if (code > 0x7f) return encoder.encode(text);
-    bytes[index] = code;
+    if (code > 0x7f) return false;
+    target[start + index] = code;
   }
-  return bytes;
+  return true;
 }
 
-export function toText(bytes: Bytes): string {
-  if (bytes.length > SHORT_TEXT) return decoder.decode(bytes);
-  let text = "";
-  for (const byte of bytes) {
-    if (byte > 0x7f) return decoder.decode(bytes);
-    text += String.fromCharCode(byte);
+export function toBytes(text: string): Uint8Array {
+  if (text.length > SHORT_TEXT) {
+    const { buffer, byteOffset, length } = Buffer.from(text);
+    // Node cuts small buffers from a pool, all of which a string would keep alive.
+    if (length === buffer.byteLength) return new Uint8Array(buffer);
+    return new Uint8Array(buffer, byteOffset, length).slice();
   }
-  return text;
+  const bytes = new Uint8Array(text.length);
+  return copyAscii(text, bytes, 0) ? bytes : encoder.encode(text);
 }
 
-export function textAt(L: State, index: number): string {
-  return toText(fengari().lua.lua_tolstring(L, index));
+/** The target must have room. Returns the number of bytes. */
+export function writeText(text: string, target: Buffer, start: number): number {
+  const isCopied = text.length <= SHORT_TEXT && copyAscii(text, target, start);
+  return isCopied ? text.length : target.write(text, start);
 }
 
-export function pushText(L: State, text: string): void {
-  fengari().lua.lua_pushstring(L, toBytes(text));
+export function readText(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  if (end - start <= SHORT_TEXT) {
+    const codes = new Array<number>(end - start);
+    let all = 0;
+    for (let index = start; index < end; index++) all |= codes[index - start] = bytes[index] ?? 0;
+    if (all <= 0x7f) return String.fromCharCode(...codes);
+  }
+  return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString();
 }

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
+import type { Adapter } from "../adapter.ts";
 import { MIB } from "../limits.ts";
 
 /** Set under [HOST] for all plugins, or in one's own section. */
-export interface Containment {
+export interface SharedOptions {
   /** Milliseconds of its own time for each handler. 0 is no limit. */
   readonly timeout: number;
   /** Bytes, for a sandboxed plugin. */
@@ -10,9 +11,11 @@ export interface Containment {
   readonly isolation: "none" | "process";
   /** How often to start it again after a breakdown. */
   readonly restart: number;
+  /** For Lua. */
+  readonly engine: "fengari" | "wasmoon";
 }
 
-export interface HostOptions extends Containment {
+export interface HostOptions extends SharedOptions {
   /** Milliseconds between `tick` events. */
   readonly tick: number;
   /** The Python interpreter: a path from the host folder, or a command. */
@@ -29,7 +32,7 @@ export interface Prototype {
   readonly at: string;
 }
 
-export interface PluginOptions extends Containment {
+export interface PluginOptions extends SharedOptions {
   /** With `isolation = process`, in place of the host's. */
   readonly python: string | undefined;
   readonly enabled: boolean;
@@ -133,20 +136,23 @@ const count: OptionType<number> = {
   parse: (text) => (/^\d{1,15}$/.test(text) ? Number(text) : undefined),
 };
 
-const isolation: OptionType<Containment["isolation"]> = {
-  expected: "none or process",
-  parse: (text) => (["none", "process"] as const).find((each) => each === text.toLowerCase()),
-};
+function oneOf<Word extends string>(...words: Word[]): OptionType<Word> {
+  return {
+    expected: words.join(" or "),
+    parse: (text) => words.find((each) => each === text.toLowerCase()),
+  };
+}
 
-const CONTAINMENT: OptionTypes<Containment> = {
+const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
   timeout: duration,
   memory: size,
-  isolation,
+  isolation: oneOf("none", "process"),
   restart: count,
+  engine: oneOf("fengari", "wasmoon"),
 };
 
 export const HOST_OPTIONS: OptionTypes<HostOptions> = {
-  ...CONTAINMENT,
+  ...SHARED_OPTIONS,
   tick: period,
   python: filePath,
   store: filePath,
@@ -162,10 +168,11 @@ export const HOST_DEFAULTS: HostOptions = {
   memory: 128 * MIB,
   isolation: "none",
   restart: 3,
+  engine: "fengari",
 };
 
 export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions">> = {
-  ...CONTAINMENT,
+  ...SHARED_OPTIONS,
   enabled: boolean,
   manage: boolean,
   requires: names,
@@ -173,13 +180,18 @@ export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functio
   python: filePath,
 };
 
+/** What decides which options apply to a plugin. */
+type Language = Pick<Adapter, "sandboxed" | "hasEngines">;
+
 /** A plugin takes over only those of the host's options that can apply to it. */
-export function pluginDefaults(host: HostOptions, sandboxed: boolean): PluginOptions {
+export function pluginDefaults(host: HostOptions, language?: Language): PluginOptions {
+  const { sandboxed, hasEngines } = language ?? {};
   return {
     timeout: host.timeout,
     restart: host.restart,
     memory: sandboxed ? host.memory : HOST_DEFAULTS.memory,
     isolation: sandboxed ? "none" : host.isolation,
+    engine: hasEngines ? host.engine : HOST_DEFAULTS.engine,
     python: undefined,
     enabled: true,
     manage: false,
@@ -194,11 +206,12 @@ export function pluginDefaults(host: HostOptions, sandboxed: boolean): PluginOpt
 export function idleOptions(
   own: Partial<PluginOptions>,
   all: PluginOptions,
-  sandboxed: boolean,
+  { sandboxed, hasEngines }: Language,
 ): string[] {
   return [
     sandboxed && own.isolation === "process" && "isolation is for Python and native plugins",
     !sandboxed && own.memory !== undefined && "memory is for Lua and JS plugins",
+    !hasEngines && own.engine !== undefined && "engine is for Lua plugins",
     own.python !== undefined && all.isolation !== "process" && "python needs isolation = process",
   ].filter((problem) => problem !== false);
 }

@@ -82,6 +82,7 @@ interface SharedSettings {
   memory?: number | string;
   isolation?: "none" | "process";
   restart?: number;
+  engine?: "fengari" | "wasmoon";
   python?: string;
 }
 

@@ -2,13 +2,19 @@ import { LIBRARY } from "../support/folder.ts";
 import { c, cpp } from "./native-engines.ts";
 import { js, lua, python } from "./script-engines.ts";
 
-const inProcess = (engine) => ({ ...engine, name: `${engine.name} in a process`, isolated: true });
+const inProcess = (engine) => ({
+  ...engine,
+  name: `${engine.name} in a process`,
+  isolated: true,
+  setting: "isolation = process",
+});
+const wasmoon = { ...lua, name: "wasmoon", setting: "engine = wasmoon" };
 export const PROCESS_ENGINES = [inProcess(c), inProcess(python)];
 
-export const SCRIPT_ENGINES = [python, lua, js, PROCESS_ENGINES[1]];
-/** One for each adapter. */
-export const LANGUAGES = [c, python, lua, js];
-export const ENGINES = [c, cpp, python, lua, js, ...PROCESS_ENGINES];
+export const SCRIPT_ENGINES = [python, lua, wasmoon, js, PROCESS_ENGINES[1]];
+/** One for each engine that runs in the host's process. */
+export const LANGUAGES = [c, python, lua, wasmoon, js];
+export const ENGINES = [c, cpp, python, lua, wasmoon, js, ...PROCESS_ENGINES];
 
 function spell(engine, node) {
   if (typeof node !== "object") return engine.literal(node);

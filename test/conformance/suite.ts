@@ -6,11 +6,11 @@ import { LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts"
 export function filesFor(plugins, ini = "") {
   const entries = Object.entries(plugins);
   const listings = entries.map(([name, [engine]]) => `${name} = ${referenceOf(engine, name)}`);
-  const isolations = entries
-    .filter(([, [engine]]) => engine.isolated)
-    .map(([name]) => `[${name}]\nisolation = process`);
+  const settings = entries
+    .filter(([, [engine]]) => engine.setting)
+    .map(([name, [engine]]) => `[${name}]\n${engine.setting}`);
   return Object.fromEntries([
-    ["plugins.ini", ["[PLUGINS]", ...listings, ini, ...isolations].join("\n")],
+    ["plugins.ini", ["[PLUGINS]", ...listings, ini, ...settings].join("\n")],
     ...entries.map(([name, [engine, program]]) => [
       `plugins/${engine.path(name)}`,
       sourceOf(engine, program),
@@ -20,7 +20,7 @@ export function filesFor(plugins, ini = "") {
 
 /** For a folder that lists no plugins. */
 export function hostOptionsFor(engine) {
-  return engine.isolated ? "[HOST]\nisolation = process\n" : "";
+  return engine.setting ? `[HOST]\n${engine.setting}\n` : "";
 }
 
 export function startMixed(plugins, ini = "") {

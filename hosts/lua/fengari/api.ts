@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";
-import { lazy } from "../../src/lazy.ts";
+import { lazy } from "../../../src/lazy.ts";
 
 // fengari ships no types. These cover the part of Lua's C API that the adapter uses.
 
@@ -21,45 +21,30 @@ interface Lua {
   LUA_OK: number;
   LUA_MASKCOUNT: number;
   LUA_REGISTRYINDEX: number;
-  LUA_TNONE: number;
-  LUA_TNIL: number;
-  LUA_TBOOLEAN: number;
-  LUA_TNUMBER: number;
-  LUA_TSTRING: number;
-  LUA_TTABLE: number;
-  LUA_TFUNCTION: number;
   lua_Debug: new () => DebugRecord;
-  lua_absindex(L: State, index: number): number;
   lua_atnativeerror(L: State, handler: CFunction): void;
-  lua_call(L: State, args: number, results: number): void;
   lua_checkstack(L: State, extra: number): boolean;
   lua_createtable(L: State, items: number, fields: number): void;
   lua_error(L: State): never;
-  lua_getfield(L: State, index: number, key: Bytes): number;
   lua_getmetatable(L: State, index: number): boolean;
   lua_getinfo(L: State, what: Bytes, record: DebugRecord): number;
   lua_getstack(L: State, level: number, record: DebugRecord): number;
   lua_gettop(L: State): number;
   lua_next(L: State, index: number): number;
   lua_pcall(L: State, args: number, results: number, handler: number): number;
-  lua_pop(L: State, count: number): void;
   lua_pushboolean(L: State, value: boolean): void;
   lua_pushcfunction(L: State, fn: CFunction): void;
   lua_pushinteger(L: State, value: number): void;
   lua_pushnil(L: State): void;
   lua_pushnumber(L: State, value: number): void;
-  lua_pushstring(L: State, value: Bytes): void;
   lua_pushvalue(L: State, index: number): void;
-  lua_rawequal(L: State, first: number, second: number): number;
   lua_rawset(L: State, index: number): void;
   lua_rawgeti(L: State, index: number, key: number): number;
-  lua_rawseti(L: State, index: number, key: number): void;
-  lua_setfield(L: State, index: number, key: Bytes): void;
   lua_sethook(L: State, hook: (L: State) => void, mask: number, count: number): void;
   lua_setmetatable(L: State, index: number): void;
   lua_settop(L: State, index: number): void;
   lua_toboolean(L: State, index: number): boolean;
-  lua_tolstring(L: State, index: number): Bytes;
+  lua_tolstring(L: State, index: number): Bytes | null;
   lua_tonumber(L: State, index: number): number;
   lua_topointer(L: State, index: number): object;
   lua_touserdata(L: State, index: number): unknown;
@@ -72,7 +57,6 @@ interface Auxiliary {
   luaL_newstate(): State;
   luaL_ref(L: State, table: number): number;
   luaL_traceback(L: State, thread: State, message: null, level: number): void;
-  luaL_typename(L: State, index: number): Bytes;
   luaL_unref(L: State, table: number, reference: number): void;
 }
 
@@ -80,14 +64,18 @@ export interface Fengari {
   lua: Lua;
   lauxlib: Auxiliary;
   lualib: { luaL_openlibs(L: State): void };
+  /** lua_pushstring, without its copy of the bytes. */
+  adoptString(L: State, bytes: Bytes): void;
 }
 
-/** `before` is told the size of each string that fengari is about to make, and may throw. */
-export const allocation: { before: ((bytes: number) => void) | undefined } = { before: undefined };
+/** `payer` is told the size of each string that fengari is about to make, and may throw. */
+export const allocation: { payer: { beforeString(bytes: number): void } | undefined } = {
+  payer: undefined,
+};
 
 /** fengari keeps each string in a Uint8Array. This is the constructor that it gets for them. */
 function AnnouncedBytes(source: number | ArrayLike<number> = 0): Uint8Array {
-  allocation.before?.(typeof source === "number" ? source : source.length);
+  allocation.payer?.beforeString(typeof source === "number" ? source : source.length);
   return new Uint8Array(source as number);
 }
 AnnouncedBytes.prototype = Uint8Array.prototype;
@@ -95,7 +83,7 @@ AnnouncedBytes.from = AnnouncedBytes;
 AnnouncedBytes.of = (...bytes: number[]): Uint8Array => AnnouncedBytes(bytes);
 
 /** A copy of fengari's modules for us alone, since it has no allocator to hook. */
-export const fengari = lazy((require) => {
+export const loadFengari = lazy((require): Fengari => {
   const modules = new Map<string, { exports: unknown }>();
   const load = (file: string): unknown => {
     let module = modules.get(file);
@@ -111,5 +99,14 @@ export const fengari = lazy((require) => {
     run(module, inner, AnnouncedBytes);
     return module.exports;
   };
-  return load(require.resolve("fengari")) as Fengari;
+  const inside = (name: string): unknown => load(require.resolve(`fengari/src/${name}.js`));
+  const exported = inside("fengari") as Fengari;
+  const strings = inside("lstring") as { luaS_bless(L: State, bytes: Bytes): object };
+  const objects = inside("lobject") as { pushsvalue2s(L: State, text: object): void };
+  return {
+    ...exported,
+    adoptString(L, bytes) {
+      objects.pushsvalue2s(L, strings.luaS_bless(L, bytes));
+    },
+  };
 });

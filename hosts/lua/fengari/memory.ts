@@ -1,6 +1,7 @@
 import { getHeapStatistics } from "node:v8";
-import type { MemoryBudget } from "../../src/memory.ts";
-import type { State } from "./fengari.ts";
+import type { MemoryBudget } from "../../../src/memory.ts";
+import { OUT_OF_MEMORY } from "../engine.ts";
+import type { State } from "./api.ts";
 
 /** What V8 spends on each of fengari's objects, in bytes, as measured on Node 20 for x64. */
 const COST = {
@@ -15,6 +16,8 @@ const COST = {
 };
 /** A state is measured again only after this share of the limit may have been allocated. */
 const TOLERANCE = 1 / 16;
+/** After the memory has run out, there must still be room for the error message. */
+const SMALL_STRING = 4096;
 
 /** The fields of fengari's tables, strings, closures, prototypes and threads that hold memory. */
 interface Internals {
@@ -74,27 +77,33 @@ function measure(state: State): number {
  * Holds one state to its budget. Strings are announced before they are made. Tables and the rest
  * show as growth of Node's heap. When either could have used up the room, the state is measured.
  */
-export class LuaMemory {
+export class FengariMemory {
   #live = 0;
   #newStringBytes = 0;
   #lowestHeap = Infinity;
+  #hasRunOut = false;
 
   constructor(
     private readonly state: State,
     private readonly budget: MemoryBudget,
+    private readonly runOut: () => void,
   ) {
     budget.measureEngine = () => (this.#live = measure(state));
   }
 
-  allowsString(bytes: number): boolean {
+  /** Throws before a string is made that does not fit. */
+  beforeString(bytes: number): void {
     this.#newStringBytes += bytes;
-    return this.#newStringBytes < this.#room() || this.#fits(bytes);
+    const isAllowed = this.#hasRunOut
+      ? bytes < SMALL_STRING
+      : this.#newStringBytes < this.#room() || this.#fits(bytes);
+    if (!isAllowed) throw new Error(OUT_OF_MEMORY);
   }
 
-  isWithinBudget(): boolean {
+  check(): void {
     const heap = getHeapStatistics().used_heap_size;
     this.#lowestHeap = Math.min(this.#lowestHeap, heap);
-    return heap - this.#lowestHeap + this.#newStringBytes < this.#room() || this.#fits(0);
+    if (heap - this.#lowestHeap + this.#newStringBytes >= this.#room()) this.#fits(0);
   }
 
   #room(): number {
@@ -106,6 +115,8 @@ export class LuaMemory {
     this.#live = measure(this.state);
     this.#newStringBytes = extra;
     this.#lowestHeap = Infinity;
-    return this.#live + this.budget.stored() + extra <= this.budget.limit;
+    this.#hasRunOut = this.#live + this.budget.stored() + extra > this.budget.limit;
+    if (this.#hasRunOut) this.runOut();
+    return !this.#hasRunOut;
   }
 }

@@ -1,0 +1,92 @@
+import type { MemoryBudget } from "../../src/memory.ts";
+
+// What the adapter needs of a Lua: its C API, with JavaScript's strings and functions.
+
+/** By the number that `lua_type` gives. */
+export const TYPE_NAMES = [
+  "nil",
+  "boolean",
+  "userdata",
+  "number",
+  "string",
+  "table",
+  "function",
+  "userdata",
+  "thread",
+] as const;
+export type LuaType = (typeof TYPE_NAMES)[number];
+
+export const OUT_OF_MEMORY = "not enough memory";
+
+/** Takes its arguments from the stack, and returns how many results it has left there. */
+export type HostFunction = (L: LuaThread) => number;
+export type Hook = (L: LuaThread) => void;
+
+/** The stack of the main thread, or of a coroutine. Indices are as in the C API. */
+export interface LuaThread {
+  top(): number;
+  setTop(index: number): void;
+  /** False if the stack cannot grow that far. */
+  reserve(slots: number): boolean;
+
+  type(index: number): LuaType;
+  toBoolean(index: number): boolean;
+  /** A bigint for an integer that no number can hold. */
+  toNumber(index: number): number | bigint;
+  toText(index: number): string;
+  /** The same for the same table or function, while it lives. */
+  identity(index: number): unknown;
+
+  pushNil(): void;
+  pushBoolean(value: boolean): void;
+  /** As an integer, if it is one that the engine can hold. */
+  pushNumber(value: number): void;
+  pushText(text: string): void;
+  pushTable(): void;
+  pushFunction(fn: HostFunction): void;
+  pushCopy(index: number): void;
+
+  /** Pops a value into the registry. */
+  keep(): number;
+  pushKept(reference: number): void;
+  release(reference: number): void;
+
+  /** Pops a value and a key into the table below them. */
+  setField(): void;
+  next(table: number): boolean;
+  /** False, with nothing pushed, if it has none. */
+  pushMetatable(index: number): boolean;
+  /** Pops it, for the table below. */
+  setMetatable(): void;
+  /** Pushes the result, if there is such a metamethod. */
+  callMetamethod(index: number, name: string): boolean;
+
+  /** Pushes the function, or else the message. Bytecode is refused. */
+  compile(code: string, name: string): boolean;
+  /** Leaves one result, or else what the message handler at `handler` made of the error. */
+  protectedCall(args: number, handler: number): boolean;
+  /** From a host function or a hook: raises the value on top. */
+  raise(): never;
+
+  /** Level 0 is the running function. */
+  frame(level: number): { source: string; line: number } | undefined;
+  pushTraceback(): void;
+  /** Coroutines inherit it. */
+  setHook(hook: Hook, everyInstructions: number): void;
+}
+
+/** One plugin's Lua. */
+export interface LuaState {
+  readonly main: LuaThread;
+  openLibraries(): void;
+  /**
+   * Calls `runOut` when the state is past its budget. Returns a check, to be made every so many
+   * instructions and after the host has made tables.
+   */
+  limitMemory(budget: MemoryBudget, runOut: () => void): () => void;
+}
+
+export interface LuaEngine {
+  describe(): string;
+  createState(): LuaState;
+}

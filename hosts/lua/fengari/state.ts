@@ -1,0 +1,209 @@
+import { messageOf } from "../../../src/errors.ts";
+import { versionOf } from "../../../src/lazy.ts";
+import type { MemoryBudget } from "../../../src/memory.ts";
+import {
+  type Hook,
+  type HostFunction,
+  type LuaEngine,
+  type LuaState,
+  type LuaThread,
+  type LuaType,
+  TYPE_NAMES,
+} from "../engine.ts";
+import { readText, toBytes } from "../text.ts";
+import { allocation, type CFunction, loadFengari, type State } from "./api.ts";
+import { FengariMemory } from "./memory.ts";
+
+class FengariThread implements LuaThread {
+  readonly #lua = loadFengari().lua;
+  readonly #auxiliary = loadFengari().lauxlib;
+  readonly #owner: FengariState;
+  readonly #L: State;
+
+  constructor(owner: FengariState, L: State) {
+    this.#owner = owner;
+    this.#L = L;
+  }
+
+  top(): number {
+    return this.#lua.lua_gettop(this.#L);
+  }
+
+  setTop(index: number): void {
+    this.#lua.lua_settop(this.#L, index);
+  }
+
+  reserve(slots: number): boolean {
+    return this.#lua.lua_checkstack(this.#L, slots);
+  }
+
+  type(index: number): LuaType {
+    return TYPE_NAMES[this.#lua.lua_type(this.#L, index)] ?? "nil";
+  }
+
+  toBoolean(index: number): boolean {
+    return this.#lua.lua_toboolean(this.#L, index);
+  }
+
+  toNumber(index: number): number {
+    return this.#lua.lua_tonumber(this.#L, index);
+  }
+
+  toText(index: number): string {
+    const bytes = this.#lua.lua_tolstring(this.#L, index);
+    return bytes ? readText(bytes) : "";
+  }
+
+  identity(index: number): unknown {
+    return this.#lua.lua_topointer(this.#L, index);
+  }
+
+  pushNil(): void {
+    this.#lua.lua_pushnil(this.#L);
+  }
+
+  pushBoolean(value: boolean): void {
+    this.#lua.lua_pushboolean(this.#L, value);
+  }
+
+  pushNumber(value: number): void {
+    // fengari's integers have 32 bits.
+    if ((value | 0) === value) this.#lua.lua_pushinteger(this.#L, value);
+    else this.#lua.lua_pushnumber(this.#L, value);
+  }
+
+  pushText(text: string): void {
+    const bytes = toBytes(text);
+    this.#owner.memory?.beforeString(bytes.length);
+    loadFengari().adoptString(this.#L, bytes);
+  }
+
+  pushTable(): void {
+    this.#lua.lua_createtable(this.#L, 0, 0);
+  }
+
+  pushFunction(fn: HostFunction): void {
+    this.#lua.lua_pushcfunction(this.#L, this.#owner.wrap(fn));
+  }
+
+  pushCopy(index: number): void {
+    this.#lua.lua_pushvalue(this.#L, index);
+  }
+
+  keep(): number {
+    return this.#auxiliary.luaL_ref(this.#L, this.#lua.LUA_REGISTRYINDEX);
+  }
+
+  pushKept(reference: number): void {
+    this.#lua.lua_rawgeti(this.#L, this.#lua.LUA_REGISTRYINDEX, reference);
+  }
+
+  release(reference: number): void {
+    this.#auxiliary.luaL_unref(this.#L, this.#lua.LUA_REGISTRYINDEX, reference);
+  }
+
+  setField(): void {
+    this.#lua.lua_rawset(this.#L, -3);
+  }
+
+  next(table: number): boolean {
+    return Boolean(this.#lua.lua_next(this.#L, table));
+  }
+
+  pushMetatable(index: number): boolean {
+    return this.#lua.lua_getmetatable(this.#L, index);
+  }
+
+  setMetatable(): void {
+    this.#lua.lua_setmetatable(this.#L, -2);
+  }
+
+  callMetamethod(index: number, name: string): boolean {
+    return this.#auxiliary.luaL_callmeta(this.#L, index, toBytes(name));
+  }
+
+  compile(code: string, name: string): boolean {
+    const bytes = toBytes(code);
+    const load = (): number =>
+      this.#auxiliary.luaL_loadbufferx(this.#L, bytes, bytes.length, toBytes(name), toBytes("t"));
+    return this.#owner.charged(load) === this.#lua.LUA_OK;
+  }
+
+  protectedCall(args: number, handler: number): boolean {
+    const call = (): number => this.#lua.lua_pcall(this.#L, args, 1, handler);
+    return this.#owner.charged(call) === this.#lua.LUA_OK;
+  }
+
+  raise(): never {
+    return this.#lua.lua_error(this.#L);
+  }
+
+  frame(level: number): ReturnType<LuaThread["frame"]> {
+    const record = new this.#lua.lua_Debug();
+    if (!this.#lua.lua_getstack(this.#L, level, record)) return undefined;
+    this.#lua.lua_getinfo(this.#L, toBytes("Sl"), record);
+    return { source: readText(record.source), line: record.currentline };
+  }
+
+  pushTraceback(): void {
+    this.#auxiliary.luaL_traceback(this.#L, this.#L, null, 1);
+  }
+
+  setHook(hook: Hook, every: number): void {
+    this.#lua.lua_sethook(this.#L, this.#owner.wrap(hook), this.#lua.LUA_MASKCOUNT, every);
+  }
+}
+
+class FengariState implements LuaState {
+  readonly #L = loadFengari().lauxlib.luaL_newstate();
+  readonly main: LuaThread = new FengariThread(this, this.#L);
+  memory: FengariMemory | undefined;
+  readonly #wrapped = new Map<HostFunction | Hook, CFunction>();
+
+  constructor() {
+    const { lua } = loadFengari();
+    // fengari can throw a JavaScript error, for a string that is too long, say.
+    lua.lua_atnativeerror(this.#L, (L) => {
+      this.#thread(L).pushText(messageOf(lua.lua_touserdata(L, 1)));
+      return 1;
+    });
+  }
+
+  openLibraries(): void {
+    this.charged(() => {
+      loadFengari().lualib.luaL_openlibs(this.#L);
+    });
+  }
+
+  limitMemory(budget: MemoryBudget, runOut: () => void): () => void {
+    const memory = (this.memory = new FengariMemory(this.#L, budget, runOut));
+    return memory.check.bind(memory);
+  }
+
+  wrap(fn: HostFunction | Hook): CFunction {
+    let wrapped = this.#wrapped.get(fn);
+    if (!wrapped) this.#wrapped.set(fn, (wrapped = (L) => fn(this.#thread(L)) as number));
+    return wrapped;
+  }
+
+  /** The strings that fengari makes meanwhile are this state's. */
+  charged<Result>(work: () => Result): Result {
+    const outer = allocation.payer;
+    allocation.payer = this.memory;
+    try {
+      return work();
+    } finally {
+      allocation.payer = outer;
+    }
+  }
+
+  #thread(L: State): LuaThread {
+    return L === this.#L ? this.main : new FengariThread(this, L);
+  }
+}
+
+/** Lua 5.3, written in JavaScript. */
+export const fengari: LuaEngine = {
+  describe: () => `fengari ${versionOf("fengari")} (Lua 5.3)`,
+  createState: () => new FengariState(),
+};

@@ -1,0 +1,75 @@
+/** An address in an instance's memory. Functions have an index in its table instead. */
+export type Pointer = number;
+
+export type Imports = Record<string, Record<string, unknown>>;
+
+/** What we use of `WebAssembly`, for which Node's types have no declarations. */
+export const wasm = Reflect.get(globalThis, "WebAssembly") as {
+  Module: (new (bytes: Uint8Array) => object) & {
+    imports(module: object): { module: string; name: string }[];
+  };
+  Instance: new (module: object, imports: Imports) => { exports: unknown };
+};
+
+/** What we use of the exports of wasmoon's glue.wasm: Lua 5.4's C API, and Emscripten's runtime. */
+export interface Exports {
+  readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): void };
+  readonly __indirect_function_table: {
+    get(index: number): unknown;
+    set(index: number, fn: unknown): void;
+    grow(entries: number): number;
+  };
+  __wasm_call_ctors(): void;
+  emscripten_stack_init(): void;
+  stackSave(): Pointer;
+  stackRestore(pointer: Pointer): void;
+  setThrew(threw: number, value: number): void;
+  malloc(bytes: number): Pointer;
+  free(pointer: Pointer): void;
+
+  lua_checkstack(L: Pointer, extra: number): number;
+  lua_createtable(L: Pointer, items: number, fields: number): void;
+  lua_error(L: Pointer): never;
+  lua_getglobal(L: Pointer, name: Pointer): number;
+  lua_gethookcount(L: Pointer): number;
+  lua_getinfo(L: Pointer, what: Pointer, record: Pointer): number;
+  lua_getmetatable(L: Pointer, index: number): number;
+  lua_getstack(L: Pointer, level: number, record: Pointer): number;
+  lua_gettop(L: Pointer): number;
+  lua_isinteger(L: Pointer, index: number): number;
+  lua_next(L: Pointer, index: number): number;
+  lua_pcallk(L: Pointer, args: number, results: 1, handler: number, context: 0, next: 0): number;
+  lua_pushboolean(L: Pointer, value: number): void;
+  lua_pushcclosure(L: Pointer, fn: number, upvalues: 0): void;
+  lua_pushinteger(L: Pointer, value: bigint): void;
+  lua_pushlstring(L: Pointer, text: Pointer, length: number): void;
+  lua_pushnil(L: Pointer): void;
+  lua_pushnumber(L: Pointer, value: number): void;
+  lua_pushvalue(L: Pointer, index: number): void;
+  lua_rawgeti(L: Pointer, index: number, key: bigint): number;
+  lua_rawset(L: Pointer, index: number): void;
+  lua_sethook(L: Pointer, hook: number, mask: number, count: number): void;
+  lua_setmetatable(L: Pointer, index: number): void;
+  lua_settop(L: Pointer, index: number): void;
+  lua_toboolean(L: Pointer, index: number): number;
+  lua_tointegerx(L: Pointer, index: number, isNumber: 0): bigint;
+  lua_tolstring(L: Pointer, index: number, length: Pointer): Pointer;
+  lua_tonumberx(L: Pointer, index: number, isNumber: 0): number;
+  lua_topointer(L: Pointer, index: number): Pointer;
+  lua_type(L: Pointer, index: number): number;
+  luaL_callmeta(L: Pointer, index: number, name: Pointer): number;
+  luaL_loadbufferx(L: Pointer, code: Pointer, size: number, name: Pointer, mode: Pointer): number;
+  luaL_newstate(): Pointer;
+  luaL_openlibs(L: Pointer): void;
+  luaL_ref(L: Pointer, table: number): number;
+  luaL_traceback(L: Pointer, thread: Pointer, message: 0, level: number): void;
+  luaL_unref(L: Pointer, table: number, reference: number): void;
+}
+
+export const LUA_OK = 0;
+export const LUA_MASKCOUNT = 8;
+export const LUA_REGISTRYINDEX = -1_001_000;
+
+// Layouts of Lua 5.4 for wasm32, which is why package.json names one version of wasmoon.
+export const LUA_DEBUG = { bytes: 112, source: 16, currentline: 24 };
+export const LUA_STATE = { allowhook: 7 };

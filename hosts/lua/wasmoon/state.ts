@@ -1,0 +1,244 @@
+import { versionOf } from "../../../src/lazy.ts";
+import type { MemoryBudget } from "../../../src/memory.ts";
+import {
+  type Hook,
+  type HostFunction,
+  type LuaEngine,
+  type LuaState,
+  type LuaThread,
+  type LuaType,
+  TYPE_NAMES,
+} from "../engine.ts";
+import {
+  type Exports,
+  LUA_DEBUG,
+  LUA_MASKCOUNT,
+  LUA_OK,
+  LUA_REGISTRYINDEX,
+  LUA_STATE,
+  type Pointer,
+} from "./api.ts";
+import { Machine } from "./machine.ts";
+import { type Collector, WasmoonMemory } from "./memory.ts";
+
+const MAX_INTEGER = 2 ** 53;
+
+class WasmoonThread implements LuaThread {
+  readonly #owner: WasmoonState;
+  readonly #machine: Machine;
+  readonly #api: Exports;
+  readonly #L: Pointer;
+
+  constructor(owner: WasmoonState, L: Pointer) {
+    this.#owner = owner;
+    this.#machine = owner.machine;
+    this.#api = owner.machine.api;
+    this.#L = L;
+  }
+
+  top(): number {
+    return this.#api.lua_gettop(this.#L);
+  }
+
+  setTop(index: number): void {
+    if (this.#machine.isSound) this.#api.lua_settop(this.#L, index);
+  }
+
+  reserve(slots: number): boolean {
+    return this.#machine.isSound && this.#api.lua_checkstack(this.#L, slots) !== 0;
+  }
+
+  type(index: number): LuaType {
+    return TYPE_NAMES[this.#api.lua_type(this.#L, index)] ?? "nil";
+  }
+
+  toBoolean(index: number): boolean {
+    return this.#api.lua_toboolean(this.#L, index) !== 0;
+  }
+
+  toNumber(index: number): number | bigint {
+    const number = this.#api.lua_tonumberx(this.#L, index, 0);
+    if (Math.abs(number) < MAX_INTEGER || !this.#api.lua_isinteger(this.#L, index)) return number;
+    const integer = this.#api.lua_tointegerx(this.#L, index, 0);
+    return integer > MAX_INTEGER || integer < -MAX_INTEGER ? integer : number;
+  }
+
+  toText(index: number): string {
+    const { record } = this.#owner;
+    const start = this.#api.lua_tolstring(this.#L, index, record);
+    return this.#machine.read(start, this.#machine.bytes.readUInt32LE(record));
+  }
+
+  identity(index: number): unknown {
+    return this.#api.lua_topointer(this.#L, index);
+  }
+
+  pushNil(): void {
+    this.#api.lua_pushnil(this.#L);
+  }
+
+  pushBoolean(value: boolean): void {
+    this.#api.lua_pushboolean(this.#L, Number(value));
+  }
+
+  pushNumber(value: number): void {
+    const isInteger = Number.isInteger(value) && Math.abs(value) <= MAX_INTEGER;
+    if (isInteger) this.#api.lua_pushinteger(this.#L, BigInt(value));
+    else this.#api.lua_pushnumber(this.#L, value);
+  }
+
+  pushText(text: string): void {
+    this.#machine.lend(text, this.#pushBytes);
+  }
+
+  readonly #pushBytes = (address: Pointer, length: number): void => {
+    this.#api.lua_pushlstring(this.#L, address, length);
+  };
+
+  pushTable(): void {
+    this.#api.lua_createtable(this.#L, 0, 0);
+  }
+
+  pushFunction(fn: HostFunction): void {
+    this.#api.lua_pushcclosure(this.#L, this.#owner.pointerTo(fn, "lua_CFunction"), 0);
+  }
+
+  pushCopy(index: number): void {
+    this.#api.lua_pushvalue(this.#L, index);
+  }
+
+  keep(): number {
+    return this.#api.luaL_ref(this.#L, LUA_REGISTRYINDEX);
+  }
+
+  pushKept(reference: number): void {
+    this.#api.lua_rawgeti(this.#L, LUA_REGISTRYINDEX, BigInt(reference));
+  }
+
+  release(reference: number): void {
+    if (this.#machine.isSound) this.#api.luaL_unref(this.#L, LUA_REGISTRYINDEX, reference);
+  }
+
+  setField(): void {
+    this.#api.lua_rawset(this.#L, -3);
+  }
+
+  next(table: number): boolean {
+    return this.#api.lua_next(this.#L, table) !== 0;
+  }
+
+  pushMetatable(index: number): boolean {
+    return this.#api.lua_getmetatable(this.#L, index) !== 0;
+  }
+
+  setMetatable(): void {
+    this.#api.lua_setmetatable(this.#L, -2);
+  }
+
+  callMetamethod(index: number, name: string): boolean {
+    return this.#api.luaL_callmeta(this.#L, index, this.#machine.constant(name)) !== 0;
+  }
+
+  compile(code: string, name: string): boolean {
+    const machine = this.#machine;
+    const load = (address: Pointer, length: number): number =>
+      this.#api.luaL_loadbufferx(
+        this.#L,
+        address,
+        length,
+        machine.constant(name),
+        machine.constant("t"),
+      );
+    return machine.lend(code, load) === LUA_OK;
+  }
+
+  protectedCall(args: number, handler: number): boolean {
+    const status = this.#api.lua_pcallk(this.#L, args, 1, handler, 0, 0);
+    // A few instructions can make a large string, and the hook has not seen them.
+    this.#owner.memory?.check();
+    return status === LUA_OK;
+  }
+
+  raise(): never {
+    this.#machine.assertSound();
+    // Lua turns hooks off while one runs, and an error leaves them so. The `__close` functions of a
+    // coroutine that it ends could then run for ever.
+    this.#machine.bytes[this.#L + LUA_STATE.allowhook] = 1;
+    return this.#api.lua_error(this.#L);
+  }
+
+  frame(level: number): ReturnType<LuaThread["frame"]> {
+    const machine = this.#machine;
+    const { record } = this.#owner;
+    machine.assertSound();
+    if (!this.#api.lua_getstack(this.#L, level, record)) return undefined;
+    this.#api.lua_getinfo(this.#L, machine.constant("Sl"), record);
+    return {
+      source: machine.read(machine.bytes.readUInt32LE(record + LUA_DEBUG.source)),
+      line: machine.bytes.readInt32LE(record + LUA_DEBUG.currentline),
+    };
+  }
+
+  pushTraceback(): void {
+    this.#api.luaL_traceback(this.#L, this.#L, 0, 1);
+  }
+
+  setHook(hook: Hook, every: number): void {
+    // Setting it walks the whole call stack.
+    if (this.#api.lua_gethookcount(this.#L) === every) return;
+    this.#api.lua_sethook(this.#L, this.#owner.pointerTo(hook, "lua_Hook"), LUA_MASKCOUNT, every);
+  }
+}
+
+class WasmoonState implements LuaState {
+  readonly machine = new Machine();
+  /** For what the C API writes through a pointer. */
+  readonly record = this.machine.api.malloc(LUA_DEBUG.bytes);
+  readonly #L = this.machine.api.luaL_newstate();
+  readonly main: LuaThread = new WasmoonThread(this, this.#L);
+  memory: WasmoonMemory | undefined;
+  readonly #pointers = new Map<HostFunction | Hook, number>();
+  #collectGarbage = 0;
+
+  openLibraries(): void {
+    const { api } = this.machine;
+    api.luaL_openlibs(this.#L);
+    // lua_gc is not among the exports.
+    api.lua_getglobal(this.#L, this.machine.constant("collectgarbage"));
+    this.#collectGarbage = this.main.keep();
+  }
+
+  limitMemory(budget: MemoryBudget, runOut: () => void): () => void {
+    const memory = (this.memory = new WasmoonMemory(this.machine, this.#collector, budget, runOut));
+    return memory.check.bind(memory);
+  }
+
+  pointerTo(fn: HostFunction | Hook, type: "lua_CFunction" | "lua_Hook"): number {
+    let pointer = this.#pointers.get(fn);
+    if (pointer === undefined) {
+      pointer = this.machine.addFunction(type, (L) =>
+        fn(L === this.#L ? this.main : new WasmoonThread(this, L)),
+      );
+      this.#pointers.set(fn, pointer);
+    }
+    return pointer;
+  }
+
+  readonly #collector: Collector = (option) => {
+    const { main } = this;
+    if (!main.reserve(2)) return 0;
+    main.pushKept(this.#collectGarbage);
+    main.pushText(option);
+    // It fails if the stack is about to overflow anyway.
+    this.machine.api.lua_pcallk(this.#L, 1, 1, 0, 0, 0);
+    const result = Number(main.toNumber(-1));
+    main.setTop(-2);
+    return result;
+  };
+}
+
+/** Lua 5.4 itself, compiled to WebAssembly. */
+export const wasmoon: LuaEngine = {
+  describe: () => `wasmoon ${versionOf("wasmoon")} (Lua 5.4)`,
+  createState: () => new WasmoonState(),
+};
