@@ -11,6 +11,7 @@ Every function may be called from any thread. Handlers run on the main thread.
 
 from __future__ import annotations
 
+import functools as _functools
 from typing import Any as _Any
 from typing import Callable as _Callable
 from typing import TypeVar as _TypeVar
@@ -73,6 +74,10 @@ def off(event: str | _Handler | None = None, handler: _Handler | None = None) ->
 def send(event: str, payload: object = "") -> bool:
     """Runs every handler of the event with text or data. False if one called `stop`."""
     return _link.send(event, payload)
+
+
+# That one is for editors. A call through it would make each event a tenth slower.
+globals()["send"] = _functools.wraps(send)(_link.send)
 
 
 def stop() -> None:

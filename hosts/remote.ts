@@ -20,11 +20,14 @@ export interface HostSide {
   wake(): void;
 }
 
+/** The short way to run a handler, with C strings. Returns null for success, else a reply. */
+export type Run = (handler: number, event: string, payload: string) => string | null;
+
 /** What we call. */
 export interface Link {
   request(message: string): string;
-  /** The short way to run a handler with C strings. Returns null for success, else a reply. */
-  run?(handler: number, event: string, payload: string, isData: boolean): string | null;
+  readonly runWithText?: Run;
+  readonly runWithData?: Run;
 }
 
 /** For a language that finds its imports itself. */
@@ -104,8 +107,8 @@ export class Remote implements HostSide {
     if (!server?.scope.guard.onStack) {
       return this.request(JSON.stringify([plugin, "send", event, payload]));
     }
-    const reply = server.serve("send", [event, payload]);
-    return "value" in reply && reply.value === true && !reply.late ? null : JSON.stringify(reply);
+    const reply = server.send(event, payload);
+    return reply ? JSON.stringify(reply) : null;
   }
 
   wake(): void {
@@ -117,11 +120,12 @@ export class Remote implements HostSide {
     return {
       run: (event, payload) => {
         const text = toText(payload);
-        if (!link.run || text.includes("\0") || event.includes("\0")) {
+        const run = typeof payload === "string" ? link.runWithText : link.runWithData;
+        if (!run || text.includes("\0") || event.includes("\0")) {
           this.tell("run", id, event, payload);
           return;
         }
-        const reply = link.run(id, event, text, typeof payload !== "string");
+        const reply = run(id, event, text);
         if (reply !== null) unwrap(reply);
       },
       call: (args, name) => decodeValue(this.tell("call", id, args, name ?? null) as WireArgument),

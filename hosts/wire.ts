@@ -50,14 +50,26 @@ export class WireServer {
   ) {}
 
   serve(operation: Operation, args: readonly WireArgument[]): WireReply {
-    let reply: WireReply;
     try {
-      reply = { value: perform(this.scope, operation, args.map(this.#decode)) };
+      return this.#timed({ value: perform(this.scope, operation, args.map(this.#decode)) });
     } catch (error) {
-      reply = refusalReply(error);
+      return this.#timed(refusalReply(error));
     }
+  }
+
+  /** The short way for text. Undefined in place of the usual reply, which is true. */
+  send(event: string, payload: string): WireReply | undefined {
+    try {
+      const value = this.scope.send(event, payload);
+      return value && !this.scope.guard.isLate ? undefined : this.#timed({ value });
+    } catch (error) {
+      return this.#timed(refusalReply(error));
+    }
+  }
+
+  #timed(reply: WireReply): WireReply {
     // A loop that spends its time in here is hardly ever caught in its own code.
-    if (this.scope.guard.remaining() <= 0) reply.late = true;
+    if (this.scope.guard.isLate) reply.late = true;
     return reply;
   }
 

@@ -77,8 +77,8 @@ function install() {
   writeFileSync(INSTALL_STAMP, installState());
 }
 
-function compileHost() {
-  const sources = ["src", "hosts"].flatMap((folder) =>
+async function compileHost() {
+  const sources = ["src", "hosts", "bench"].flatMap((folder) =>
     readdirSync(folder, { recursive: true, encoding: "utf8" })
       .filter((file) => file.endsWith(".ts"))
       .map((file) => path.join(folder, file)),
@@ -90,6 +90,17 @@ function compileHost() {
   if (!succeeds(process.execPath, ["node_modules/typescript/bin/tsc"])) {
     fail("the host did not compile");
   }
+  // They start sooner from one file than from a hundred.
+  const { buildSync } = await import("esbuild");
+  buildSync({
+    entryPoints: ["dist/src/cli/main.js", "dist/src/watchdog/thread.js"],
+    outdir: "dist/src",
+    allowOverwrite: true,
+    bundle: true,
+    packages: "external",
+    platform: "node",
+    format: "esm",
+  });
   chmodSync("dist/src/cli/bin.js", 0o755);
   writeFileSync(BUILD_STAMP, state);
 }
@@ -117,7 +128,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 if (process.argv[2] !== "package") {
   install();
-  compileHost();
+  await compileHost();
   compileExample();
 } else if (!process.env.PLUGBUS_SETUP) {
   // As npm's `prepare`: after an install, or before packing, possibly in a bare clone.
@@ -125,5 +136,5 @@ if (process.argv[2] !== "package") {
   if (justInstalled && existsSync("node_modules/typescript")) {
     writeFileSync(INSTALL_STAMP, installState());
   } else if (!existsSync("node_modules/typescript")) install();
-  compileHost();
+  await compileHost();
 }

@@ -21,6 +21,8 @@ const DOOMS = [
   "nativeChild spin",
   "js hoard",
   "pythonChild spin",
+  "wasmoon hoard",
+  "wasmoon spin",
 ];
 const VICTIMS = ["victim.so", "python/victim.py", "lua/victim.lua", "js/victim.js"];
 

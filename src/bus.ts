@@ -1,7 +1,7 @@
 import type { Cascade } from "./cascade.ts";
 import { Refusal } from "./errors.ts";
 import { HOST } from "./log.ts";
-import { Routes, type Subscription } from "./routes.ts";
+import { type Route, Routes, type Subscription } from "./routes.ts";
 import type { Value } from "./values.ts";
 
 /** Is told of each event. What it returns is told of each step in that event's dispatch. */
@@ -36,7 +36,7 @@ export class Bus {
   }
 
   hasListeners(event: string): boolean {
-    return this.#routes.to(event).length > 0;
+    return this.#routes.to(event).entries.length > 0;
   }
 
   /** The events and patterns that something listens to. */
@@ -47,9 +47,10 @@ export class Bus {
   /** False if a handler stopped the event, or if the cascade has already nested too deep. */
   send(sender: string, event: string, payload: Value): boolean {
     if (this.#cascade.overflowed) return false;
-    this.#cascade.enter("send", event, sender);
+    const route = this.#routes.to(event);
+    this.#cascade.enter("send", route.event, sender);
     try {
-      return this.#dispatch(sender, event, payload);
+      return this.#dispatch(sender, route, payload);
     } finally {
       this.#cascade.leave();
     }
@@ -58,7 +59,7 @@ export class Bus {
   /** Sends an event of the host. The outermost one leaves plugins their full depth. */
   announce(event: string, payload: string): void {
     if (this.#running || this.#cascade.depth > 0) this.send(HOST, event, payload);
-    else this.#dispatch(HOST, event, payload);
+    else this.#dispatch(HOST, this.#routes.to(event), payload);
   }
 
   stop(owner: object): void {
@@ -68,14 +69,14 @@ export class Bus {
     this.#stopped = true;
   }
 
-  #dispatch(sender: string, event: string, payload: Value): boolean {
+  #dispatch(sender: string, { event, entries }: Route, payload: Value): boolean {
     const outerRunning = this.#running;
     const outerStopped = this.#stopped;
     const trace = this.tracer?.(sender, event, payload, this.#nesting);
     this.#stopped = false;
     this.#nesting++;
     try {
-      for (const { subscription, removed } of this.#routes.to(event)) {
+      for (const { subscription, removed } of entries) {
         if (removed) continue;
         this.#running = subscription;
         trace?.(subscription.owner.name);

@@ -6,28 +6,24 @@ const MAX_DEPTH = 32;
 export class Cascade {
   /** From the first one that nests too deep until all have unwound. */
   overflowed = false;
-  readonly #names: string[] = [];
-  readonly #origins: string[] = [];
-
-  get depth(): number {
-    return this.#names.length;
-  }
+  depth = 0;
+  readonly #links = Array.from({ length: MAX_DEPTH }, () => ({ name: "", origin: "" }));
 
   enter(operation: "send" | "call", name: string, origin: string): void {
-    if (this.depth === MAX_DEPTH) throw this.#overflow(operation, `${name} (${origin})`);
-    this.#names.push(name);
-    this.#origins.push(origin);
+    const link = this.#links[this.depth];
+    if (!link) throw this.#overflow(operation, `${name} (${origin})`);
+    link.name = name;
+    link.origin = origin;
+    this.depth++;
   }
 
   leave(): void {
-    this.#names.pop();
-    this.#origins.pop();
-    if (this.depth === 0) this.overflowed = false;
+    if (--this.depth === 0) this.overflowed = false;
   }
 
   #overflow(operation: string, last: string): Refusal {
     this.overflowed = true;
-    const chain = this.#names.map((name, depth) => `${name} (${this.#origins[depth] ?? ""})`);
+    const chain = this.#links.map(({ name, origin }) => `${name} (${origin})`);
     return new Refusal(
       `${operation}: sends and calls nest past the depth limit of ${MAX_DEPTH}: ${[...chain, last].join(" -> ")}`,
     );

@@ -39,6 +39,11 @@ export class Guard {
     return meter.plugin === this.plugin ? meter.remaining() : Infinity;
   }
 
+  /** For adapters, after an operation: quicker than `remaining`, and may notice a moment later. */
+  get isLate(): boolean {
+    return meter.seemsLate && this.remaining() <= 0;
+  }
+
   /** `what` and `name` tell the watchdog what this is. Follow it with `stopClock`, then `leave`. */
   enter(what: string, name = "", loading = false): void {
     this.#depth++;
@@ -51,6 +56,10 @@ export class Guard {
       if (this.#depth === 1) this.#timeouts = 0;
       return error;
     }
+    return this.#timedOut(error, loading);
+  }
+
+  #timedOut(error: unknown, loading: boolean): unknown {
     const limit = formatDuration(timeLimit(this.timeout, loading));
     const message = `it timed out after ${limit} (${loading ? `${LOADING_FACTOR} times ` : ""}the option timeout)`;
     if (!loading && ++this.#timeouts === TIMEOUTS_IN_A_ROW) {

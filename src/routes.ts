@@ -20,7 +20,11 @@ export interface Entry {
 }
 
 /** Replaced on a change, never edited: a dispatch in progress keeps the route it began with. */
-export type Route = readonly Entry[];
+export interface Route {
+  /** The same string each time, which V8 compares at a glance. */
+  readonly event: string;
+  readonly entries: readonly Entry[];
+}
 
 export function matches(pattern: string, event: string): boolean {
   return pattern.endsWith("*") ? event.startsWith(pattern.slice(0, -1)) : event === pattern;
@@ -66,9 +70,10 @@ export class Routes {
   #build(event: string): Route {
     const fitting = [...this.#prefixLengths.keys()].filter((length) => length <= event.length);
     const patterns = new Set([event, ...fitting.map((length) => `${event.slice(0, length)}*`)]);
-    const route = [...patterns].flatMap((pattern) => [...(this.#byPattern.get(pattern) ?? [])]);
+    const entries = [...patterns].flatMap((pattern) => [...(this.#byPattern.get(pattern) ?? [])]);
+    const route = { event, entries: entries.sort(inRunningOrder) };
     if (this.#cache.size > this.#byPattern.size + MAX_PASSING_ROUTES) this.#cache.clear();
-    this.#cache.set(event, route.sort(inRunningOrder));
+    this.#cache.set(event, route);
     return route;
   }
 

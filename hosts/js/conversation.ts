@@ -15,13 +15,14 @@ import { JsMemory } from "./memory.ts";
 const ALLOCATION_FAILED = /^RangeError: (.* allocation failed|Invalid string length)$/;
 
 const LATE_SERVICE_MS = 50;
+const OUT_OF_TIME = { refused: TIMED_OUT, badArgument: false };
 
 /** The calls between a started plugin and the host. The other end is guest/link.ts. */
 export class Conversation {
   readonly #scope: Scope;
   readonly #isolate: Isolate;
   readonly #memory: JsMemory;
-  readonly #guest: Record<"run" | "call" | "forget", Reference>;
+  readonly #guest: Record<"run" | "runWithData" | "call" | "forget", Reference>;
   /** Entering the isolate runs its pending promises, so these wait until it is not in a handler. */
   readonly #unused = new Set<number>();
   #depth = 0;
@@ -40,7 +41,12 @@ export class Conversation {
       runtime.namespace.getSync(name, { reference: true });
     this.#memory = new JsMemory(isolate, scope.memory.limit, exported);
     scope.memory.measureEngine = () => this.#memory.measure();
-    this.#guest = { run: exported("run"), call: exported("call"), forget: exported("forget") };
+    this.#guest = {
+      run: exported("run"),
+      runWithData: exported("runWithData"),
+      call: exported("call"),
+      forget: exported("forget"),
+    };
     // In the isolate these are plain functions, which lead nowhere else.
     exported("connect").applySync(
       undefined,
@@ -54,7 +60,7 @@ export class Conversation {
     this.#depth++;
     try {
       main.evaluateSync(this.#timeLimit());
-      this.#memory.ran(Infinity);
+      this.#memory.check();
     } catch (error) {
       throw this.#explain(fromThrown(error, this.toSource));
     } finally {
@@ -66,17 +72,14 @@ export class Conversation {
     const server = new WireServer(this.#scope, (id) => this.#adopt(id));
     return [
       (operation: Operation, ...args: WireArgument[]) => {
-        // isolated-vm's clock stands still in here, so code that catches its timeout gets no more
-        // work done.
-        if (this.#scope.guard.remaining() < -LATE_SERVICE_MS) {
-          return { refused: TIMED_OUT, badArgument: false };
-        }
+        if (this.#isPastService()) return OUT_OF_TIME;
         const reply = server.serve(operation, args);
         // A primitive crosses much faster than an object.
         return "value" in reply && !reply.late && typeof reply.value !== "object"
           ? reply.value
           : reply;
       },
+      (event, payload) => (this.#isPastService() ? OUT_OF_TIME : server.send(event, payload)),
       (...values) => format(...values),
       (headline, stack, what) => {
         const error = this.#explain(toPluginError(headline, stack, this.toSource));
@@ -86,11 +89,19 @@ export class Conversation {
     ];
   }
 
+  /** isolated-vm's clock stands still in the host, so code that catches its timeout is refused. */
+  #isPastService(): boolean {
+    const { guard } = this.#scope;
+    return guard.isLate && guard.remaining() < -LATE_SERVICE_MS;
+  }
+
   #adopt(id: number): PluginFunction {
     this.#unused.delete(id);
     return {
       run: (event, payload) => {
-        this.#enter(this.#guest.run, [id, event, toText(payload), typeof payload !== "string"]);
+        // Each argument costs as much as the whole bus.
+        const entry = typeof payload === "string" ? this.#guest.run : this.#guest.runWithData;
+        this.#enter(entry, [id, event, toText(payload)]);
       },
       call: (args, name) => {
         const result = this.#enter(this.#guest.call, [id, `[${args.map(toJson).join(",")}]`, name]);
@@ -106,9 +117,8 @@ export class Conversation {
     // The promises that run as an inner call ends must not see, or take, an outer call's failure.
     const outerFailure = this.#takeFailure();
     this.#depth++;
-    const began = performance.now();
     const result = this.#apply(entry, args);
-    if (this.#depth === 1) this.#checkMemory(performance.now() - began);
+    if (this.#depth === 1) this.#checkMemory();
     const failure = this.#takeFailure();
     this.#failure = outerFailure;
     if (this.#depth === 1 && this.#unused.size > 0) {
@@ -133,9 +143,9 @@ export class Conversation {
     }
   }
 
-  #checkMemory(afterMilliseconds: number): void {
+  #checkMemory(): void {
     try {
-      this.#memory.ran(afterMilliseconds);
+      this.#memory.checkIfDue();
     } catch (thrown) {
       this.#failure = this.#explain(fromThrown(thrown, this.toSource));
     }

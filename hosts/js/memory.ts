@@ -1,3 +1,4 @@
+import { performance } from "node:perf_hooks";
 import { lazy } from "../../src/lazy.ts";
 import { MIB } from "../../src/limits.ts";
 import { type Isolate, isolatedVm, type Reference } from "./engine.ts";
@@ -39,7 +40,7 @@ export function createIsolate(limit: number): Isolate {
  */
 export class JsMemory {
   readonly #recentHeap: number[] = [];
-  #uncheckedMs = 0;
+  #checkAt = 0;
 
   /** `exported` finds a function of guest/memory.ts. */
   constructor(
@@ -52,15 +53,14 @@ export class JsMemory {
     exported("limitMemory").applySync(undefined, [limit, copy.copyInto({ release: true })]);
   }
 
-  /**
-   * After the plugin has run for that long. It throws, with the isolate disposed, if it holds too
-   * much.
-   */
-  ran(milliseconds: number): void {
-    this.#uncheckedMs += milliseconds;
-    if (this.#uncheckedMs < CHECK_EVERY_MS) return;
-    this.#uncheckedMs = 0;
+  /** Throws, with the isolate disposed, if the plugin holds too much. */
+  check(): void {
     this.probe.applySync(undefined, [PROBE]);
+    this.#checkAt = performance.now() + CHECK_EVERY_MS;
+  }
+
+  checkIfDue(): void {
+    if (performance.now() >= this.#checkAt) this.check();
   }
 
   /**

@@ -143,13 +143,15 @@ export class LuaData {
     L.reserve(SLOTS_PER_LEVEL);
     const entries: [unknown, unknown][] = [];
     const keyIndex = L.top() + 1;
-    for (L.pushNil(); L.next(index); L.setTop(keyIndex)) {
+    L.pushNil();
+    while (L.next(index)) {
       const entry: [unknown, unknown] = [
         this.#readPlain(L, keyIndex, depth + 1, walk),
         this.#readPlain(L, keyIndex + 1, depth + 1, walk),
       ];
       for (const part of entry) walk.add(typeof part === "string" ? part.length + 2 : 1);
       entries.push(entry);
+      L.setTop(keyIndex);
     }
     if (entries.length === 0) return this.#arrivedAsMap(L, index) ? {} : [];
     const isMap = entries.every(([key]) => typeof key === "string");

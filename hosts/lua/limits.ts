@@ -27,6 +27,11 @@ export class LuaLimits {
     return this.#scope.guard.remaining() > 0 ? undefined : TIMED_OUT;
   }
 
+  /** The same after an operation, where reading the clock would cost too much. */
+  get quickVerdict(): string | undefined {
+    return this.#outOfMemory || this.#scope.guard.isLate ? this.verdict : undefined;
+  }
+
   checkMemory(): void {
     if (!this.#outOfMemory) this.#checkMemory();
   }

@@ -121,7 +121,7 @@ export class LuaPlugin implements PluginInstance {
       }
       this.#push(L, result);
       // A loop may spend so long in the host that it seldom reaches the hook.
-      const { verdict } = this.#limits;
+      const verdict = this.#limits.quickVerdict;
       return verdict === undefined ? 1 : raiseHere(L, verdict);
     };
   }

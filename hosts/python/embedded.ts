@@ -4,11 +4,14 @@ import type { LibraryHandle } from "koffi";
 import { packageFile } from "../../src/lazy.ts";
 import { CallbackPool } from "../callbacks.ts";
 import { CString, ffi } from "../../src/ffi.ts";
-import { type HostSide, type Link, Remote } from "../remote.ts";
+import { type HostSide, type Link, Remote, type Run } from "../remote.ts";
 import type { Interpreter } from "./interpreter.ts";
 
 /** More than a PyPreConfig takes in any version. Python fills it in, and we never look inside. */
 const PRECONFIG_BYTES = 512;
+
+/** How many functions _plugbus/embedded.py gives us. */
+const ENTRIES = 3;
 
 const callbacks = new CallbackPool(
   [["void *", "str"], ["void *", "int", "str", "str"], ["void"]],
@@ -95,7 +98,7 @@ function start(interpreter: Interpreter, host: HostSide): Link {
     (plugin: number, event: string, payload: string) => reply(host.send(plugin, event, payload)),
     host.wake.bind(host),
   ]);
-  const entries = koffi.alloc("void *", 2) as bigint;
+  const entries = koffi.alloc("void *", ENTRIES) as bigint;
   const code = bootstrap([...addresses, entries]);
   const failed =
     libpython.func("int PyRun_SimpleStringFlags(const char *, void *)")(code, null) !== 0;
@@ -103,11 +106,13 @@ function start(interpreter: Interpreter, host: HostSide): Link {
   libpython.func("void *PyEval_SaveThread()")();
   if (failed) throw new Error("Python cannot start: see its traceback on standard error");
 
-  const [request, run] = koffi.decode(entries, "void *", 2) as bigint[];
+  const [request, runWithText, runWithData] = koffi.decode(entries, "void *", ENTRIES) as bigint[];
+  const runner = koffi.proto("str", ["int64_t", "str", "str"]);
   koffi.free(entries);
   return {
     request: koffi.decode(request, koffi.proto("str", ["str"])) as Link["request"],
-    run: koffi.decode(run, koffi.proto("str", ["int64_t", "str", "str", "bool"])) as Link["run"],
+    runWithText: koffi.decode(runWithText, runner) as Run,
+    runWithData: koffi.decode(runWithData, runner) as Run,
   };
 }
 

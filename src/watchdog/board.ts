@@ -2,7 +2,7 @@
 
 /** In `counts`. */
 export const DEPTH = 0;
-/** Grows with each activity that begins. */
+/** Grows with each outermost activity that begins. */
 export const SERIAL = 1;
 /** 1 while the watchdog sleeps with no alarm set. */
 export const PARKED = 2;
@@ -10,6 +10,8 @@ export const PARKED = 2;
 export const BELL = 3;
 /** The signal that interrupts the innermost activity, or 0. */
 export const SIGNAL = 4;
+/** 1 if the watchdog found the deadline passed when it last looked. */
+export const OVERDUE = 5;
 
 /**
  * In `times`, by the main thread's performance.now(). When the innermost activity runs out of time.
@@ -30,7 +32,7 @@ export class Board {
   readonly counts: Int32Array;
   readonly times: Float64Array;
   readonly #labels: Uint16Array;
-  /** What the labels hold, so that an event that comes again costs no copying. */
+  /** What the labels hold, so that only what has changed is copied. */
   readonly #written: string[] = [];
 
   constructor(

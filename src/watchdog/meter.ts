@@ -1,3 +1,5 @@
+// The global `performance` is a getter, which costs half as much as reading the clock.
+import { performance } from "node:perf_hooks";
 import {
   BELL,
   Board,
@@ -5,18 +7,31 @@ import {
   DEADLINE,
   DEPTH,
   NEXT_LOOK,
+  OVERDUE,
   PARKED,
   SERIAL,
   SIGNAL,
 } from "./board.ts";
 
-interface Frame {
-  plugin: string;
-  began: number;
+class Frame {
+  plugin = "";
+  what = "";
+  name = "";
+  began = NaN;
   /** The time of the activities inside it. */
-  inner: number;
-  deadline: number;
-  signal: number;
+  inner = NaN;
+  deadline = Infinity;
+  signal = 0;
+  /** Frames are reused, so that an event allocates nothing. */
+  next: Frame | undefined;
+  readonly outer: Frame;
+
+  constructor(
+    readonly depth: number,
+    outer?: Frame,
+  ) {
+    this.outer = outer ?? this;
+  }
 }
 
 /**
@@ -26,11 +41,10 @@ interface Frame {
 class Meter {
   readonly board = new Board();
   /** Of the activity that ended last. */
-  lastOwnTime = 0;
-  /** Reused, so that an event allocates nothing. The first stands for "nothing runs". */
-  readonly #frames: Frame[] = [{ plugin: "", began: 0, inner: 0, deadline: Infinity, signal: 0 }];
-  #top = this.#frame(0);
-  #depth = 0;
+  lastOwnTime = NaN;
+  #lastEnd = NaN;
+  /** At depth 0 it stands for "nothing runs". */
+  #top = new Frame(0);
 
   /** Whose code is innermost. */
   get plugin(): string {
@@ -42,27 +56,41 @@ class Meter {
     return this.#top.deadline - performance.now();
   }
 
+  /** Whether there is a sign that `remaining` is used up. It spares reading the clock. */
+  get seemsLate(): boolean {
+    return this.#lastEnd > this.#top.deadline || this.board.counts[OVERDUE] !== 0;
+  }
+
   /** `limit` may be Infinity. The watchdog sends `signal` to this process once it has passed. */
   enter(plugin: string, what: string, name: string, limit: number, signal = 0): void {
     const { counts, times } = this.board;
-    const frame = this.#frame(++this.#depth);
-    frame.plugin = plugin;
+    const outer = this.#top;
+    const frame = (outer.next ??= new Frame(outer.depth + 1, outer));
+    if (frame.name !== name || frame.plugin !== plugin || frame.what !== what) {
+      this.board.label(
+        frame.depth,
+        (frame.plugin = plugin),
+        (frame.what = what),
+        (frame.name = name),
+      );
+    }
     frame.began = performance.now();
     frame.inner = 0;
     frame.deadline = frame.began + limit;
     frame.signal = signal;
-    this.board.label(this.#depth, plugin, what, name);
-    if (this.#depth === 1) times[BUSY_SINCE] = frame.began;
-    counts[SERIAL] = (counts[SERIAL] ?? 0) + 1;
+    if (frame.depth === 1) times[BUSY_SINCE] = frame.began;
     this.#publish(frame);
+    if (frame.depth > 1) return;
+    // Atomic, so that a watchdog which is just parking sees either this or the bell.
+    Atomics.add(counts, SERIAL, 1);
+    if (Atomics.load(counts, PARKED) !== 0) this.#ring();
   }
 
   /** Returns whether the activity ran past its limit. */
   leave(): boolean {
-    const now = performance.now();
-    const { began, inner, deadline } = this.#top;
+    const now = (this.#lastEnd = performance.now());
+    const { began, inner, deadline, outer } = this.#top;
     this.lastOwnTime = now - began - inner;
-    const outer = this.#frame(--this.#depth);
     outer.inner += now - began;
     outer.deadline += now - began;
     this.#publish(outer);
@@ -76,23 +104,20 @@ class Meter {
     this.#publish(this.#top);
   }
 
-  #frame(depth: number): Frame {
-    return (this.#frames[depth] ??= { plugin: "", began: 0, inner: 0, deadline: 0, signal: 0 });
-  }
-
   #publish(frame: Frame): void {
     const { counts, times } = this.board;
     this.#top = frame;
-    if (this.#depth === 0) {
-      // The last deadline stays: the watchdog sleeps until then, and is not rung for the next
-      // event.
-      counts[DEPTH] = 0;
-      return;
+    // At depth 0 the last deadline stays: the watchdog sleeps until then, and needs no bell.
+    if (frame.depth > 0) {
+      times[DEADLINE] = frame.deadline;
+      counts[SIGNAL] = frame.signal;
     }
-    times[DEADLINE] = frame.deadline;
-    counts[SIGNAL] = frame.signal;
-    Atomics.store(counts, DEPTH, this.#depth);
-    if (Atomics.load(counts, PARKED) === 0 && frame.deadline >= (times[NEXT_LOOK] ?? 0)) return;
+    counts[DEPTH] = frame.depth;
+    if (frame.deadline < (times[NEXT_LOOK] ?? 0)) this.#ring();
+  }
+
+  #ring(): void {
+    const { counts, times } = this.board;
     counts[PARKED] = times[NEXT_LOOK] = 0;
     Atomics.add(counts, BELL, 1);
     Atomics.notify(counts, BELL);

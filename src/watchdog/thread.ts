@@ -12,6 +12,7 @@ import {
   DEADLINE,
   DEPTH,
   NEXT_LOOK,
+  OVERDUE,
   PARKED,
   SERIAL,
   SIGNAL,
@@ -92,6 +93,7 @@ function look(): number {
   const deadline = times[DEADLINE] ?? Infinity;
   const stall = times[BUSY_SINCE] ?? 0;
   const isOverdue = now() >= deadline;
+  counts[OVERDUE] = Number(isOverdue);
   const isStalled = now() >= stall + STALL_MS;
   if (Atomics.load(counts, DEPTH) === 0) {
     return Math.min(isOverdue ? Infinity : deadline, now() + STALL_MS);

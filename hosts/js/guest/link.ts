@@ -2,27 +2,30 @@
 import type { Operation } from "../../operations.ts";
 import type { WireArgument, WireReply } from "../../wire.ts";
 import { printable } from "./printable.ts";
-import { decodeValue, encodeValue } from "./values.ts";
+import { bounded, decodeValue, encodeValue } from "./values.ts";
 
 type PluginFunction = (...args: unknown[]) => unknown;
 
 export type HostLink = [
   serve: (operation: Operation, ...args: WireArgument[]) => unknown,
+  /** The short way for text. No reply means true. */
+  send: (event: string, payload: string) => WireReply | undefined,
   format: (...values: unknown[]) => string,
   /** Without `what`, it is the function that the host is calling that has failed. */
   report: (headline: string, stack: string, what?: string) => void,
 ];
 
 let serve: HostLink[0];
-let formatInHost: HostLink[1];
-let reportToHost: HostLink[2];
+let sendText: HostLink[1];
+let formatInHost: HostLink[2];
+let reportToHost: HostLink[3];
 
 const functions = new Map<number, PluginFunction>();
 const ids = new Map<PluginFunction, number>();
 let lastId = 0;
 
 export function connect(...link: HostLink): void {
-  [serve, formatInHost, reportToHost] = link;
+  [serve, sendText, formatInHost, reportToHost] = link;
 }
 
 function idOf(fn: PluginFunction): number {
@@ -49,13 +52,21 @@ function encode(value: unknown): WireArgument {
     : encodeValue(value);
 }
 
-export function ask(operation: Operation, ...args: unknown[]): unknown {
-  const result = serve(operation, ...args.map(encode));
-  if (typeof result !== "object") return result;
-  const reply = result as WireReply;
+function unwrap(reply: WireReply): unknown {
   if (reply.late) throw new Error("timed out");
   if ("value" in reply) return decodeValue(reply.value);
   throw reply.badArgument ? new TypeError(reply.refused) : new Error(reply.refused);
+}
+
+export function ask(operation: Operation, ...args: unknown[]): unknown {
+  const result = serve(operation, ...args.map(encode));
+  return typeof result === "object" ? unwrap(result as WireReply) : result;
+}
+
+export function send(event: unknown, payload: unknown = ""): unknown {
+  if (typeof event !== "string" || typeof payload !== "string") return ask("send", event, payload);
+  const reply = sendText(bounded(event), bounded(payload));
+  return reply ? unwrap(reply) : true;
 }
 
 /** As `console.log` does in Node. */
@@ -77,12 +88,16 @@ function follow(result: unknown, event: string | undefined): void {
   });
 }
 
-export function run(id: number, event: string, payload: string, isData: boolean): void {
+export function run(id: number, event: string, payload: unknown): void {
   try {
-    follow(functions.get(id)?.(event, isData ? decodeValue({ json: payload }) : payload), event);
+    follow(functions.get(id)?.(event, payload), event);
   } catch (error) {
     report(error);
   }
+}
+
+export function runWithData(id: number, event: string, json: string): void {
+  run(id, event, decodeValue({ json }));
 }
 
 /**

@@ -1,5 +1,7 @@
 import { ask, format } from "./link.ts";
 
+export { send } from "./link.ts";
+
 type Handler = (name: string, payload: unknown) => unknown;
 
 export const FIRST = 0;
@@ -41,7 +43,6 @@ function logAt(level: string): (...message: unknown[]) => void {
 }
 
 export const off = forward("off");
-export const send = forward("send");
 export const stop = forward("stop");
 export const call = forward("call");
 export const store = forward("store");

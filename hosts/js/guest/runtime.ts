@@ -4,7 +4,7 @@ import { ask, format } from "./link.ts";
 import { timeouts } from "./timeouts.ts";
 
 export { limitMemory, probe } from "./memory.ts";
-export { call, connect, forget, run } from "./link.ts";
+export { call, connect, forget, run, runWithData } from "./link.ts";
 
 function printAt(level: string): (...values: unknown[]) => void {
   return (...values) => {

@@ -50,11 +50,13 @@ function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): numb
   return size;
 }
 
+/** One character too many tells the host as much as all of them. */
+export function bounded(text: string): string {
+  return text.length > MAX_BYTES ? text.slice(0, MAX_BYTES + 1) : text;
+}
+
 export function encodeValue(value: unknown): WireArgument {
-  // One character too many tells the host as much as all of them.
-  if (typeof value === "string") {
-    return value.length > MAX_BYTES ? value.slice(0, MAX_BYTES + 1) : value;
-  }
+  if (typeof value === "string") return bounded(value);
   if (value === undefined || value === null || typeof value === "boolean") return value;
   try {
     sizeOf(value, 0, new Map());

@@ -82,6 +82,17 @@ AnnouncedBytes.prototype = Uint8Array.prototype;
 AnnouncedBytes.from = AnnouncedBytes;
 AnnouncedBytes.of = (...bytes: number[]): Uint8Array => AnnouncedBytes(bytes);
 
+/** How fengari clears a slot of a stack. V8 takes far longer for that than for an assignment. */
+const SLOW_CLEARING = /delete (L\.stack\[[^\]]+\])/g;
+
+/** Only what the sandbox takes away would use these, and they take long to load. */
+const WITHHELD: Record<string, object> = {
+  fs: {},
+  child_process: {},
+  tmp: {},
+  "readline-sync": { setDefaultOptions: () => undefined },
+};
+
 /** A copy of fengari's modules for us alone, since it has no allocator to hook. */
 export const loadFengari = lazy((require): Fengari => {
   const modules = new Map<string, { exports: unknown }>();
@@ -91,11 +102,13 @@ export const loadFengari = lazy((require): Fengari => {
     modules.set(file, (module = { exports: {} }));
     const near = createRequire(file);
     const inner = (name: string): unknown =>
-      name.startsWith(".") ? load(near.resolve(name)) : near(name);
+      name.startsWith(".") ? load(near.resolve(name)) : (WITHHELD[name] ?? near(name));
     const parameters = ["module", "require", "Uint8Array"];
-    const run = compileFunction(readFileSync(file, "utf8"), parameters, { filename: file }) as (
-      ...args: unknown[]
-    ) => void;
+    const run = compileFunction(
+      readFileSync(file, "utf8").replace(SLOW_CLEARING, "$1 = undefined"),
+      parameters,
+      { filename: file },
+    ) as (...args: unknown[]) => void;
     run(module, inner, AnnouncedBytes);
     return module.exports;
   };

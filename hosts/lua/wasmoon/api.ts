@@ -38,7 +38,7 @@ export interface Exports {
   lua_gettop(L: Pointer): number;
   lua_isinteger(L: Pointer, index: number): number;
   lua_next(L: Pointer, index: number): number;
-  lua_pcallk(L: Pointer, args: number, results: 1, handler: number, context: 0, next: 0): number;
+  lua_pcallk(L: Pointer, args: number, results: number, handler: number, context: 0, k: 0): number;
   lua_pushboolean(L: Pointer, value: number): void;
   lua_pushcclosure(L: Pointer, fn: number, upvalues: 0): void;
   lua_pushinteger(L: Pointer, value: bigint): void;

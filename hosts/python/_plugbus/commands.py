@@ -34,7 +34,7 @@ class PluginFailed(Exception):
 
 def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) -> Any:
     """Runs a plugin's code. Whatever it raises, SystemExit included, becomes a PluginFailed."""
-    token = running.set(plugin)
+    outer, running.plugin = running.plugin, plugin
     try:
         if _loops and _event_loop().is_inside_loop():
             with _event_loop().outside_any_loop():
@@ -43,7 +43,7 @@ def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) ->
     except BaseException as error:
         raise PluginFailed(failures.describe(plugin, error)) from None
     finally:
-        running.reset(token)
+        running.plugin = outer
         if overtime.interruptions:
             overtime.end()
 
@@ -96,10 +96,14 @@ def start(number: int, _name: str) -> None:
 
 def run(number: int, event: str, payload: object) -> None:
     handler = handlers.by_number[number]
-    args = (event, values.decode(payload))[: handler.arity]
+    args = (event, payload) if handler.arity == 2 else (event,)[: handler.arity]
     result = _enter(handler.plugin, handler.function, args)
     if result is not None:
         _follow(handler.plugin, result, f'the handler of "{event}"')
+
+
+def _run_from_json(number: int, event: str, payload: object) -> None:
+    run(number, event, values.decode(payload))
 
 
 def call(number: int, args: list[object], name: str | None) -> object:
@@ -166,7 +170,7 @@ def exit_process() -> None:
 _BY_NAME: dict[str, Callable[..., object]] = {
     "prepare": prepare,
     "start": start,
-    "run": run,
+    "run": _run_from_json,
     "call": call,
     "stop": stop,
     "forget": handlers.forget,

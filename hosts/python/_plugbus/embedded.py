@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import ctypes
-from ctypes import CFUNCTYPE, c_bool, c_char_p, c_int, c_int64, c_void_p
+from ctypes import CFUNCTYPE, c_char_p, c_int64, c_void_p
+from typing import Any, Callable
 
-from . import commands, link, startup
+from . import commands, link, startup, values
 
 # The host copies a reply at once, so only the latest needs keeping.
 _latest_reply = b""
@@ -22,22 +23,34 @@ def _request(message: bytes) -> int | None:
     return _address_of(commands.obey(message))
 
 
-@CFUNCTYPE(c_void_p, c_int64, c_char_p, c_char_p, c_bool)
-def _run(handler: int, event: bytes, payload: bytes, is_data: bool) -> int | None:
-    try:
-        text = payload.decode()
-        commands.run(handler, event.decode(), {"json": text} if is_data else text)
-    except BaseException as error:
-        return _address_of(commands.failure_reply(error))
-    return None
+def _runner(decode: Callable[[bytes], object]) -> Any:
+    """One for text and one for data, since each argument of a callback costs time."""
+
+    @CFUNCTYPE(c_void_p, c_int64, c_char_p, c_char_p)
+    def run(handler: int, event: bytes, payload: bytes) -> int | None:
+        try:
+            commands.run(handler, event.decode(), decode(payload))
+        except BaseException as error:
+            return _address_of(commands.failure_reply(error))
+        return None
+
+    return run
+
+
+_ENTRIES = (
+    _request,
+    _runner(bytes.decode),
+    _runner(lambda json: values.decode({"json": json.decode()})),
+)
 
 
 def connect(request: int, send: int, wake: int, entries: int) -> None:
     """Takes the addresses of the host's functions, and writes those of ours to `entries`."""
     link.connect(
         CFUNCTYPE(c_char_p, c_char_p)(request),
-        CFUNCTYPE(c_char_p, c_int, c_char_p, c_char_p)(send),
+        # An int and two bytes go right without declared types, and in half the time.
+        CFUNCTYPE(c_char_p)(send),
     )
-    ours = (c_void_p * 2).from_address(entries)
-    ours[0], ours[1] = ctypes.cast(_request, c_void_p), ctypes.cast(_run, c_void_p)
+    ours = (c_void_p * len(_ENTRIES)).from_address(entries)
+    ours[:] = [ctypes.cast(entry, c_void_p) for entry in _ENTRIES]
     startup.take_over(CFUNCTYPE(None)(wake))

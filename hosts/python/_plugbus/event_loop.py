@@ -160,7 +160,7 @@ class PluginLoop(asyncio.SelectorEventLoop):
 
     def _turn_until_idle(self) -> None:
         self._stepping = True
-        token = running.set(self._plugin)
+        outer, running.plugin = running.plugin, self._plugin
         try:
             with outside_any_loop():
                 for _ in range(_TURNS_PER_STEP):
@@ -168,7 +168,7 @@ class PluginLoop(asyncio.SelectorEventLoop):
                     if self._idle_for != 0:
                         break
         finally:
-            running.reset(token)
+            running.plugin = outer
             self._stepping = False
 
     def _turn(self) -> None:

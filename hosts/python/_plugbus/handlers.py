@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-import inspect
 import itertools
 from collections.abc import Hashable
+from types import BuiltinFunctionType, FunctionType, MethodType
 from typing import Any, Callable
 
 from .plugin import Plugin
 
 Function = Callable[..., Any]
 
+_TAKES_STAR_ARGS = 0x04
+
 
 def _arity(function: Function) -> int:
     """How many of (name, payload) it takes."""
+    if type(function) is FunctionType and not vars(function):
+        code = function.__code__
+        return 2 if code.co_flags & _TAKES_STAR_ARGS else min(2, code.co_argcount)
+    # It takes long to import and to ask, and most handlers are plain functions.
+    import inspect
+
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -38,7 +46,7 @@ _counter = itertools.count(1)
 
 def _identity(function: Function) -> Hashable:
     """`thing.method` is a new object each time, but it is the same handler."""
-    is_method = inspect.ismethod(function) or inspect.isbuiltin(function)
+    is_method = isinstance(function, (MethodType, BuiltinFunctionType))
     return function if is_method else id(function)
 
 

@@ -7,10 +7,10 @@ import sys
 from collections.abc import Iterable
 from threading import get_ident
 from types import FrameType
-from typing import Any, Callable, cast
+from typing import Any, Callable
 
 from . import handlers, main_thread, overtime, values
-from .plugin import Plugin, current, running
+from .plugin import MAIN_THREAD, Plugin, current, running
 
 _request: Callable[[bytes], bytes]
 _send: Callable[[int, bytes, bytes], bytes | None]
@@ -44,7 +44,7 @@ def _unwrap(answer: Answer) -> Any:
 
 
 def _unwrap_in_time(answer: Answer) -> Any:
-    if "late" in answer and get_ident() == main_thread.IDENT:
+    if "late" in answer and get_ident() == MAIN_THREAD:
         overtime.interrupt(sys._getframe())  # pyright: ignore[reportPrivateUsage]
     return _unwrap(answer)
 
@@ -57,7 +57,7 @@ def _answer_to(plugin: Plugin, operation: str, args: tuple[object, ...]) -> Answ
     def exchange() -> Answer:
         return _exchange(plugin, operation, [_encode(plugin, each) for each in args])
 
-    if get_ident() == main_thread.IDENT:
+    if get_ident() == MAIN_THREAD:
         return exchange()
     return main_thread.call(exchange, operation in _RUN_HANDLERS)
 
@@ -76,7 +76,7 @@ def ask_for(plugin: Plugin, operation: str, *args: object) -> Any:
 
 
 def check_time(frame: FrameType) -> None:
-    plugin = running.get()
+    plugin = running.plugin
     if plugin and "late" in _exchange(plugin, "elapsed", ()):
         overtime.interrupt(frame)
 
@@ -95,7 +95,7 @@ def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
         except HostError:
             return {}
 
-    if get_ident() != main_thread.IDENT:
+    if get_ident() != MAIN_THREAD:
         main_thread.post(exchange)
         return
     # What threads have logged before comes first.
@@ -105,17 +105,15 @@ def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
         _unwrap_in_time(answer)
 
 
-def send(event: str, payload: object) -> bool:
-    """Takes the short way where both texts fit into C strings."""
-    plugin = running.get()
-    is_text = type(event) is str and type(payload) is str
-    if not (plugin and is_text and get_ident() == main_thread.IDENT):
+def send(event: str, payload: object = "") -> bool:
+    """Takes the short way from the main thread, where both texts fit into C strings."""
+    plugin = running.plugin
+    if not plugin or type(event) is not str or type(payload) is not str:
         return ask("send", event, payload)
-    text = cast(str, payload)
-    if "\0" in event or "\0" in text:
-        return ask("send", event, text)
+    if get_ident() != MAIN_THREAD or "\0" in event or "\0" in payload:
+        return ask("send", event, payload)
     try:
-        reply = _send(plugin.number, event.encode(), text.encode())
+        reply = _send(plugin.number, event.encode(), payload.encode())
     except UnicodeEncodeError:
-        return ask("send", event, text)
+        return ask("send", event, payload)
     return reply is None or _unwrap_in_time(json.loads(reply))

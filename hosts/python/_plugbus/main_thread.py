@@ -10,11 +10,10 @@ import time
 from types import FrameType
 from typing import Any, Callable, NamedTuple, TypeVar
 
-from .plugin import is_in_plugin_code
+from .plugin import MAIN_THREAD, is_in_plugin_code
 
 Result = TypeVar("Result")
 
-IDENT = threading.get_ident()
 # Ignored by default, and unused by Node. Windows has nothing that interrupts a wait.
 _NUDGE = getattr(signal, "SIGURG", None)
 _NUDGE_EVERY_SECONDS = 0.001
@@ -85,11 +84,11 @@ def _on_nudge(_signal: int, frame: FrameType | None) -> None:
 
 def _nudge(runs_handlers: bool) -> None:
     """A handler that waits for this thread keeps the host busy, but a signal gets through."""
-    frame = sys._current_frames().get(IDENT)  # pyright: ignore[reportPrivateUsage]
+    frame = sys._current_frames().get(MAIN_THREAD)  # pyright: ignore[reportPrivateUsage]
     if not (_NUDGE and frame) or not is_in_plugin_code(frame):
         return
     if not runs_handlers or _is_waiting(frame):
-        signal.pthread_kill(IDENT, _NUDGE)
+        signal.pthread_kill(MAIN_THREAD, _NUDGE)
 
 
 def call(run: Callable[[], Result], runs_handlers: bool) -> Result:

@@ -6,12 +6,13 @@ import os
 import sys
 import threading
 import weakref
-from contextvars import ContextVar
 from types import CodeType, FrameType, ModuleType
 from typing import Any
 
 # In the globals of a plugin's modules.
 OWNER_KEY = "__plugbus_plugin__"
+
+MAIN_THREAD = threading.get_ident()
 
 _PACKAGE = os.path.dirname(__file__)
 _API = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(_PACKAGE))), "api")
@@ -62,14 +63,23 @@ class Plugin:
 
 plugins: dict[int, Plugin] = {}
 
-# Set while the host is inside a plugin's code.
-running: ContextVar[Plugin | None] = ContextVar("plugbus_plugin", default=None)
+
+class _Running:
+    """Whose code the host is inside, on the main thread. A thread-local would be slower."""
+
+    def __init__(self) -> None:
+        self.plugin: Plugin | None = None
+
+
+running = _Running()
 
 _starters: weakref.WeakKeyDictionary[threading.Thread, Plugin] = weakref.WeakKeyDictionary()
 
 
 def current() -> Plugin | None:
-    return running.get() or _outermost_on_stack() or starter_of(threading.current_thread())
+    if running.plugin and threading.get_ident() == MAIN_THREAD:
+        return running.plugin
+    return _outermost_on_stack() or starter_of(threading.current_thread())
 
 
 def starter_of(thread: threading.Thread) -> Plugin | None:

@@ -5,7 +5,7 @@ const REPORT_EVERY = 50_000;
 let sent = 0;
 
 /** The voices in processes get one event in a thousand each. */
-const voiceOf = (number) => (number % 1000 < 2 ? 4 + (number % 1000) : number % 4);
+const voiceOf = (number) => (number % 1000 < 2 ? 5 + (number % 1000) : number % 5);
 
 function pump(total) {
   for (const end = Math.min(sent + BATCH, total); sent < end;) {

@@ -1,7 +1,7 @@
 local api = require("api")
 local fate
 
-api.on("doom.lua", function(_, payload) fate = payload end)
+api.on(api.config("doom", "doom.lua"), function(_, payload) fate = payload end)
 
 api.on("beat.*", function()
   local hoard = "x"

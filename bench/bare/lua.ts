@@ -1,0 +1,109 @@
+import { createRequire } from "node:module";
+import type { Bytes, Fengari, State } from "../../hosts/lua/fengari/api.ts";
+import { Machine } from "../../hosts/lua/wasmoon/machine.ts";
+import { type BareEngine, receive } from "./crossing.ts";
+
+const SOURCE = `
+  local send, count, texts = ..., 0, {}
+  local function hear(event, payload) count = count + 1 end
+  local function heard() return count end
+  local function speak(event, times, bytes)
+    texts[bytes] = texts[bytes] or ("x"):rep(bytes)
+    local text = texts[bytes]
+    for _ = 1, times do send(event, text) end
+  end
+  return hear, heard, speak`;
+/** Where they stay on the stack. */
+const [HEAR, HEARD, SPEAK] = [1, 2, 3];
+
+/** The package as it ships, with its own conversions. */
+interface Stock extends Fengari {
+  to_luastring: (text: string) => Bytes;
+  lua: Fengari["lua"] & {
+    lua_pushstring(L: State, bytes: Bytes): void;
+    lua_tojsstring(L: State, index: number): string;
+  };
+}
+
+/** A state with the compiled source on its stack. */
+export function stockFengari(source: string): Stock & { L: State } {
+  const stock = createRequire(import.meta.url)("fengari") as Stock;
+  const { lauxlib, lualib, to_luastring } = stock;
+  const L = lauxlib.luaL_newstate();
+  lualib.luaL_openlibs(L);
+  const code = to_luastring(source);
+  lauxlib.luaL_loadbufferx(L, code, code.length, to_luastring("=bare"), to_luastring("t"));
+  return { ...stock, L };
+}
+
+export function bareFengari(): BareEngine {
+  const { lua, to_luastring, L } = stockFengari(SOURCE);
+  lua.lua_pushcfunction(L, () => {
+    lua.lua_pushboolean(L, receive(lua.lua_tojsstring(L, 1), lua.lua_tojsstring(L, 2)));
+    return 1;
+  });
+  lua.lua_pcall(L, 1, 3, 0);
+  return {
+    hear(event, payload) {
+      lua.lua_pushvalue(L, HEAR);
+      lua.lua_pushstring(L, to_luastring(event));
+      lua.lua_pushstring(L, to_luastring(payload));
+      lua.lua_pcall(L, 2, 0, 0);
+    },
+    heard() {
+      lua.lua_pushvalue(L, HEARD);
+      lua.lua_pcall(L, 0, 1, 0);
+      const count = lua.lua_tonumber(L, -1);
+      lua.lua_settop(L, -2);
+      return count;
+    },
+    speak(event, count, bytes) {
+      lua.lua_pushvalue(L, SPEAK);
+      lua.lua_pushstring(L, to_luastring(event));
+      lua.lua_pushinteger(L, count);
+      lua.lua_pushinteger(L, bytes);
+      lua.lua_pcall(L, 3, 0, 0);
+    },
+  };
+}
+
+/** Its raw exports, which need the adapter's loader. */
+export function bareWasmoon(): BareEngine {
+  const machine = new Machine();
+  const { api } = machine;
+  const L = api.luaL_newstate();
+  const length = api.malloc(4);
+  const textAt = (index: number): string =>
+    machine.read(api.lua_tolstring(L, index, length), machine.bytes.readUInt32LE(length));
+  const push = api.lua_pushlstring.bind(undefined, L);
+  const send = machine.addFunction("lua_CFunction", () => {
+    api.lua_pushboolean(L, Number(receive(textAt(1), textAt(2))));
+    return 1;
+  });
+  api.luaL_openlibs(L);
+  machine.lend(SOURCE, (code, size) => api.luaL_loadbufferx(L, code, size, 0, 0));
+  api.lua_pushcclosure(L, send, 0);
+  api.lua_pcallk(L, 1, 3, 0, 0, 0);
+  return {
+    hear(event, payload) {
+      api.lua_pushvalue(L, HEAR);
+      machine.lend(event, push);
+      machine.lend(payload, push);
+      api.lua_pcallk(L, 2, 0, 0, 0, 0);
+    },
+    heard() {
+      api.lua_pushvalue(L, HEARD);
+      api.lua_pcallk(L, 0, 1, 0, 0, 0);
+      const count = api.lua_tonumberx(L, -1, 0);
+      api.lua_settop(L, -2);
+      return count;
+    },
+    speak(event, count, bytes) {
+      api.lua_pushvalue(L, SPEAK);
+      machine.lend(event, push);
+      api.lua_pushinteger(L, BigInt(count));
+      api.lua_pushinteger(L, BigInt(bytes));
+      api.lua_pcallk(L, 3, 0, 0, 0, 0);
+    },
+  };
+}

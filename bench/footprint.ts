@@ -1,0 +1,119 @@
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+import { packageFile } from "../src/lazy.ts";
+import { median } from "./measure.ts";
+import { atMost, duration, type Row, startTable } from "./report.ts";
+import { type Engine, LANGUAGES, startHost, TALKERS, workshop } from "./workshop.ts";
+
+// What the real command costs, read from Linux's /proc.
+
+const STARTS = 15;
+const MORE_PLUGINS = 50;
+/** V8 tidies its heaps a few times after any work, and then rests. */
+const SETTLE_MS = 30_000;
+const WINDOW_MS = 10_000;
+const TICKS = WINDOW_MS / 16;
+
+/** Resolves once the host has said that all of them run. */
+async function startCommand(engines: readonly Engine[]): Promise<ChildProcess> {
+  const sections = engines.map((engine, index) => {
+    const { file, ...options } = TALKERS[engine];
+    const lines = Object.entries(options).map((option) => option.join(" = "));
+    return [`[PLUGINS]\np${index} = ${file}\n[p${index}]`, ...lines].join("\n");
+  });
+  writeFileSync(path.join(workshop(), "plugins.ini"), sections.join("\n"));
+  const host = spawn(process.execPath, [packageFile("dist/src/cli/bin.js"), "run", workshop()]);
+  const [line] = (await once(createInterface(host.stdout), "line")) as [string];
+  if (line.endsWith(`ready: ${engines.length} plugins running`)) return host;
+  host.kill();
+  throw new Error(`the host said: ${line}`);
+}
+
+async function end(host: ChildProcess): Promise<void> {
+  host.kill();
+  await once(host, "exit");
+}
+
+function figureIn(status: string, name: string): number {
+  return Number(new RegExp(`^${name}:\\s*(\\d+)`, "m").exec(readFileSync(status, "utf8"))?.[1]);
+}
+
+const megabytesOf = ({ pid = 0 }: ChildProcess): number =>
+  (figureIn(`/proc/${pid}/status`, "VmRSS") * 1024) / 1e6;
+
+/** How often its threads have gone to sleep. */
+function sleepsOf({ pid = 0 }: ChildProcess): number {
+  return readdirSync(`/proc/${pid}/task`)
+    .map((thread) => figureIn(`/proc/${pid}/task/${thread}/status`, "voluntary_ctxt_switches"))
+    .reduce((sum, each) => sum + each);
+}
+
+async function megabytesWith(engines: readonly Engine[]): Promise<number> {
+  const host = await startCommand(engines);
+  const megabytes = megabytesOf(host);
+  await end(host);
+  return megabytes;
+}
+
+async function measureStart(row: Row, condition: string): Promise<number> {
+  const [bare, ours, sizes]: [number[], number[], number[]] = [[], [], []];
+  for (let round = 0; round < STARTS; round++) {
+    const began = performance.now();
+    spawnSync(process.execPath, ["-e", "0"]);
+    const between = performance.now();
+    const host = await startCommand(LANGUAGES);
+    ours.push((performance.now() - between) * 1e6);
+    bare.push((between - began) * 1e6);
+    sizes.push(megabytesOf(host));
+    await end(host);
+  }
+  const times = `${duration(median(ours))}, over ${duration(median(bare))} for \`node -e 0\``;
+  row(
+    `start to ready, a plugin in each language${condition}: ${times}`,
+    atMost(6, median(ours) / median(bare)),
+    "6",
+  );
+  return median(sizes);
+}
+
+export async function start(): Promise<void> {
+  const row = startTable("Start and memory", "work", "figure", "at most");
+  if (process.env.NODE_EXTRA_CA_CERTS) {
+    // It makes each start of Node several times slower, which flatters the ratio.
+    await measureStart(row, ", with NODE_EXTRA_CA_CERTS");
+    delete process.env.NODE_EXTRA_CA_CERTS;
+  }
+  row("MB resident then", atMost(150, await measureStart(row, "")), "150");
+  for (const engine of ["JS", "Lua", "wasmoon", "Python"] as const) {
+    const some = [...LANGUAGES, engine];
+    const more = [...some, ...Array<Engine>(MORE_PLUGINS).fill(engine)];
+    const growth = (await megabytesWith(more)) - (await megabytesWith(some));
+    row(`MB for one more ${engine} plugin`, atMost(2, growth / MORE_PLUGINS), "2");
+  }
+}
+
+async function countTicks(): Promise<number> {
+  const host = startHost({});
+  let ticks = 0;
+  host.on("tick", () => ticks++);
+  await sleep(WINDOW_MS);
+  await host.close();
+  return ticks;
+}
+
+export async function rest(): Promise<void> {
+  const host = await startCommand([...LANGUAGES, "wasmoon"]);
+  const [ticks] = await Promise.all([countTicks(), sleep(SETTLE_MS)]);
+  const before = sleepsOf(host);
+  await sleep(WINDOW_MS);
+  const wakeUps = sleepsOf(host) - before;
+  await end(host);
+  const row = startTable("Keeping time, and resting", "work", "figure", "at most");
+  const off = (100 * Math.abs(ticks - TICKS)) / TICKS;
+  row(`ticks in 10 s: ${ticks}, in percent off ${TICKS}`, atMost(0.5, off), "0.5");
+  row("wake-ups of any thread in 10 s, with nothing listening to `tick`", atMost(0, wakeUps), "0");
+}

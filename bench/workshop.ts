@@ -1,0 +1,64 @@
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { createHost, type Host, type HostOptions } from "../src/embed/index.ts";
+import type { PluginSettings } from "../src/embed/types.ts";
+import { lazy, packageFile } from "../src/lazy.ts";
+import type { Work } from "./measure.ts";
+
+export const TALKERS = {
+  C: { file: "talker.so" },
+  Python: { file: "talker.py" },
+  Lua: { file: "talker.lua" },
+  JS: { file: "talker.js" },
+  wasmoon: { file: "talker.lua", engine: "wasmoon" },
+} satisfies Record<string, PluginSettings>;
+export type Engine = keyof typeof TALKERS;
+export const LANGUAGES = ["C", "Python", "Lua", "JS"] as const;
+
+export const COMPILER = process.env.CC ?? "cc";
+
+/** A scratch copy of bench/, which is a host folder. */
+export const workshop = lazy(() => {
+  const folder = mkdtempSync(path.join(tmpdir(), "plugbus-bench-"));
+  process.on("exit", () => {
+    rmSync(folder, { recursive: true });
+  });
+  cpSync(path.dirname(packageFile("bench/main.ts")), folder, { recursive: true });
+  compile(path.join(folder, "plugins/talker.c"));
+  return folder;
+});
+
+/** Returns the library, which is beside its source. */
+export function compile(source: string): string {
+  const library = source.replace(/c$/, "so");
+  const api = path.dirname(packageFile("api/plugin_api.h"));
+  const flags = ["-O2", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC", `-I${api}`];
+  execFileSync(COMPILER, [...flags, source, "-o", library]);
+  return library;
+}
+
+/** With default settings. Each plugin finds its name in its config. */
+export function startHost(plugins: Record<string, PluginSettings>, more?: HostOptions): Host {
+  const named = Object.entries(plugins).map(
+    ([name, settings]) => [name, { ...settings, config: { name } }] as const,
+  );
+  return createHost({
+    folder: workshop(),
+    plugins: Object.fromEntries(named),
+    level: "WARN",
+    ...more,
+  });
+}
+
+/** Events from one talker to another. */
+export function talk(host: Host, from: string, to: string, bytes: number): Work {
+  return {
+    run: (count) => host.send(`${from}.speak`, `${to}.hear ${count} ${bytes}`),
+    done() {
+      host.send(`${to}.report`);
+      return Number(host.load("heard"));
+    },
+  };
+}
