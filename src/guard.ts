@@ -46,8 +46,8 @@ export class Guard {
 
   /** `what` and `name` tell the watchdog what this is. Follow it with `stopClock`, then `leave`. */
   enter(what: string, name = "", loading = false): void {
-    this.#depth++;
     meter.enter(this.plugin, what, name, timeLimit(this.timeout, loading), this.interruptSignal);
+    this.#depth++;
   }
 
   /** Takes the error that the code ended with, if any. Returns the one to report. */
@@ -86,10 +86,13 @@ export class Guard {
     } catch (error) {
       thrown = error;
     }
-    const error = this.stopClock(thrown, loading);
-    this.leave();
-    if (error !== undefined) throw error as Error;
-    return outcome as Result;
+    try {
+      const error = this.stopClock(thrown, loading);
+      if (error !== undefined) throw error as Error;
+      return outcome as Result;
+    } finally {
+      this.leave();
+    }
   }
 
   leave(): void {

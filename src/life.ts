@@ -91,20 +91,12 @@ export class Life {
   /** Nothing that goes wrong here may keep the plugin from going. */
   #lastTurn<Result>(action: () => Result): Result | undefined {
     const { name, guard } = this.scope;
-    meter.enter(
-      name,
-      "its shutdown",
-      "",
-      timeLimit(this.version.options.timeout),
-      guard.interruptSignal,
-    );
+    const limit = timeLimit(this.version.options.timeout);
     try {
-      return action();
+      return meter.during(name, "its shutdown", limit, action, guard.interruptSignal);
     } catch (error) {
       this.log.error(`${name} failed while unloading: ${describe(error)}`);
       return undefined;
-    } finally {
-      meter.leave();
     }
   }
 }

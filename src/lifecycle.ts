@@ -44,6 +44,10 @@ export class Lifecycle {
     return [...ordered];
   }
 
+  dependentsOf(plugin: Plugin): Plugin[] {
+    return [...this.#lives.keys()].filter(({ requires }) => requires.has(plugin));
+  }
+
   runningVersion(plugin: Plugin): Version | undefined {
     return this.#lives.get(plugin)?.version;
   }
@@ -191,8 +195,9 @@ export class Lifecycle {
   }
 
   #dependents(plugin: Plugin): string {
-    const dependents = [...this.#lives.keys()].filter(({ requires }) => requires.has(plugin));
-    return dependents.map(({ name }) => name).join(", ");
+    return this.dependentsOf(plugin)
+      .map(({ name }) => name)
+      .join(", ");
   }
 
   #start(plugin: Plugin, prepare: () => Prepared, ifItFails?: () => void): boolean {

@@ -1,18 +1,12 @@
 import type { Clock } from "./clock.ts";
+import type { Level, LogRecord } from "./embed/types.ts";
 
-export const LEVELS = ["DEBUG", "INFO", "WARN", "ERROR"] as const;
-export type Level = (typeof LEVELS)[number];
+export type { Level, LogRecord };
+
+export const LEVELS: readonly Level[] = ["DEBUG", "INFO", "WARN", "ERROR"];
 
 /** The name on the host's own lines. */
 export const HOST = "host";
-
-export interface LogRecord {
-  /** Milliseconds since the epoch. */
-  readonly time: number;
-  readonly level: Level;
-  readonly plugin: string;
-  readonly message: string;
-}
 
 export type LogSink = (record: LogRecord) => void;
 

@@ -57,17 +57,11 @@ export class Preparation {
       hostOptions: this.hostOptions(),
       log,
     };
-    meter.enter(
-      name,
-      "being prepared",
-      "",
-      Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS),
+    const limit = Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS);
+    const instance = meter.during(name, "being prepared", limit, () =>
+      file.adapter.prepare(source),
     );
-    try {
-      return { version, instance: file.adapter.prepare(source) };
-    } finally {
-      meter.leave();
-    }
+    return { version, instance };
   }
 
   /** Looks again, because the file may have come or gone. */

@@ -66,7 +66,7 @@ export class Reconciler {
    * self.
    */
   #isRenamed(plugin: Plugin, touched: ReadonlySet<string>): boolean {
-    const dependents = this.lifecycle.loaded.filter(({ requires }) => requires.has(plugin));
+    const dependents = this.lifecycle.dependentsOf(plugin);
     const hasNewcomer = this.catalog.plugins.some(
       ({ tried, entry }) => !tried && entry.file && entry.options.enabled,
     );

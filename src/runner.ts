@@ -31,10 +31,14 @@ export class Runner {
     } catch (error) {
       thrown = error;
     }
-    const error = this.guard.stopClock(thrown);
-    this.plugin.stats.count(event, meter.lastOwnTime);
-    if (error !== undefined) this.#log(errors, error);
-    this.guard.leave();
+    try {
+      const error = this.guard.stopClock(thrown);
+      this.plugin.stats.count(event, meter.lastOwnTime);
+      if (error !== undefined) this.#log(errors, error);
+    } finally {
+      // Even if the stack has overflowed: a plugin that never leaves it could never be unloaded.
+      this.guard.leave();
+    }
   }
 
   /** As a provided function. Its error is for the caller. */

@@ -66,6 +66,10 @@ export function toJson(value: Value): string {
   return typeof value === "string" ? JSON.stringify(value) : value.json;
 }
 
+export function toJsonList(values: readonly Value[]): string {
+  return `[${values.map(toJson).join(",")}]`;
+}
+
 /** Text as it is, and data as JSON. */
 export function toText(value: Value): string {
   return typeof value === "string" ? value : value.json;

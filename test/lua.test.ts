@@ -121,6 +121,22 @@ describe.each(["fengari", "wasmoon"])("%s", (engine) => {
     expect(error).toContain(message);
   });
 
+  test("endless recursion in a loaded chunk is an error", () => {
+    const run = startLua('load("local function f() return 1 + f() end f()")()');
+    expect(run.errors()).toEqual([expect.stringContaining("stack overflow")]);
+  });
+
+  test("deep calls in coroutines that send to each other overflow only Lua's own stack", () => {
+    const run = startLua(
+      `local function deep(n) pcall(api.send, "leaf") if n == 0 then api.send("e") else pcall(deep, n - 1) end end
+      api.on("e", function() coroutine.wrap(deep)(150) end)`,
+      { "plugins/lua/b.lua": 'api.on("leaf", function() end)' },
+    );
+    run.send("e");
+    run.unload("b");
+    expect([run.state("a"), run.state("b")]).toEqual(["running", "unloaded"]);
+  });
+
   test("dates follow the time zone, there and back", () => {
     const run = startLua(`
     local at = os.time({ year = 2024, month = 2, day = 30, hour = 5, min = 30 })

@@ -42,7 +42,7 @@ test.each([
 
 test("garbage does not count, even with the collector stopped", () => {
   const run = start(
-    `collectgarbage("stop") for i = 1, 3e6 do local t = { i } end print(collectgarbage("count") < 17000)`,
+    `collectgarbage("stop") local s = ("x"):rep(1 << 20) for i = 1, 500 do local line = s .. i end print(collectgarbage("count") < 17000)`,
     "memory = 16MB",
   );
   expect([run.said(), run.errors()]).toEqual([["true"], []]);
@@ -65,6 +65,7 @@ test.each([
   `local x <close> = setmetatable({}, { __close = ${SPIN} }) while true do end`,
   `coroutine.wrap(function() local x <close> = setmetatable({}, { __close = ${SPIN} }) while true do end end)()`,
   `setmetatable({}, { __gc = ${SPIN} }) while true do collectgarbage() end`,
+  `local m = { __gc = false } setmetatable({}, m) m.__gc = ${SPIN} while true do collectgarbage() end`,
 ])("the time limit stops %s", (source) => {
   const run = start(`api.on("x", function() ${source} end)`, "timeout = 100ms");
   run.send("x");

@@ -3,7 +3,7 @@ import { LONGEST_TIMEOUT } from "../../src/clock.ts";
 import { Breakdown, failureOf, LateLoadError, TIMED_OUT } from "../../src/errors.ts";
 import type { PluginFunction } from "../../src/handler.ts";
 import type { Scope } from "../../src/scope.ts";
-import { toJson, toText } from "../../src/values.ts";
+import { toJsonList, toText } from "../../src/values.ts";
 import type { Operation } from "../operations.ts";
 import { decodeValue, type WireArgument, WireServer } from "../wire.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";
@@ -104,7 +104,7 @@ export class Conversation {
         this.#enter(entry, [id, event, toText(payload)]);
       },
       call: (args, name) => {
-        const result = this.#enter(this.#guest.call, [id, `[${args.map(toJson).join(",")}]`, name]);
+        const result = this.#enter(this.#guest.call, [id, toJsonList(args), name]);
         return typeof result === "string"
           ? decodeValue(JSON.parse(result) as WireArgument)
           : undefined;

@@ -13,7 +13,7 @@ export const luaAdapter: Adapter = {
   hasEngines: true,
   scripts: { entryFiles: ["init.lua"] },
 
-  describeEngine: (_folder, { engine }) => ENGINES[engine].describe(),
+  describeEngine: () => `${fengari.describe()}, ${wasmoon.describe()}`,
 
   prepare(source) {
     const modules = new LuaModules(luaAdapter, source);

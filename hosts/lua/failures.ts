@@ -5,10 +5,12 @@ const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;
 const OWN_POSITION = /^plugbus:\d+: /;
 /** Lua cuts the front off a long file name. */
 const CUT = "...";
+/** Each level takes longer to look at than the last, and there may be a million. */
+const DEEPEST = 200;
 
 /** The innermost line of a plugin's own files. Their chunk names start with `@`, ours with `=`. */
 function currentLocation(L: LuaThread): string | undefined {
-  for (let level = 0, frame; (frame = L.frame(level)); level++) {
+  for (let level = 0, frame; level < DEEPEST && (frame = L.frame(level)); level++) {
     if (frame.source.startsWith("@")) return `${frame.source.slice(1)}:${frame.line}`;
   }
   return undefined;

@@ -3,7 +3,7 @@ import type { Scope } from "../../src/scope.ts";
 import { type Hook, type LuaState, OUT_OF_MEMORY } from "./engine.ts";
 import { raiseHere } from "./failures.ts";
 
-/** At most about 50 µs of work, and less than a megabyte of tables. */
+/** Some 50 µs of plain code, and less than a megabyte of tables. */
 const INSTRUCTIONS_PER_CHECK = 1000;
 
 /** Stops one state's code when its time or its memory is up. */
@@ -18,7 +18,7 @@ export class LuaLimits {
       this.#outOfMemory = true;
       scope.fail(scope.memory.exceeded(true));
     });
-    state.main.setHook(this.#hook, INSTRUCTIONS_PER_CHECK);
+    state.main.setHook(this.enforce, INSTRUCTIONS_PER_CHECK);
   }
 
   /** Why the running code must stop, if it must. */
@@ -36,11 +36,11 @@ export class LuaLimits {
     if (!this.#outOfMemory) this.#checkMemory();
   }
 
-  readonly #hook: Hook = (L) => {
+  readonly enforce: Hook = (L) => {
     this.checkMemory();
     const { verdict } = this;
     // Once the verdict is in, every instruction fails, so no pcall can carry on.
-    L.setHook(this.#hook, verdict === undefined ? INSTRUCTIONS_PER_CHECK : 1);
+    L.setHook(this.enforce, verdict === undefined ? INSTRUCTIONS_PER_CHECK : 1);
     if (verdict !== undefined) raiseHere(L, verdict);
   };
 }

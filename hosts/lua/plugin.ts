@@ -24,6 +24,8 @@ export class LuaPlugin implements PluginInstance {
   readonly #handlers = new HandlerTable<unknown>();
   readonly #modules: LuaModules;
   readonly #main: number;
+  /** The thread that is calling the host. Nested handlers run on it, so Lua sees their depth. */
+  #running: LuaThread;
   #scope!: Scope;
   #limits!: LuaLimits;
   #failure: Failure | undefined;
@@ -31,6 +33,7 @@ export class LuaPlugin implements PluginInstance {
   constructor(state: LuaState, main: Chunk, modules: LuaModules) {
     const L = state.main;
     this.#state = state;
+    this.#running = L;
     this.#modules = modules;
     this.#data = new LuaData(L);
     if (!L.compile(main.code, `@${main.name}`)) {
@@ -50,6 +53,10 @@ export class LuaPlugin implements PluginInstance {
     this.#expose("mustStop", (thread) => {
       thread.pushBoolean(this.#limits.verdict !== undefined);
       return 1;
+    });
+    this.#expose("checkLimits", (thread) => {
+      this.#limits.enforce(thread);
+      return 0;
     });
     this.#data.pushNull(L);
     L.pushNumber(Math.floor(Math.random() * 2 ** 31));
@@ -71,7 +78,7 @@ export class LuaPlugin implements PluginInstance {
   }
 
   #call(reference: number, args: readonly Value[], wantsResult = false): unknown {
-    const L = this.#state.main;
+    const L = this.#running;
     const top = L.top();
     if (!L.reserve(CALL_SLOTS + args.length)) throw new Error("stack overflow");
     try {
@@ -113,11 +120,15 @@ export class LuaPlugin implements PluginInstance {
         args[index - 1] =
           type === "function" ? this.#handlerAt(L, index) : this.#data.read(L, index, type);
       }
+      const outer = this.#running;
+      this.#running = L;
       let result;
       try {
         result = perform(this.#scope, operation, args);
       } catch (error) {
         return raiseHere(L, summarize(error));
+      } finally {
+        this.#running = outer;
       }
       this.#push(L, result);
       // A loop may spend so long in the host that it seldom reaches the hook.
@@ -147,8 +158,7 @@ export class LuaPlugin implements PluginInstance {
         run: (event, payload) => this.#call(reference, [event, payload]),
         call: (args, name) => this.#call(reference, args, name !== undefined),
         forget: () => {
-          this.#state.main.reserve(CALL_SLOTS);
-          this.#state.main.release(reference);
+          this.#running.release(reference);
         },
       };
     });

@@ -109,6 +109,26 @@ function _G.xpcall(fn, handler, ...)
   end, ...)
 end
 
+-- Each coroutine counts its instructions anew, so a swarm of short ones never meets the hook.
+local create, wrap, unchecked = coroutine.create, coroutine.wrap, 0
+local function count_coroutine()
+  unchecked = unchecked + 1
+  if unchecked >= 32 then
+    host.checkLimits()
+    unchecked = 0
+  end
+end
+
+function coroutine.create(...)
+  count_coroutine()
+  return create(...)
+end
+
+function coroutine.wrap(...)
+  count_coroutine()
+  return wrap(...)
+end
+
 -- Text only, whatever mode is asked for: bytecode can break out of a Lua state.
 function _G.load(chunk, name, _, ...)
   return load_chunk(chunk, name, "t", ...)
@@ -139,17 +159,27 @@ local function mend_wasmoon()
   -- Its own seed is the same for all states that start within a second.
   math.randomseed(seed)
 
-  -- Lua runs no hooks in a finalizer, so nothing could stop one. fengari never calls them either.
-  local attach, rawget, rawset, protected = setmetatable, rawget, rawset, pcall
-  function _G.setmetatable(object, metatable)
-    local finalizer = type(metatable) == "table" and rawget(metatable, "__gc")
-    if not finalizer then
-      return attach(object, metatable)
+  -- With the collector stopped or slowed, garbage would run into the memory limit.
+  local collectgarbage = collectgarbage
+  function _G.collectgarbage(option, ...)
+    local is_harmless = option == nil or option == "collect" or option == "step"
+    if is_harmless or option == "count" then
+      return collectgarbage(option, ...)
     end
+    return 0
+  end
+
+  -- Lua runs no hooks in a finalizer, so nothing could stop one. fengari never calls them either.
+  local setmetatable, rawget, rawset, pcall = setmetatable, rawget, rawset, pcall
+  function _G.setmetatable(object, metatable)
+    if type(metatable) ~= "table" or rawget(metatable, "__gc") == nil then
+      return setmetatable(object, metatable)
+    end
+    local finalizer = rawget(metatable, "__gc")
     rawset(metatable, "__gc", nil)
-    local attached, result = protected(attach, object, metatable)
+    local is_set, result = pcall(setmetatable, object, metatable)
     rawset(metatable, "__gc", finalizer)
-    return attached and result or error(result, 2)
+    return is_set and result or error(result, 2)
   end
 end
 

@@ -28,7 +28,7 @@ export const HOST_TABLE = {
 } as const satisfies Record<string, Signature>;
 
 /** `PluginHostExtension` after its size, in order. It only ever grows at the end. */
-export const EXTENSION_TABLE = {
+const EXTENSION_TABLE = {
   send: ["bool", "str", "str"],
   off: ["bool", "str", "void *"],
   keys: ["void *", "str"],

@@ -1,6 +1,6 @@
 import { type Handler, HandlerTable, type PluginFunction } from "../../src/handler.ts";
 import { Refusal } from "../../src/errors.ts";
-import { toJson, type Value } from "../../src/values.ts";
+import { toJsonList, type Value } from "../../src/values.ts";
 import { ffi } from "../../src/ffi.ts";
 import { types } from "./abi.ts";
 
@@ -88,7 +88,7 @@ export class Callee {
       },
       call(args: readonly Value[], name) {
         if (name === undefined) return withoutArguments();
-        const outcome = enter(name, `[${args.map(toJson).join(",")}]`, true, { value: null });
+        const outcome = enter(name, toJsonList(args), true, { value: null });
         if (outcome && "error" in outcome) throw new Error(outcome.error);
         return outcome?.value;
       },

@@ -56,12 +56,8 @@ export class ChildLink implements Link {
     const { name, options } = this.source;
     // Outside a handler the child can hang too, so every wait is on the clock.
     if (meter.plugin === name) return this.#converse(message);
-    meter.enter(name, "its process", "", timeLimit(options.timeout, true));
-    try {
-      return this.#converse(message);
-    } finally {
-      meter.leave();
-    }
+    const limit = timeLimit(options.timeout, true);
+    return meter.during(name, "its process", limit, () => this.#converse(message));
   }
 
   /** Lets the child run its exit handlers, and returns when it is gone. */

@@ -125,7 +125,7 @@ export interface ManualClock {
 
 export interface HostOptions {
   /** The host folder; the working directory by default. */
-  folder?: string;
+  folder?: string | URL;
   /** With this or `plugins`, plugins.ini is not read. It stands for `[HOST]`. */
   settings?: HostSettings;
   /**

@@ -32,8 +32,6 @@ export class Board {
   readonly counts: Int32Array;
   readonly times: Float64Array;
   readonly #labels: Uint16Array;
-  /** What the labels hold, so that only what has changed is copied. */
-  readonly #written: string[] = [];
 
   constructor(
     readonly memory = new SharedArrayBuffer(HEAD_BYTES + SLOTS * LABELS * LABEL_UNITS * 2),
@@ -63,8 +61,6 @@ export class Board {
   }
 
   #write(index: number, text: string): void {
-    if (this.#written[index] === text) return;
-    this.#written[index] = text;
     const start = index * LABEL_UNITS;
     const length = (this.#labels[start] = Math.min(text.length, LABEL_UNITS - 1));
     for (let unit = 0; unit < length; unit++) {

@@ -97,6 +97,22 @@ class Meter {
     return now > deadline;
   }
 
+  /** Runs work that is no handler, but that the watchdog must be able to name. */
+  during<Result>(
+    plugin: string,
+    what: string,
+    limit: number,
+    work: () => Result,
+    signal = 0,
+  ): Result {
+    this.enter(plugin, what, "", limit, signal);
+    try {
+      return work();
+    } finally {
+      this.leave();
+    }
+  }
+
   /** Counts time against the innermost activity that an inner one was credited with. */
   charge(milliseconds: number): void {
     this.#top.inner -= milliseconds;

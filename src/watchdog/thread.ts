@@ -59,8 +59,10 @@ function pursue(deadline: number): void {
   // A deadline also moves when the activity merely writes to the log.
   const isNew = deadline - reportedDeadline > HANG_AFTER_MS;
   if (now() < deadline + HANG_AFTER_MS || !isNew) return;
-  reportedDeadline = deadline;
   const { plugin, activity } = board.read();
+  // It has ended meanwhile, and the label is another's.
+  if (times[DEADLINE] !== deadline) return;
+  reportedDeadline = deadline;
   say(`${plugin} hangs in ${activity}: it is past its timeout, and has not stopped`);
 }
 
@@ -113,5 +115,8 @@ for (let serial = 0; ;) {
   serial = Atomics.load(counts, SERIAL);
   if (!isIdle) Atomics.store(counts, PARKED, 0);
   const next = (times[NEXT_LOOK] = isIdle ? Infinity : look());
-  Atomics.wait(counts, BELL, bell, Math.max(next - now(), 0));
+  // A deadline that was set during the look has rung no bell.
+  const newest = Atomics.load(counts, DEPTH) > 0 ? (times[DEADLINE] ?? Infinity) : Infinity;
+  const wait = Math.min(next, newest > now() ? newest : now() + LOOK_WHILE_STALLED_MS) - now();
+  Atomics.wait(counts, BELL, bell, Math.max(wait, 0));
 }

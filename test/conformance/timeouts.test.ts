@@ -23,6 +23,7 @@ const STUBBORN = {
     "coroutine.wrap(function() while true do end end)()",
     "while true do coroutine.resume(coroutine.create(function() while true do end end)) end",
     "error(setmetatable({}, { __tostring = function() while true do end end }))",
+    "local function f(n) for _ = 1, n do coroutine.resume(coroutine.create(f), n - 1) end end f(20)",
     "table.sort({ 1, 2, 3 }, function() while true do end end)",
   ],
   js: [

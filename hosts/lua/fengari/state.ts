@@ -99,6 +99,7 @@ class FengariThread implements LuaThread {
   }
 
   release(reference: number): void {
+    this.reserve(2);
     this.#auxiliary.luaL_unref(this.#L, this.#lua.LUA_REGISTRYINDEX, reference);
   }
 

@@ -45,7 +45,8 @@ class WasmoonThread implements LuaThread {
   }
 
   reserve(slots: number): boolean {
-    return this.#machine.isSound && this.#api.lua_checkstack(this.#L, slots) !== 0;
+    this.#machine.assertSound();
+    return this.#api.lua_checkstack(this.#L, slots) !== 0;
   }
 
   type(index: number): LuaType {
@@ -116,7 +117,8 @@ class WasmoonThread implements LuaThread {
   }
 
   release(reference: number): void {
-    if (this.#machine.isSound) this.#api.luaL_unref(this.#L, LUA_REGISTRYINDEX, reference);
+    if (this.#machine.isSound && this.reserve(2))
+      this.#api.luaL_unref(this.#L, LUA_REGISTRYINDEX, reference);
   }
 
   setField(): void {
@@ -226,7 +228,7 @@ class WasmoonState implements LuaState {
 
   readonly #collector: Collector = (option) => {
     const { main } = this;
-    if (!main.reserve(2)) return 0;
+    if (!this.machine.isSound || !main.reserve(2)) return 0;
     main.pushKept(this.#collectGarbage);
     main.pushText(option);
     // It fails if the stack is about to overflow anyway.

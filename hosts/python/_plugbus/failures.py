@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import os
 import threading
-from typing import TYPE_CHECKING
+import traceback
 
 from . import link
 from .plugin import Plugin, is_machinery, starter_of
-
-if TYPE_CHECKING:
-    import traceback
 
 
 def _trim(report: traceback.TracebackException | None) -> None:
@@ -34,9 +31,6 @@ def _headline(error: BaseException) -> str:
 
 
 def describe(plugin: Plugin, error: BaseException) -> dict[str, str]:
-    # Not at the top, for the sake of a quick start.
-    import traceback
-
     report = traceback.TracebackException.from_exception(error)
     _trim(report)
     places = [(frame.filename, frame.lineno) for frame in report.stack]

@@ -108,12 +108,17 @@ def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
 def send(event: str, payload: object = "") -> bool:
     """Takes the short way from the main thread, where both texts fit into C strings."""
     plugin = running.plugin
-    if not plugin or type(event) is not str or type(payload) is not str:
-        return ask("send", event, payload)
-    if get_ident() != MAIN_THREAD or "\0" in event or "\0" in payload:
-        return ask("send", event, payload)
-    try:
-        reply = _send(plugin.number, event.encode(), payload.encode())
-    except UnicodeEncodeError:
-        return ask("send", event, payload)
-    return reply is None or _unwrap_in_time(json.loads(reply))
+    if (
+        plugin
+        and type(event) is str
+        and type(payload) is str
+        and "\0" not in event
+        and "\0" not in payload
+        and get_ident() == MAIN_THREAD
+    ):
+        try:
+            reply = _send(plugin.number, event.encode(), payload.encode())
+            return reply is None or _unwrap_in_time(json.loads(reply))
+        except UnicodeEncodeError:
+            pass
+    return ask("send", event, payload)
