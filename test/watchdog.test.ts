@@ -97,7 +97,7 @@ test("a slow reader of the log does not count against a plugin", async () => {
   const running = launch({
     ...ini("500ms"),
     "plugins/slow.lua":
-      'api.on("x", function() for _ = 1, 20 do print(("x"):rep(100000)) end print("done") end)',
+      'local line = ("x"):rep(100000) api.on("x", function() for _ = 1, 20 do print(line) end print("done") end)',
   });
   await running.until("ready");
   running.child.stdout.pause();
@@ -107,3 +107,27 @@ test("a slow reader of the log does not count against a plugin", async () => {
   await running.until("done");
   expect((await running.quit()).errors()).toEqual([]);
 });
+
+test.runIf(process.platform === "linux")(
+  "a host that is busy with JS survives a suspension",
+  async () => {
+    const timeout = 8000;
+    const running = launch({
+      "plugins.ini": `[HOST]\ntimeout = ${timeout}`,
+      "plugins/js/a.js": `
+      api.on("x", () => {});
+      api.on("ping", () => console.log("alive"));
+      api.on("flood", () => { for (let i = 0; i < 100_000; i++) api.send("x"); console.log("sent"); });`,
+    });
+    await running.until("ready");
+    running.type("send flood");
+    await running.until("sent");
+    running.child.kill("SIGSTOP");
+    // The suspension is what is under test: it has to outlast the timeout.
+    await new Promise((resolve) => setTimeout(resolve, timeout));
+    running.child.kill("SIGCONT");
+    running.type("send ping");
+    await running.until("alive");
+    expect((await running.quit()).status).toBe(0);
+  },
+);

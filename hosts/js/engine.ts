@@ -1,5 +1,6 @@
 import { messageOf } from "../../src/errors.ts";
 import { lazy, versionOf } from "../../src/lazy.ts";
+import { enlargeTimerStack } from "./timer-stack.ts";
 
 // The part of isolated-vm that we use, which its majors share. Its own types are not always there:
 // npm installs a different major for each Node.
@@ -45,6 +46,7 @@ function packageForThisNode(): string {
 
 export const isolatedVm = lazy((require) => {
   const name = packageForThisNode();
+  enlargeTimerStack();
   try {
     return require(name) as IsolatedVm;
   } catch (error) {

@@ -1,0 +1,22 @@
+import { ownSymbols } from "../../src/ffi.ts";
+import { MIB } from "../../src/limits.ts";
+
+/** Address space only. It is enough for a million calls within one timeout. */
+const STACK_BYTES = 256 * MIB;
+/** More than a pthread_attr_t takes anywhere. */
+const ATTRIBUTES_BYTES = 128;
+
+/**
+ * isolated-vm keeps a timer for each call until its timeout would have passed, and a thread of its
+ * own drops those that are due by recursion. In a busy host that has been suspended they are all
+ * due at once, and 35,000 overflow a stack of the usual size. That size can only be raised for all
+ * new threads.
+ */
+export function enlargeTimerStack(): void {
+  if (process.platform !== "linux") return;
+  const libc = ownSymbols();
+  const attributes = Buffer.alloc(ATTRIBUTES_BYTES);
+  libc.func("int pthread_attr_init(void *)")(attributes);
+  libc.func("int pthread_attr_setstacksize(void *, size_t)")(attributes, STACK_BYTES);
+  libc.func("int pthread_setattr_default_np(void *)")(attributes);
+}
