@@ -29,6 +29,12 @@ declare module "api" {
     handler: Handler<Payload>,
     options?: OnOptions,
   ): Handler<Payload>;
+  export function on<Payload = Value>(
+    event: string,
+    handler: Handler<Payload>,
+    priority: number,
+    once?: boolean,
+  ): Handler<Payload>;
   /** Unsubscribes a handler from all events, or from one. True if anything was removed. */
   export function off(handler: Handler<never>): boolean;
   export function off(event: string, handler: Handler<never>): boolean;

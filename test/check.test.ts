@@ -12,10 +12,12 @@ const check = async (folder) => {
 test("a sound folder passes, with its engines named, and nothing starts or is written", async () => {
   const folder = makeFolder({
     "plugins.ini":
-      "[HOST]\nstore = state.db\n[PLUGINS]\nN = n\nPython = python.dll\n[a]\nrequires = N",
+      "[HOST]\nstore = state.db\n[PLUGINS]\nN = n\nPython = python.dll\n[a]\nrequires = N\n[w]\nengine = wasmoon",
     "plugins/n.c": cPlugin({ init: 'puts("STARTED");' }),
     "plugins/python/a.py": "open(__file__ + '.started', 'w')",
     "plugins/lua/b.lua": 'error("STARTED")',
+    "plugins/lua/w.lua": "",
+    "plugins/lua/_newer.lua": "local x <const> = 1",
     "plugins/js/c.ts": 'throw new Error("STARTED" as string)',
   });
   const before = fs.readdirSync(folder, { recursive: true });

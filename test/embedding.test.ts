@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import * as plugbus from "../src/embed/index.ts";
 import { makeFolder, ROOT } from "./support/folder.ts";
@@ -168,4 +169,16 @@ test("SIGINT does to a program what it would without a host", async () => {
   await once(child.stdout, "data");
   child.kill("SIGINT");
   expect(await once(child, "exit")).toEqual([null, "SIGINT"]);
+});
+
+test("the folder may be a URL, the level has any case, and nonsense is refused", async () => {
+  const folder = makeFolder({ "plugins/lua/a.lua": 'api.info("quiet") api.warn("loud")' });
+  const messages = [];
+  const log = ({ message }) => messages.push(message);
+  await plugbus.createHost({ folder: pathToFileURL(folder), level: "warn", log }).close();
+  expect(messages).toEqual(["loud"]);
+  expect(() => plugbus.createHost({ folder, level: "loudest" })).toThrow(
+    "the level must be one of",
+  );
+  expect(() => plugbus.createManualClock(new Date())).toThrow("expected milliseconds");
 });

@@ -22,6 +22,7 @@ test("init completes a folder, and overwrites nothing", async () => {
 describe("new refuses, and changes nothing", () => {
   test.each([
     [["lua", "a"], 1, "plugins/lua/a.lua exists already"],
+    [["c", "a"], 1, "plugins/lua/a.lua exists already"],
     [["c", "taken"], 1, "plugins.ini:2 already has a plugin called Taken"],
     [["lua", "../up"], 2, "A name starts with a letter"],
     [["python", "api"], 2, "means something else"],
@@ -87,4 +88,26 @@ test("build says what is missing: the listing, the compiler, or a reason to buil
   const { stderr } = await plugbus(["build", "n.c"], { cwd: folder, env: { CC: "no-such-cc" } })
     .ended;
   expect(stderr).toContain("no compiler was found (tried no-such-cc)");
+});
+
+test("build finds the host folder from within, and puts a library where it is listed", async () => {
+  const folder = makeFolder({ "plugins.ini": "[PLUGINS]\nSub = native/sub" });
+  write(folder, { "src/top.c": cPlugin({}), "plugins/native/sub.c": cPlugin({}) });
+  await tool(path.join(folder, "src"), "build", "top.c");
+  await tool(folder, "build", "plugins/native/sub.c");
+  const libraries = fs
+    .readdirSync(folder, { recursive: true })
+    .filter((file) => file.endsWith(LIBRARY));
+  expect(libraries.sort()).toEqual(
+    ["plugins/native/sub", "plugins/top"].map((stem) => path.normalize(stem + LIBRARY)),
+  );
+});
+
+test("check looks at the host folder around it, and fails where there is none", async () => {
+  const folder = makeFolder({ "plugins/lua/a.lua": "x = = 1" });
+  expect((await tool(path.join(folder, "plugins"), "check")).stdout).toContain("a.lua:1: ");
+  expect(await tool(makeFolder(), "check")).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("plugbus init"),
+  });
 });

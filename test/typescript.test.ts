@@ -46,6 +46,9 @@ const PACKAGES = {
   "plugins/js/node_modules/@scope/modern/main.js":
     'export default "main"; export const fail = () => null.x;',
   "plugins/js/node_modules/@scope/modern/sub.js": 'export const sub = "sub";',
+  "plugins/node_modules/common/extra.js": 'require("./lib.js").up();',
+  "plugins/node_modules/common/deep.js":
+    "exports.down = (n) => (n ? exports.down(n - 1) + 1 : null.x);",
   "plugins/node_modules/nosy/package.json": "{}",
   "plugins/node_modules/nosy/index.js": 'require("child_process");',
   "plugins/node_modules/reaching/package.json": "{}",
@@ -69,7 +72,25 @@ test("packages under plugins/ can be imported, as CommonJS or modules, once for 
   expect([run.said(), run.errors()]).toEqual([["2 7 true main sub"], []]);
 });
 
+test("the parts of a package share its state, and comments import nothing", () => {
+  const run = startHost({
+    ...PACKAGES,
+    "plugins/js/a.js": `
+      // import { gone } from "common";
+      import * as all from "common";
+      import "common/extra.js";
+      const { up } = all;
+      console.log(up(), all?.data.n);`,
+  });
+  expect([run.said(), run.errors()]).toEqual([["2 7"], []]);
+});
+
 test.each([
+  ['import "common";\nimport "nosy";', /a\.js:2: cannot import "nosy"/],
+  ['import sub from "@scope/modern/sub";', /a\.js:1, the package .* no export named default/],
+  ['import { down } from "common/deep.js";\ndown(30);', /a\.js:2: TypeError/],
+  ['import data from "./data.json";', /JSON cannot be imported/],
+  ['require("fs");', /require is not defined \(the sandbox/],
   ['import "nosy";', /a\.js:1: cannot import "nosy": it needs "child_process" .*sandbox/],
   ['import "reaching";', /it needs secret.json, which is outside plugins\//],
   ['import "outside";', /no such JavaScript file or installed package under plugins\//],

@@ -7,6 +7,10 @@ export const OWN_PREFIX = "plugbus:";
 const BOUNDARY = "<isolated-vm boundary>";
 const FRAME = /^\s+at /;
 const PLUGIN_LINE = /(?:\(|at (?:async )?)(plugins\/.+?:\d+):\d+\)?$/;
+/** After these, only the plugin's own are shown. */
+const FRAMES_SHOWN = 10;
+const NOT_IN_SANDBOX =
+  /^ReferenceError: (require|process|Buffer|fetch|crypto|URL|Text(En|De)coder) is not defined$/;
 /** How isolated-vm marks the place of a syntax error. */
 const COMPILE_PLACE = /^(.*) \[(.+:\d+):\d+\]$/s;
 
@@ -28,9 +32,13 @@ export function toPluginError(headline: string, stack: string, toSource: ToSourc
     .split("\n")
     .filter((line) => FRAME.test(line) && !line.includes(OWN_PREFIX) && !line.endsWith("at ("));
   const location = frames.map((frame) => PLUGIN_LINE.exec(frame)?.[1]).find(Boolean);
-  if (location === undefined) return new PluginError({ message: headline });
-  const trace = frames.map((frame) => frame.trim()).join("\n");
-  return new PluginError({ message: headline, location, trace });
+  const message = NOT_IN_SANDBOX.test(headline)
+    ? `${headline} (the sandbox has no such thing: it has ECMAScript, timers and api)`
+    : headline;
+  if (location === undefined) return new PluginError({ message });
+  const shown = frames.filter((frame, index) => index < FRAMES_SHOWN || PLUGIN_LINE.test(frame));
+  const trace = shown.slice(0, 2 * FRAMES_SHOWN).map((frame) => frame.trim());
+  return new PluginError({ message, location, trace: trace.join("\n") });
 }
 
 /** From what isolated-vm threw. */

@@ -6,7 +6,7 @@ import { messageOf, PluginError } from "../../src/errors.ts";
 import { packageFile } from "../../src/lazy.ts";
 import type { Isolate, Module } from "./engine.ts";
 import { escapeFileName, OWN_PREFIX } from "./failures.ts";
-import { bundleOf, facadeFor, findPackageHome, SANDBOX } from "./packages.ts";
+import { type Bundle, bundleOf, facadeFor, findPackageHome, SANDBOX } from "./packages.ts";
 import { compileTypeScript, isTypeScript, toSourcePlaces } from "./typescript.ts";
 
 /** One of the plugin's own files. */
@@ -15,6 +15,19 @@ interface Origin {
   readonly text: string;
   /** The text without its types. */
   readonly code: string;
+}
+
+interface PackageImport {
+  readonly specifier: string;
+  readonly home: string;
+  readonly from: Module;
+  readonly origin: Origin;
+}
+
+function whyMissing(specifier: string): string {
+  if (isBuiltin(specifier)) return `it is a module of Node, and ${SANDBOX}`;
+  if (/\.json$/i.test(specifier)) return "JSON cannot be imported; export the data from a .js file";
+  return "there is no such JavaScript file or installed package under plugins/, and the sandbox has nothing else";
 }
 
 const ownSources = new Map<string, string>();
@@ -30,8 +43,7 @@ function ownSource(name: string): string {
 export class ModuleGraph {
   readonly #modules = new Map<string, Module>();
   readonly #origins = new Map<Module, Origin>();
-  /** For modules that we make up. */
-  readonly #soleImports = new Map<Module, Module>();
+  readonly #imports = new Map<Module, Map<string, Module>>();
   readonly #sourceMaps = new Map<string, SourceMap>();
 
   constructor(
@@ -42,21 +54,19 @@ export class ModuleGraph {
 
   /** A module of ours, from the folder guest/. */
   own(name: string): Module {
-    return this.#once(OWN_PREFIX + name, OWN_PREFIX + name, () => ownSource(name));
+    const module = this.#modules.get(name) ?? this.#compile(OWN_PREFIX + name, ownSource(name));
+    this.#modules.set(name, module);
+    return module;
   }
 
   /** Imports the plugin, and so tells when a top level that awaits has ended. */
   entry(): Module {
-    const entry = this.#once(
-      "",
-      `${OWN_PREFIX}entry`,
-      () => 'import "plugin"; export var loaded = true;',
-    );
-    this.#soleImports.set(entry, this.file(this.source.file));
+    const entry = this.#compile(`${OWN_PREFIX}entry`, 'import "plugin"; export var loaded = true;');
+    this.#connect(entry, "plugin", this.#file(this.source.file));
     return entry;
   }
 
-  file(file: string): Module {
+  #file(file: string): Module {
     const known = this.#modules.get(file);
     if (known) return known;
     const text = this.source.sources.text(file);
@@ -65,40 +75,32 @@ export class ModuleGraph {
       ? compileTypeScript(text, name)
       : { code: text, map: undefined };
     if (map) this.#sourceMaps.set(name, map);
-    const module = this.#once(file, name, () => code);
+    const module = this.#compile(name, code);
+    this.#modules.set(file, module);
     this.#origins.set(module, { file, text, code });
     return module;
   }
 
-  /** Compiles all that a module imports, so that errors come from here, with their place. */
-  link(module: Module, linked = new Set<Module>()): void {
-    if (linked.has(module)) return;
-    linked.add(module);
-    for (const specifier of module.dependencySpecifiers) {
-      this.link(this.resolve(specifier, module), linked);
-    }
+  /** Compiles all that these import, so that errors come from here, with their place. */
+  link(roots: readonly Module[]): void {
+    const packagesByHome = new Map<string, PackageImport[]>();
+    const linked = new Set<Module>();
+    const visit = (module: Module): void => {
+      if (linked.has(module)) return;
+      linked.add(module);
+      for (const specifier of module.dependencySpecifiers) {
+        const found = this.#find(specifier, module);
+        if (!("home" in found)) visit(this.#connect(module, specifier, found));
+        else packagesByHome.set(found.home, [...(packagesByHome.get(found.home) ?? []), found]);
+      }
+    };
+    roots.forEach(visit);
+    for (const [home, imports] of packagesByHome) this.#linkPackages(home, imports);
   }
 
-  readonly resolve = (specifier: string, from: Module): Module => {
-    if (specifier === "api") return this.own("api.js");
-    const origin = this.#origins.get(from);
-    if (!origin) return this.#soleImports.get(from) ?? this.own(path.posix.basename(specifier));
-    const { folder, sources } = this.source;
-    const found = folder.findImport(
-      this.adapter,
-      sources,
-      this.#candidates(specifier, origin.file),
-    );
-    if (found !== undefined) return this.file(found);
-    try {
-      return this.#package(specifier, origin);
-    } catch (error) {
-      throw new PluginError({
-        message: `cannot import "${specifier}": ${messageOf(error)}`,
-        location: this.#placeIn(origin, specifier),
-      });
-    }
-  };
+  /** For V8, after `link`. */
+  readonly resolve = (specifier: string, from: Module): Module =>
+    this.#imports.get(from)?.get(specifier) ?? this.own(path.posix.basename(specifier));
 
   /** Makes a stack or a message speak of the lines of TypeScript files. */
   readonly toSourcePlaces = (text: string): string =>
@@ -114,22 +116,54 @@ export class ModuleGraph {
     return origin && this.#placeIn(origin, specifier);
   }
 
-  #package(specifier: string, importer: Origin): Module {
-    const home = findPackageHome(specifier, importer.file, this.source);
-    if (home === undefined) {
-      if (isBuiltin(specifier)) throw new Error(`it is a module of Node, and ${SANDBOX}`);
-      throw new Error(
-        "there is no such JavaScript file or installed package under plugins/, and the sandbox has nothing else",
-      );
+  #connect(from: Module, specifier: string, to: Module): Module {
+    this.#imports.set(
+      from,
+      (this.#imports.get(from) ?? new Map<string, Module>()).set(specifier, to),
+    );
+    return to;
+  }
+
+  #find(specifier: string, from: Module): Module | PackageImport {
+    if (specifier === "api") return this.own("api.js");
+    const origin = this.#origins.get(from);
+    if (!origin) return this.resolve(specifier, from);
+    const { folder, sources } = this.source;
+    const file = folder.findImport(this.adapter, sources, this.#candidates(specifier, origin.file));
+    if (file !== undefined) return this.#file(file);
+    const home = findPackageHome(specifier, origin.file, this.source);
+    if (home !== undefined) return { specifier, home, from, origin };
+    throw this.#cannotImport({ specifier, origin }, whyMissing(specifier));
+  }
+
+  #linkPackages(home: string, imports: readonly PackageImport[]): void {
+    const bundle = this.#bundle(home, imports);
+    const module = this.#compile("packages", bundle.code);
+    for (const { specifier, from, origin } of imports) {
+      const code = facadeFor(specifier, bundle, origin.code, this.#placeIn(origin, specifier));
+      const facade = this.#connect(from, specifier, this.#compile(`${OWN_PREFIX}facade`, code));
+      this.#connect(facade, "bundle", module);
     }
-    const bundle = this.#once(`${home}\0${specifier}`, `package ${specifier}`, () =>
-      bundleOf(specifier, home, this.source),
-    );
-    const facade = this.#once(`${importer.file}\0${specifier}`, `${OWN_PREFIX}facade`, () =>
-      facadeFor(specifier, importer.code),
-    );
-    this.#soleImports.set(facade, bundle);
-    return facade;
+  }
+
+  #bundle(home: string, imports: readonly PackageImport[]): Bundle {
+    try {
+      return bundleOf([...new Set(imports.map(({ specifier }) => specifier))], home, this.source);
+    } catch (error) {
+      // One by one, to find the import that is to blame.
+      if (imports.length > 1) for (const each of imports) this.#bundle(home, [each]);
+      throw imports[0] ? this.#cannotImport(imports[0], messageOf(error)) : error;
+    }
+  }
+
+  #cannotImport(
+    { specifier, origin }: Pick<PackageImport, "specifier" | "origin">,
+    reason: string,
+  ): Error {
+    return new PluginError({
+      message: `cannot import "${specifier}": ${reason}`,
+      location: this.#placeIn(origin, specifier),
+    });
   }
 
   #placeIn({ file, text }: Origin, specifier: string): string {
@@ -152,11 +186,7 @@ export class ModuleGraph {
     return bases.flatMap((base) => names.map((name) => path.resolve(base, name)));
   }
 
-  #once(key: string, name: string, code: () => string): Module {
-    const module =
-      this.#modules.get(key) ??
-      this.isolate.compileModuleSync(code(), { filename: escapeFileName(name) });
-    this.#modules.set(key, module);
-    return module;
+  #compile(name: string, code: string): Module {
+    return this.isolate.compileModuleSync(code, { filename: escapeFileName(name) });
   }
 }

@@ -8,8 +8,15 @@ import { esbuild, firstMessage, TARGET } from "./typescript.ts";
 export const SANDBOX =
   "plugins run in a sandbox without Node's modules, and reach the outside only through api";
 
-/** A version of a plugin keeps its packages as they were, like its own files. */
-const bundles = new WeakMap<Sources, Map<string, string>>();
+/** The packages of one plugin from one node_modules, in one module, so that they share state. */
+export interface Bundle {
+  readonly specifiers: readonly string[];
+  /** It exports each one's namespace, as `package0` and so on. */
+  readonly code: string;
+}
+
+/** By home. A version of a plugin keeps its packages as they were, like its own files. */
+const bundles = new WeakMap<Sources, Map<string, Bundle>>();
 
 /** The folder under plugins/ whose node_modules has that package, as seen from the importer. */
 export function findPackageHome(
@@ -20,7 +27,7 @@ export function findPackageHome(
   const name = /^(@[\w.-]+\/)?\w[\w.-]*/.exec(specifier)?.[0];
   if (name === undefined) return undefined;
   for (let home = path.dirname(importer); folder.isUnderPlugins(home); home = path.dirname(home)) {
-    const isKept = bundles.get(sources)?.has(path.join(home, specifier));
+    const isKept = bundles.get(sources)?.get(home)?.specifiers.includes(specifier);
     if (isKept === true || sources.exists(path.join(home, "node_modules", name, "package.json"))) {
       return home;
     }
@@ -40,12 +47,18 @@ function explain(error: unknown): string {
     : message.text + place;
 }
 
-function bundle(specifier: string, home: string, { folder, sources }: PluginSource): string {
+function build(
+  specifiers: readonly string[],
+  home: string,
+  { folder, sources }: PluginSource,
+): string {
   let result;
   try {
     result = esbuild().buildSync({
       stdin: {
-        contents: `export * as members from ${JSON.stringify(specifier)};`,
+        contents: specifiers
+          .map((each, index) => `export * as package${index} from ${JSON.stringify(each)};`)
+          .join("\n"),
         resolveDir: home,
       },
       absWorkingDir: folder.root,
@@ -74,36 +87,58 @@ function bundle(specifier: string, home: string, { folder, sources }: PluginSour
   return result.outputFiles[0]?.text ?? "";
 }
 
-/**
- * One module with the package and all that it needs. It exports `members`, the package's namespace.
- */
-export function bundleOf(specifier: string, home: string, source: PluginSource): string {
-  const kept = bundles.get(source.sources) ?? new Map<string, string>();
-  const code = kept.get(path.join(home, specifier)) ?? bundle(specifier, home, source);
-  bundles.set(source.sources, kept.set(path.join(home, specifier), code));
-  return code;
+export function bundleOf(
+  specifiers: readonly string[],
+  home: string,
+  source: PluginSource,
+): Bundle {
+  const kept = bundles.get(source.sources) ?? new Map<string, Bundle>();
+  let bundle = kept.get(home);
+  if (!bundle || specifiers.some((each) => !bundle?.specifiers.includes(each))) {
+    bundle = { specifiers, code: build(specifiers, home, source) };
+    bundles.set(source.sources, kept.set(home, bundle));
+  }
+  return bundle;
+}
+
+/** The names that a module imports from a package, and those that it may take from a namespace. */
+function namesUsed(
+  specifier: string,
+  importerCode: string,
+): { named: string[]; reached: string[] } {
+  const options = { minifyWhitespace: true, legalComments: "none" } as const;
+  const withoutComments = esbuild().transformSync(importerCode, options).code;
+  const all = (pattern: string): string[] =>
+    [...withoutComments.matchAll(new RegExp(pattern, "g"))].map((match) => match[1] ?? "");
+  const firstWords = (list: string): string[] =>
+    list.split(",").flatMap((item) => /[\w$]+/.exec(item)?.[0] ?? []);
+  const escape = (text: string): string => text.replace(/[^\w/@-]/g, "\\$&");
+  const from = String.raw`\s*from"${escape(specifier)}"`;
+  const named = all(String.raw`\{([^{}]*)\}${from}`).flatMap(firstWords);
+  if (all(String.raw`import ([\w$]+)(,[^"]*)?${from}`).length > 0) named.push("default");
+  const reached = all(String.raw`\*as ([\w$]+)${from}`).flatMap((alias) => [
+    ...all(String.raw`(?<![\w$.])${escape(alias)}\??\.([\w$]+)`),
+    ...all(String.raw`\{([^{}]*)\}=${escape(alias)}(?![\w$.])`).flatMap(firstWords),
+  ]);
+  return { named, reached };
 }
 
 /**
  * A module between an importer and a bundle. V8 wants a module's names before it runs, and CommonJS
  * has them only after. So this one offers the names that the importer's text asks for.
  */
-export function facadeFor(specifier: string, importerCode: string): string {
-  const from = String.raw`\s*from\s*["']${specifier.replace(/[^\w/@-]/g, "\\$&")}["']`;
-  const all = (pattern: string): string[] =>
-    [...importerCode.matchAll(new RegExp(pattern, "g"))].map((match) => match[1] ?? "");
-  const named = all(String.raw`\{([^{}]*)\}${from}`)
-    .flatMap((list) => list.replace(/\/\/.*|\/\*[^]*?\*\//g, "").split(","))
-    .flatMap((item) => /[\w$]+/.exec(item)?.[0] ?? []);
-  const reached = all(String.raw`\*\s*as\s+([\w$]+)${from}`).flatMap((alias) =>
-    all(String.raw`(?<![\w$.])${alias.replaceAll("$", "\\$")}\.([\w$]+)`),
-  );
-  const names = [...new Set(["default", ...named, ...reached])];
-  const complaint = JSON.stringify(`the package "${specifier}" has no export named `);
+export function facadeFor(
+  specifier: string,
+  bundle: Bundle,
+  importerCode: string,
+  place: string,
+): string {
+  const { named, reached } = namesUsed(specifier, importerCode);
+  const complaint = JSON.stringify(`at ${place}, the package "${specifier}" has no export named `);
   return [
-    'import { members } from "bundle";',
+    `import { package${bundle.specifiers.indexOf(specifier)} as members } from "bundle";`,
     `for (const name of ${JSON.stringify(named)}) if (!(name in members)) throw new SyntaxError(${complaint} + name);`,
-    ...names.map(
+    ...[...new Set(["default", ...named, ...reached])].map(
       (name, index) => `const m${index} = members.${name}; export { m${index} as ${name} };`,
     ),
   ].join("\n");

@@ -24,10 +24,9 @@ export class JsPlugin implements PluginInstance {
       this.#context = this.#isolate.createContextSync();
       this.#runtime = graph.own("runtime.js");
       this.#main = graph.entry();
-      for (const module of [this.#runtime, this.#main]) {
-        graph.link(module);
-        module.instantiateSync(this.#context, graph.resolve);
-      }
+      const roots = [this.#runtime, this.#main];
+      graph.link(roots);
+      for (const module of roots) module.instantiateSync(this.#context, graph.resolve);
     } catch (error) {
       this.dispose();
       const [, specifier, name = ""] = MISSING_EXPORT.exec(messageOf(error)) ?? [];

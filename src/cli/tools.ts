@@ -3,6 +3,7 @@ import { createAdapters } from "../../hosts/index.ts";
 import { messageOf } from "../errors.ts";
 import { build } from "../tools/build.ts";
 import { check } from "../tools/check.ts";
+import { enclosingHostFolder } from "../tools/files.ts";
 import { init } from "../tools/init.ts";
 import { addPlugin, type Language, LANGUAGES, whyUnusable } from "../tools/new.ts";
 
@@ -54,8 +55,12 @@ export function addTools(program: Command): void {
   program
     .command("check")
     .description("find what would go wrong, without starting a plugin")
-    .argument("[folder]", "the folder with plugins.ini and plugins/", ".")
-    .action((folder: string) => {
+    .argument(
+      "[folder]",
+      "the folder with plugins.ini and plugins/; by default the one around here",
+    )
+    .action((given: string | undefined) => {
+      const folder = given ?? enclosingHostFolder(process.cwd()) ?? ".";
       if (check(folder, createAdapters()) > 0) process.exitCode = 1;
     });
 }

@@ -1,9 +1,10 @@
+import { fileURLToPath } from "node:url";
 import { createAdapters } from "../../hosts/index.ts";
 import type { Adapter as CoreAdapter } from "../adapter.ts";
 import { BuiltIn } from "../catalog.ts";
 import { Host as CoreHost } from "../host.ts";
 import { formatText } from "../log-format.ts";
-import type { LogSink } from "../log.ts";
+import { LEVELS, type LogSink, parseLevel } from "../log.ts";
 import { ManualClock as Clock } from "../manual-clock.ts";
 import { operationsOf } from "./operations.ts";
 import { sectionsOf } from "./settings.ts";
@@ -65,9 +66,9 @@ function sinkFor(log: LogSink | undefined): LogSink {
 /**
  * Runs a host inside this program. It throws if the folder, its settings or its store are unusable.
  */
-export function createHost(given: string | HostOptions = {}): Host {
-  const options = typeof given === "string" ? { folder: given } : given;
-  const { folder = ".", clock, level = "INFO", discover = true, adapters = [] } = options;
+export function createHost(given: string | URL | HostOptions = {}): Host {
+  const options = typeof given === "string" || given instanceof URL ? { folder: given } : given;
+  const { folder = ".", clock, discover = true, adapters = [] } = options;
   const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
   if (unknown !== undefined) {
     throw new TypeError(`createHost: unknown option "${unknown}"; it takes ${OPTIONS.join(", ")}`);
@@ -76,8 +77,11 @@ export function createHost(given: string | HostOptions = {}): Host {
     throw new TypeError("createHost: the clock must come from createManualClock");
   }
 
+  const level = parseLevel(options.level ?? "INFO");
+  if (!level) throw new TypeError(`createHost: the level must be one of ${LEVELS.join(", ")}`);
+
   const core = new CoreHost({
-    folder,
+    folder: folder instanceof URL ? fileURLToPath(folder) : folder,
     adapters: [...createAdapters(), ...adapters.map(toCore)],
     sink: sinkFor(options.log),
     sections: sectionsOf(options),
@@ -118,5 +122,7 @@ export function createHost(given: string | HostOptions = {}): Host {
 
 /** A clock for tests, which stands still until it is advanced. */
 export function createManualClock(now: number = Date.now()): ManualClock {
+  if (!Number.isFinite(now))
+    throw new TypeError("createManualClock: expected milliseconds since the epoch");
   return new Clock(now);
 }

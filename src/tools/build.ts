@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import path from "node:path";
 import { createAdapters } from "../../hosts/index.ts";
 import { parseConfig, readConfigText } from "../config/config.ts";
+import { unlessRefused } from "../errors.ts";
 import { HostFolder, stat } from "../folder.ts";
 import { enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
 
@@ -85,15 +86,26 @@ function recipeFor(source: string): Recipe {
   throw new ToolError(`${shown(source)} is no .c, .cpp or .rs file; scripts need no building`);
 }
 
-function isListed(root: string, library: string): boolean {
+/** The values of [PLUGINS]. Undefined if plugins.ini is broken, which is for `check` to say. */
+function referencesIn(folder: HostFolder): string[] | undefined {
   try {
-    const folder = new HostFolder(root, createAdapters());
     const { listings } = parseConfig(readConfigText(folder), () => undefined);
-    return listings.some(({ reference }) => folder.locate(reference)?.entry === library);
+    return listings.map(({ reference }) => reference);
   } catch {
-    // What is wrong with plugins.ini is for `check` to say.
-    return true;
+    return undefined;
   }
+}
+
+/** In plugins/ itself, unless plugins.ini looks for it beside its source. */
+function libraryFor(source: string, folder: HostFolder): string {
+  const withoutSuffix = (file: string): string => file.replace(/\.\w+$/, "");
+  const isListedThere = referencesIn(folder)?.some(
+    (each) =>
+      path.join(folder.plugins, withoutSuffix(each).replaceAll("\\", "/")) ===
+      withoutSuffix(source),
+  );
+  const directory = isListedThere ? path.dirname(source) : folder.plugins;
+  return path.join(directory, path.parse(source).name + LIBRARY_SUFFIX);
 }
 
 /** Compiles one file into the plugins/ of its host folder, or of the working directory. */
@@ -106,11 +118,12 @@ export function build(
   if (!stat(source)?.isFile()) throw new ToolError(`${shown(source)} does not exist`);
   const recipe = recipeFor(source);
   const root =
-    enclosingHostFolder(process.cwd()) ??
     enclosingHostFolder(path.dirname(source)) ??
+    enclosingHostFolder(process.cwd()) ??
     process.cwd();
   const { name } = path.parse(source);
-  const library = path.join(root, "plugins", name + LIBRARY_SUFFIX);
+  const folder = new HostFolder(root, createAdapters());
+  const library = libraryFor(source, folder);
   mkdirSync(path.dirname(library), { recursive: true });
   // Elsewhere first, so that a running host sees the whole library or none of it.
   const work = mkdtempSync(path.join(root, ".plugbus-build-"));
@@ -122,7 +135,9 @@ export function build(
     rmSync(work, { recursive: true, force: true });
   }
   console.log(`built ${shown(library)}`);
-  if (mentionListing && !isListed(root, library)) {
+  const isThis = (reference: string): boolean =>
+    unlessRefused(() => folder.locate(reference))?.entry === library;
+  if (mentionListing && referencesIn(folder)?.some(isThis) === false) {
     console.log(
       `to have it load, add this under [PLUGINS] in plugins.ini: ${name} = ${path.basename(library)}`,
     );

@@ -13,6 +13,7 @@ import { addRequirement } from "../management.ts";
 import type { Plugin, Version } from "../plugin.ts";
 import { Preparation } from "../preparation.ts";
 import { inspectStore } from "../store-file.ts";
+import { isHostFolder } from "./files.ts";
 
 type Mark = "ok" | "note" | "problem";
 type Say = (mark: Mark, message: string) => void;
@@ -33,16 +34,15 @@ function scriptsUnder(directory: string, adapter: Adapter): string[] {
 /** Does for each plugin all that `run` does before starting it. */
 class Inspection {
   readonly #verdicts = new Map<Plugin, boolean>();
-  readonly #compiled: Set<string | undefined>;
+  /** For each helper, a way to compile it on each engine that might be asked to. */
+  readonly #helpers = new Map<string, Map<string, () => void>>();
 
   constructor(
     private readonly folder: HostFolder,
     private readonly catalog: Catalog,
     private readonly preparation: Preparation,
     private readonly say: Say,
-  ) {
-    this.#compiled = new Set(catalog.plugins.map(({ entry }) => entry.file?.entry));
-  }
+  ) {}
 
   /** Whether the plugin would get as far as starting. */
   inspect(plugin: Plugin): boolean {
@@ -66,28 +66,44 @@ class Inspection {
     try {
       const { version, instance } = this.preparation.latest(plugin);
       instance.dispose();
-      if (file?.adapter.scripts) this.#compileHelpers(plugin, file, version);
+      if (file?.adapter.scripts) this.#noteHelpers(plugin, file, version);
     } catch (error) {
       yield summarize(error);
     }
   }
 
   /** Which ones a script imports shows only when it runs, so these are all that it could. */
-  #compileHelpers(plugin: Plugin, { adapter, location }: PluginFile, version: Version): void {
-    const others = this.catalog.plugins.flatMap(({ entry }) =>
-      entry.file && entry.file.location !== location ? [entry.file.location + path.sep] : [],
-    );
-    for (const helper of [location, this.folder.scriptFolder(adapter)].flatMap((each) =>
-      scriptsUnder(each, adapter),
-    )) {
-      if (this.#compiled.has(helper) || others.some((other) => helper.startsWith(other))) continue;
-      this.#compiled.add(helper);
-      if (version.sources.wasRead(helper)) continue;
-      try {
+  #noteHelpers(plugin: Plugin, { adapter, location }: PluginFile, version: Version): void {
+    const files = this.catalog.plugins.flatMap(({ entry }) => entry.file ?? []);
+    const isTaken = (script: string): boolean =>
+      files.some(
+        (file) =>
+          file.entry === script ||
+          (file.location !== location && script.startsWith(file.location + path.sep)),
+      );
+    const folders = [location, this.folder.scriptFolder(adapter)];
+    for (const helper of folders.flatMap((each) => scriptsUnder(each, adapter))) {
+      if (isTaken(helper)) continue;
+      const ways = this.#helpers.get(helper) ?? new Map<string, () => void>();
+      ways.set(version.options.engine, () => {
         this.preparation.again(plugin, version, helper).instance.dispose();
-      } catch (error) {
-        this.say("problem", `a helper: ${summarize(error)}`);
+      });
+      this.#helpers.set(helper, ways);
+    }
+  }
+
+  /** After the plugins. One engine that takes a helper is enough. */
+  inspectHelpers(): void {
+    for (const ways of this.#helpers.values()) {
+      const errors = [];
+      for (const compile of ways.values()) {
+        try {
+          compile();
+        } catch (error) {
+          errors.push(error);
+        }
       }
+      if (errors.length === ways.size) this.say("problem", `a helper: ${summarize(errors[0])}`);
     }
   }
 
@@ -142,6 +158,11 @@ export function check(root: string, adapters: readonly Adapter[]): number {
   const folder = new HostFolder(root, adapters);
   const catalog = new Catalog(folder);
   try {
+    if (stat(root) && !isHostFolder(root)) {
+      throw new ConfigError(
+        `${folder.root} has neither plugins.ini nor plugins/; plugbus init makes them`,
+      );
+    }
     const { hostOptions } = new Configuration(folder, catalog, logAs("problem"));
     describeHost(folder, hostOptions, say);
     const inspection = new Inspection(
@@ -155,6 +176,7 @@ export function check(root: string, adapters: readonly Adapter[]): number {
       if (plugin.entry.options.enabled) inspection.inspect(plugin);
       else say("note", `${plugin.name} is disabled, and was not checked`);
     }
+    inspection.inspectHelpers();
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
     say("problem", error.message);

@@ -17,9 +17,12 @@ export function isHostFolder(directory: string): boolean {
 /** The host folder that a directory is, or is in. */
 export function enclosingHostFolder(directory: string): string | undefined {
   if (isHostFolder(directory)) return directory;
-  const parts = directory.split(path.sep);
-  const plugins = parts.lastIndexOf("plugins");
-  return plugins < 0 ? undefined : parts.slice(0, plugins).join(path.sep);
+  for (let inner = directory; inner !== path.dirname(inner); inner = path.dirname(inner)) {
+    const outer = path.dirname(inner);
+    // Further up, a folder called plugins may be anybody's.
+    if (path.basename(inner) === "plugins" || stat(path.join(outer, "plugins.ini"))) return outer;
+  }
+  return undefined;
 }
 
 /** False if something is there already, which is left alone. */

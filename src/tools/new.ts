@@ -42,7 +42,11 @@ export function addPlugin(language: Language, name: string): void {
   const library = name + LIBRARY_SUFFIX;
   const configFile = path.join(root, "plugins.ini");
 
-  const taken = [file, ...(folder ? [] : [path.join(root, "plugins", library)])].find(stat);
+  // In any language, or the name would no longer tell which plugin a section is for.
+  const namesakes = Object.values(KINDS).map((kind) =>
+    path.join(kind.folder, name + kind.extension),
+  );
+  const taken = [...namesakes, library].map((each) => path.join(root, "plugins", each)).find(stat);
   if (taken !== undefined) {
     throw new ToolError(`${shown(taken)} exists already, and is left as it is`);
   }
@@ -61,8 +65,10 @@ export function addPlugin(language: Language, name: string): void {
     build(file, [], { mentionListing: false });
     console.log(`after each edit: plugbus build ${shown(file)}`);
   } catch (error) {
-    console.log(`not built: ${messageOf(error)}; then: plugbus build ${shown(file)}`);
+    const advice = `${messageOf(error)}; then: plugbus build ${shown(file)}`;
+    throw new ToolError(`it is not built: ${advice}`, { cause: error });
+  } finally {
+    writeFileSync(configFile, listed);
+    console.log(`listed ${name} in ${shown(configFile)}`);
   }
-  writeFileSync(configFile, listed);
-  console.log(`listed ${name} in ${shown(configFile)}`);
 }

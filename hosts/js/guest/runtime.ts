@@ -12,6 +12,8 @@ function printAt(level: string): (...values: unknown[]) => void {
   };
 }
 
+// Ten frames may all be a package's, and leave out the plugin's own line.
+Error.stackTraceLimit = 100;
 Object.assign(globalThis, { api }, timeouts);
 Object.assign(console, {
   debug: printAt("DEBUG"),
