@@ -131,7 +131,7 @@ typedef struct PluginHostExtension {
     const char* (*call)(const char* name, const char* json_array);
     const char* (*call_error)(void);
     const char* (*config)(const char* key);
-    /* For bindings with closures. The result is only for passing to this host, never for calling. */
+    /* For bindings with closures. The result is only to pass to this host, never to call. */
     event_callback_t (*bind)(void (*function)(void* context, const char* name, const char* payload),
                              void* context, void (*drop)(void* context));
 } PluginHostExtension;

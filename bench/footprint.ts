@@ -96,6 +96,22 @@ export async function start(): Promise<void> {
   }
 }
 
+export async function crowds(): Promise<void> {
+  const row = startTable(
+    "Many plugins, a quarter in each language",
+    "plugins",
+    "start",
+    "resident",
+  );
+  for (const count of [20, 200]) {
+    const began = performance.now();
+    const host = await startCommand(Array.from({ length: count / 4 }, () => LANGUAGES).flat());
+    const time = duration((performance.now() - began) * 1e6);
+    row(String(count), time, `${megabytesOf(host).toFixed(0)} MB`);
+    await end(host);
+  }
+}
+
 async function countTicks(): Promise<number> {
   const host = startHost({});
   let ticks = 0;

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 import { compute } from "./compute.ts";
-import { rest, start } from "./footprint.ts";
+import { crowds, rest, start } from "./footprint.ts";
 import { crossings, pairs, payloads } from "./pairs.ts";
 import { processes } from "./processes.ts";
 import { scaling } from "./scaling.ts";
@@ -15,6 +15,7 @@ const SECTIONS: Record<string, () => unknown> = {
   scaling,
   compute,
   start,
+  crowds,
   rest,
 };
 

@@ -90,4 +90,9 @@ export function payloads(): void {
     const [ours, bare] = measure(from, to, LARGE);
     row(`${from} → ${to}`, duration(ours), duration(bare), atMost(2, ours / bare));
   }
+  const { host } = stage();
+  for (const each of LANGUAGES) {
+    const [one, ten] = compare(talk(host, "C", each, LARGE), talk(host, "C", each, 10 * LARGE));
+    console.log(`\nTo ${each}, 10 MB take ${(ten / one).toFixed(1)} times as long as 1 MB.`);
+  }
 }

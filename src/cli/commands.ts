@@ -195,8 +195,9 @@ export class Commands implements LineReader {
         run(argument) {
           const pattern = argument.trim();
           const stops = pattern === "" || pattern === "off";
-          if (/\*./.test(pattern))
+          if (/\*./.test(pattern)) {
             throw new Refusal("trace takes one event, or the start of one and then *");
+          }
           bus.tracer = stops ? undefined : traceTo(log, pattern);
           log.reply(stops ? "tracing is off" : `tracing ${pattern}; trace off ends it`);
         },

@@ -122,7 +122,8 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
 
 /** A clock for tests, which stands still until it is advanced. */
 export function createManualClock(now: number = Date.now()): ManualClock {
-  if (!Number.isFinite(now))
+  if (!Number.isFinite(now)) {
     throw new TypeError("createManualClock: expected milliseconds since the epoch");
+  }
   return new Clock(now);
 }

@@ -117,8 +117,9 @@ class WasmoonThread implements LuaThread {
   }
 
   release(reference: number): void {
-    if (this.#machine.isSound && this.reserve(2))
+    if (this.#machine.isSound && this.reserve(2)) {
       this.#api.luaL_unref(this.#L, LUA_REGISTRYINDEX, reference);
+    }
   }
 
   setField(): void {
