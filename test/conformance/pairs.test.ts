@@ -73,22 +73,25 @@ describe.each(LANGUAGES)("to $name", (to) => {
   });
 });
 
-test("a chain nests through all four languages and back", () => {
+test("a chain nests through all four languages, Lua on both engines, and back", () => {
   const link = (index) => ({
     step: [api.send(`step${index + 1}`, join(payload, String(index))), show(`left ${index}`)],
     last: [show(payload)],
-    main: [api.on(`step${index}`, fn.step), api.on("step4", fn.last)],
+    main: [api.on(`step${index}`, fn.step), api.on("step5", fn.last)],
   });
   const run = startMixed(
     Object.fromEntries(LANGUAGES.map((engine, i) => [engine.name + i, [engine, link(i)]])),
   );
   run.send("step0", ">");
-  expect(run.said()).toEqual([...Array(4).fill(">0123"), "left 3", "left 2", "left 1", "left 0"]);
+  expect(run.said()).toEqual([
+    ...Array(5).fill(">01234"),
+    ...[4, 3, 2, 1, 0].map((i) => `left ${i}`),
+  ]);
 });
 
 test("a ring of all four languages reaches the depth limit without harm", () => {
   const link = (index) => ({
-    step: [show("in"), api.send(`step${(index + 1) % 4}`)],
+    step: [show("in"), api.send(`step${(index + 1) % LANGUAGES.length}`)],
     main: [api.on(`step${index}`, fn.step)],
   });
   const run = startMixed(
