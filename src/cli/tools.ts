@@ -61,6 +61,8 @@ export function addTools(program: Command): void {
     )
     .action((given: string | undefined) => {
       const folder = given ?? enclosingHostFolder(process.cwd()) ?? ".";
-      if (check(folder, createAdapters()) > 0) process.exitCode = 1;
+      const problems = check(folder, createAdapters());
+      // isolated-vm can abort while Node tears down by itself, which process.exit skips.
+      process.stdout.write("", () => process.exit(problems > 0 ? 1 : 0));
     });
 }
