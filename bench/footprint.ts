@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
-import { packageFile } from "../src/lazy.ts";
+import { packageFile } from "../src/base/lazy.ts";
 import { median } from "./measure.ts";
 import { atMost, duration, type Row, startTable } from "./report.ts";
 import { type Engine, LANGUAGES, startHost, TALKERS, workshop } from "./workshop.ts";

@@ -1,5 +1,5 @@
-import { HOST_DEFAULTS } from "../src/config/options.ts";
-import { lazy } from "../src/lazy.ts";
+import { HOST_DEFAULTS } from "../src/folder/options.ts";
+import { lazy } from "../src/base/lazy.ts";
 import { into, outOf } from "./bare/crossing.ts";
 import { bareC, barePython } from "./bare/ffi.ts";
 import { bareJs } from "./bare/js.ts";

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { createHost, type Host, type HostOptions } from "../src/embed/index.ts";
 import type { PluginSettings } from "../src/embed/types.ts";
-import { lazy, packageFile } from "../src/lazy.ts";
+import { lazy, packageFile } from "../src/base/lazy.ts";
 import type { Work } from "./measure.ts";
 
 export const TALKERS = {

@@ -1,7 +1,7 @@
-import { Breakdown, type Failure, PluginError } from "../src/errors.ts";
-import type { PluginFunction } from "../src/handler.ts";
-import type { Scope } from "../src/scope.ts";
-import { toText } from "../src/values.ts";
+import { Breakdown, type Failure, PluginError } from "../src/base/errors.ts";
+import type { PluginFunction } from "../src/scope/handler.ts";
+import type { Scope } from "../src/scope/scope.ts";
+import { toText } from "../src/base/values.ts";
 import type { Operation } from "./operations.ts";
 import {
   decodeValue,

@@ -1,7 +1,7 @@
-import { ArgumentError, summarize } from "../src/errors.ts";
-import { HandlerTable, type PluginFunction } from "../src/handler.ts";
-import type { Scope } from "../src/scope.ts";
-import { Data, Foreign, parseValue } from "../src/values.ts";
+import { ArgumentError, summarize } from "../src/base/errors.ts";
+import { HandlerTable, type PluginFunction } from "../src/scope/handler.ts";
+import type { Scope } from "../src/scope/scope.ts";
+import { Data, Foreign, parseValue } from "../src/base/values.ts";
 import { type Operation, perform } from "./operations.ts";
 
 /** An argument, from an engine that can hand over only plain values. */

@@ -93,7 +93,7 @@ async function compileHost() {
   // They start sooner from one file than from a hundred.
   const { buildSync } = await import("esbuild");
   buildSync({
-    entryPoints: ["dist/src/cli/main.js", "dist/src/watchdog/thread.js"],
+    entryPoints: ["dist/src/cli/main.js", "dist/src/scope/watchdog/thread.js"],
     outdir: "dist/src",
     allowOverwrite: true,
     bundle: true,

@@ -1,8 +1,8 @@
-import type { HostOptions, PluginOptions } from "./config/options.ts";
-import type { HostFolder } from "./folder.ts";
-import type { Log } from "./log.ts";
-import type { Scope } from "./scope.ts";
-import type { Sources } from "./sources.ts";
+import type { HostOptions, PluginOptions } from "./folder/options.ts";
+import type { HostFolder } from "./folder/host-folder.ts";
+import type { Log } from "./base/log.ts";
+import type { Scope } from "./scope/scope.ts";
+import type { Sources } from "./folder/sources.ts";
 
 /**
  * Runs the plugins of one language. An adapter only translates: the rules live in the Scope.

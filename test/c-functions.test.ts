@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { toText, toValue } from "../src/values.ts";
+import { toText, toValue } from "../src/base/values.ts";
 import { ENGINES } from "./conformance/engines.ts";
 import { keepResult } from "./conformance/program.ts";
 import { filesFor } from "./conformance/suite.ts";

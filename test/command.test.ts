@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { formatText } from "../src/log-format.ts";
+import { formatText } from "../src/base/log-format.ts";
 import { launch, plugbus, runOnce } from "./support/command.ts";
 import { makeFolder, ROOT } from "./support/folder.ts";
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { parseConfig } from "../src/config/config.ts";
-import { readSections } from "../src/config/ini.ts";
-import { duration } from "../src/config/options.ts";
-import { ConfigError } from "../src/errors.ts";
+import { parseConfig } from "../src/folder/plugins-ini.ts";
+import { readSections } from "../src/folder/ini.ts";
+import { duration } from "../src/folder/options.ts";
+import { ConfigError } from "../src/base/errors.ts";
 import { startHost } from "./support/host.ts";
 
 describe("a line", () => {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import Database from "libsql";
 import { describe, expect, test } from "vitest";
-import { Data } from "../src/values.ts";
+import { Data } from "../src/base/values.ts";
 import { BIN, launch, runOnce } from "./support/command.ts";
 import { makeFolder, write } from "./support/folder.ts";
 import { startHost } from "./support/host.ts";

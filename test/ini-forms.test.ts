@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { parseConfig } from "../src/config/config.ts";
-import { ConfigError } from "../src/errors.ts";
-import { decodeText } from "../src/text.ts";
+import { parseConfig } from "../src/folder/plugins-ini.ts";
+import { ConfigError } from "../src/base/errors.ts";
+import { decodeText } from "../src/base/text.ts";
 import { startHost } from "./support/host.ts";
 
 function read(bytes) {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { ffi } from "../src/ffi.ts";
+import { ffi } from "../src/base/ffi.ts";
 import { ENGINES } from "./conformance/engines.ts";
 import { api, fn, result, show } from "./conformance/program.ts";
 import { startMixed } from "./conformance/suite.ts";

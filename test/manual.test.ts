@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { parseConfig } from "../src/config/config.ts";
+import { parseConfig } from "../src/folder/plugins-ini.ts";
 import { BIN } from "./support/command.ts";
 import { makeFolder, ROOT, write } from "./support/folder.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { toValue } from "../src/values.ts";
+import { toValue } from "../src/base/values.ts";
 import { startHost } from "./support/host.ts";
 
 const small = (engine) => ({

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { ffi } from "../src/ffi.ts";
+import { ffi } from "../src/base/ffi.ts";
 import { launch, runOnce } from "./support/command.ts";
 import { compile, LIBRARY, makeFolder, write } from "./support/folder.ts";
 import { startHost } from "./support/host.ts";

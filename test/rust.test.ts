@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
-import { toValue } from "../src/values.ts";
+import { toValue } from "../src/base/values.ts";
 import { launch, plugbus } from "./support/command.ts";
 import { makeFolder } from "./support/folder.ts";
 import { startHost } from "./support/host.ts";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { systemClock } from "../src/clock.ts";
-import { Timers } from "../src/timers.ts";
+import { systemClock } from "../src/base/clock.ts";
+import { Timers } from "../src/bus/timers.ts";
 import { startHost, testClock } from "./support/host.ts";
 
 test("timers fire by due time, then in the order they were started, except cancelled ones", () => {

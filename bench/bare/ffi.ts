@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { ffi, ownSymbols } from "../../src/ffi.ts";
+import { ffi, ownSymbols } from "../../src/base/ffi.ts";
 import { compile, workshop } from "../workshop.ts";
 import { type BareEngine, receive } from "./crossing.ts";
 

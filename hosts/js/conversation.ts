@@ -1,9 +1,9 @@
 import { format } from "node:util";
-import { LONGEST_TIMEOUT } from "../../src/clock.ts";
-import { Breakdown, failureOf, LateLoadError, TIMED_OUT } from "../../src/errors.ts";
-import type { PluginFunction } from "../../src/handler.ts";
-import type { Scope } from "../../src/scope.ts";
-import { toJsonList, toText } from "../../src/values.ts";
+import { LONGEST_TIMEOUT } from "../../src/base/clock.ts";
+import { Breakdown, failureOf, LateLoadError, TIMED_OUT } from "../../src/base/errors.ts";
+import type { PluginFunction } from "../../src/scope/handler.ts";
+import type { Scope } from "../../src/scope/scope.ts";
+import { toJsonList, toText } from "../../src/base/values.ts";
 import type { Operation } from "../operations.ts";
 import { decodeValue, type WireArgument, WireServer } from "../wire.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";

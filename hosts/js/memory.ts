@@ -1,6 +1,6 @@
 import { performance } from "node:perf_hooks";
-import { lazy } from "../../src/lazy.ts";
-import { MIB } from "../../src/limits.ts";
+import { lazy } from "../../src/base/lazy.ts";
+import { MIB } from "../../src/base/limits.ts";
 import { type Isolate, isolatedVm, type Reference } from "./engine.ts";
 
 /**

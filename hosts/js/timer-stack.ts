@@ -1,5 +1,5 @@
-import { ownSymbols } from "../../src/ffi.ts";
-import { MIB } from "../../src/limits.ts";
+import { ownSymbols } from "../../src/base/ffi.ts";
+import { MIB } from "../../src/base/limits.ts";
 
 /** Address space only. It is enough for a million calls within one timeout. */
 const STACK_BYTES = 256 * MIB;

@@ -1,7 +1,7 @@
 import { SourceMap, type SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
-import { messageOf, PluginError } from "../../src/errors.ts";
-import { lazy } from "../../src/lazy.ts";
+import { messageOf, PluginError } from "../../src/base/errors.ts";
+import { lazy } from "../../src/base/lazy.ts";
 
 export const esbuild = lazy((require) => require("esbuild") as typeof Esbuild);
 

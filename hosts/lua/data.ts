@@ -1,5 +1,5 @@
-import { VALUE_LIMIT } from "../../src/limits.ts";
-import { Data, Foreign, MAX_NESTING, TOO_DEEP, TOO_LARGE, toValue } from "../../src/values.ts";
+import { VALUE_LIMIT } from "../../src/base/limits.ts";
+import { Data, Foreign, MAX_NESTING, TOO_DEEP, TOO_LARGE, toValue } from "../../src/base/values.ts";
 import type { LuaThread, LuaType } from "./engine.ts";
 
 /** A key, a value, and a metatable. */

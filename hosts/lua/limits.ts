@@ -1,5 +1,5 @@
-import { TIMED_OUT } from "../../src/errors.ts";
-import type { Scope } from "../../src/scope.ts";
+import { TIMED_OUT } from "../../src/base/errors.ts";
+import type { Scope } from "../../src/scope/scope.ts";
 import { type Hook, type LuaState, OUT_OF_MEMORY } from "./engine.ts";
 import { raiseHere } from "./failures.ts";
 

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import type { PluginInstance } from "../../src/adapter.ts";
-import { Breakdown, type Failure, PluginError, summarize } from "../../src/errors.ts";
-import { type Handler, HandlerTable } from "../../src/handler.ts";
-import { lazy, packageFile } from "../../src/lazy.ts";
-import type { Scope } from "../../src/scope.ts";
-import type { Value } from "../../src/values.ts";
+import { Breakdown, type Failure, PluginError, summarize } from "../../src/base/errors.ts";
+import { type Handler, HandlerTable } from "../../src/scope/handler.ts";
+import { lazy, packageFile } from "../../src/base/lazy.ts";
+import type { Scope } from "../../src/scope/scope.ts";
+import type { Value } from "../../src/base/values.ts";
 import { type Operation, OPERATIONS, perform } from "../operations.ts";
 import { LuaData } from "./data.ts";
 import type { HostFunction, LuaState, LuaThread } from "./engine.ts";

@@ -1,6 +1,6 @@
-import { lazy } from "../../src/lazy.ts";
+import { lazy } from "../../src/base/lazy.ts";
 import type { Signature } from "../callbacks.ts";
-import { ffi } from "../../src/ffi.ts";
+import { ffi } from "../../src/base/ffi.ts";
 
 // The binary interface, as api/plugin_api.h declares it.
 

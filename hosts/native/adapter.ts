@@ -1,5 +1,5 @@
 import type { Adapter } from "../../src/adapter.ts";
-import { ffi } from "../../src/ffi.ts";
+import { ffi } from "../../src/base/ffi.ts";
 import { prepareInChild } from "../process/instance.ts";
 import { prepareLibrary } from "./instance.ts";
 import { deleteCopiesOf } from "./library.ts";

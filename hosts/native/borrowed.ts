@@ -1,4 +1,4 @@
-import { CString, ffi } from "../../src/ffi.ts";
+import { CString, ffi } from "../../src/base/ffi.ts";
 
 const FIRST_SWEEP = 64;
 

@@ -1,7 +1,7 @@
-import { type Handler, HandlerTable, type PluginFunction } from "../../src/handler.ts";
-import { Refusal } from "../../src/errors.ts";
-import { toJsonList, type Value } from "../../src/values.ts";
-import { ffi } from "../../src/ffi.ts";
+import { type Handler, HandlerTable, type PluginFunction } from "../../src/scope/handler.ts";
+import { Refusal } from "../../src/base/errors.ts";
+import { toJsonList, type Value } from "../../src/base/values.ts";
+import { ffi } from "../../src/base/ffi.ts";
 import { types } from "./abi.ts";
 
 type Outcome = { value: unknown } | { error: string };

@@ -1,6 +1,6 @@
-import { lazy } from "../../src/lazy.ts";
+import { lazy } from "../../src/base/lazy.ts";
 import { type Callback, CallbackPool, type CallbackSet } from "../callbacks.ts";
-import { ffi } from "../../src/ffi.ts";
+import { ffi } from "../../src/base/ffi.ts";
 import { failureResult, HOST_TABLE, SIGNATURES, type Slot, SLOTS } from "./abi.ts";
 
 const TWELVE = Object.keys(HOST_TABLE).length;

@@ -1,5 +1,5 @@
 import type { PluginInstance } from "../../src/adapter.ts";
-import type { Prototype } from "../../src/config/options.ts";
+import type { Prototype } from "../../src/folder/options.ts";
 import { Library } from "./library.ts";
 import { EXPORTS, NativePlugin, type NativeScope } from "./plugin.ts";
 import { bind } from "./prototypes.ts";

@@ -1,7 +1,7 @@
 import type { PluginInstance } from "../../src/adapter.ts";
-import type { Scope } from "../../src/scope.ts";
+import type { Scope } from "../../src/scope/scope.ts";
 import type { Callback } from "../callbacks.ts";
-import { exitAtOnce, ffi } from "../../src/ffi.ts";
+import { exitAtOnce, ffi } from "../../src/base/ffi.ts";
 import type { Operation } from "../operations.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
 import { explainMissingExports } from "./diagnosis.ts";

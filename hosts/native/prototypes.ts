@@ -1,8 +1,8 @@
-import type { Prototype } from "../../src/config/options.ts";
-import { messageOf, PluginError } from "../../src/errors.ts";
-import { Handler } from "../../src/handler.ts";
-import { toJson, type Value } from "../../src/values.ts";
-import { ffi } from "../../src/ffi.ts";
+import type { Prototype } from "../../src/folder/options.ts";
+import { messageOf, PluginError } from "../../src/base/errors.ts";
+import { Handler } from "../../src/scope/handler.ts";
+import { toJson, type Value } from "../../src/base/values.ts";
+import { ffi } from "../../src/base/ffi.ts";
 import { explainMissingExports } from "./diagnosis.ts";
 import type { Library } from "./library.ts";
 

@@ -1,5 +1,5 @@
-import { ArgumentError, messageOf } from "../../src/errors.ts";
-import { Data, Foreign, parseJson, parseValue, toJson, toText, toValue } from "../../src/values.ts";
+import { ArgumentError, messageOf } from "../../src/base/errors.ts";
+import { Data, Foreign, parseJson, parseValue, toJson, toText, toValue } from "../../src/base/values.ts";
 import type { Callback } from "../callbacks.ts";
 import { perform } from "../operations.ts";
 import { INHERITED_PRIORITY, type Slot } from "./abi.ts";

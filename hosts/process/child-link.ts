@@ -1,9 +1,9 @@
 import { Worker } from "node:worker_threads";
 import type { PluginSource } from "../../src/adapter.ts";
-import { Breakdown } from "../../src/errors.ts";
-import { formatDuration, timeLimit } from "../../src/guard.ts";
-import { packageFile } from "../../src/lazy.ts";
-import { meter } from "../../src/watchdog/meter.ts";
+import { Breakdown } from "../../src/base/errors.ts";
+import { formatDuration, timeLimit } from "../../src/scope/guard.ts";
+import { packageFile } from "../../src/base/lazy.ts";
+import { meter } from "../../src/scope/watchdog/meter.ts";
 import type { HostSide, Link } from "../remote.ts";
 import { Mailbox } from "./mailbox.ts";
 import type { Report } from "./relay.ts";

@@ -1,7 +1,7 @@
-import { failureOf, Refusal } from "../../src/errors.ts";
-import { Guard } from "../../src/guard.ts";
-import { Handler } from "../../src/handler.ts";
-import { Data } from "../../src/values.ts";
+import { failureOf, Refusal } from "../../src/base/errors.ts";
+import { Guard } from "../../src/scope/guard.ts";
+import { Handler } from "../../src/scope/handler.ts";
+import { Data } from "../../src/base/values.ts";
 import type { NativeScope } from "../native/plugin.ts";
 import { OPERATIONS } from "../operations.ts";
 import { encodeValue, type WireArgument, type WireReply } from "../wire.ts";

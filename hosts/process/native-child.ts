@@ -1,9 +1,9 @@
 // The child process of one native plugin. It runs the native adapter against a scope in the host.
 import { Worker } from "node:worker_threads";
-import type { Prototype } from "../../src/config/options.ts";
-import { failureOf } from "../../src/errors.ts";
-import { ownSymbols } from "../../src/ffi.ts";
-import type { Value } from "../../src/values.ts";
+import type { Prototype } from "../../src/folder/options.ts";
+import { failureOf } from "../../src/base/errors.ts";
+import { ownSymbols } from "../../src/base/ffi.ts";
+import type { Value } from "../../src/base/values.ts";
 import { type LibraryInstance, prepareLibrary } from "../native/instance.ts";
 import { decodeValue, encodeValue, type WireArgument } from "../wire.ts";
 import { DistantScope } from "./distant-scope.ts";

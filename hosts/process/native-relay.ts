@@ -1,7 +1,7 @@
 // Holds a Node child that runs one native plugin.
 import { spawn } from "node:child_process";
 import type { Duplex } from "node:stream";
-import { packageFile } from "../../src/lazy.ts";
+import { packageFile } from "../../src/base/lazy.ts";
 import { onMessages } from "./lines.ts";
 import { mailbox, supervise } from "./relay.ts";
 

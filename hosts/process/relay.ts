@@ -4,8 +4,8 @@ import type { ChildProcess } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import { workerData } from "node:worker_threads";
-import { messageOf } from "../../src/errors.ts";
-import type { Level } from "../../src/log.ts";
+import { messageOf } from "../../src/base/errors.ts";
+import type { Level } from "../../src/base/log.ts";
 import { Mailbox, type MailboxEnd } from "./mailbox.ts";
 
 /** What a relay tells the host. The host's own letters are messages for the child. */

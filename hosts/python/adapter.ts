@@ -1,8 +1,8 @@
 import { constants } from "node:os";
 import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts";
-import type { HostOptions } from "../../src/config/options.ts";
-import type { HostFolder } from "../../src/folder.ts";
-import type { Log } from "../../src/log.ts";
+import type { HostOptions } from "../../src/folder/options.ts";
+import type { HostFolder } from "../../src/folder/host-folder.ts";
+import type { Log } from "../../src/base/log.ts";
 import { prepareInChild } from "../process/instance.ts";
 import type { Files, Remote } from "../remote.ts";
 import { embed, whyNotEmbeddable } from "./embedded.ts";

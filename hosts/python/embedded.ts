@@ -1,9 +1,9 @@
 import path from "node:path";
 import { isMainThread } from "node:worker_threads";
 import type { LibraryHandle } from "koffi";
-import { packageFile } from "../../src/lazy.ts";
+import { packageFile } from "../../src/base/lazy.ts";
 import { CallbackPool } from "../callbacks.ts";
-import { CString, ffi } from "../../src/ffi.ts";
+import { CString, ffi } from "../../src/base/ffi.ts";
 import { type HostSide, type Link, Remote, type Run } from "../remote.ts";
 import type { Interpreter } from "./interpreter.ts";
 

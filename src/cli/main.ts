@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { duration } from "../config/options.ts";
-import { packageFile } from "../lazy.ts";
-import { HOST, type Level, LEVELS, parseLevel } from "../log.ts";
-import { meter } from "../watchdog/meter.ts";
+import { duration } from "../folder/options.ts";
+import { packageFile } from "../base/lazy.ts";
+import { HOST, type Level, LEVELS, parseLevel } from "../base/log.ts";
+import { meter } from "../scope/watchdog/meter.ts";
 import { EXIT_USAGE, run, type RunOptions } from "./run.ts";
 
 const EXIT_PATIENCE_MS = 5000;
@@ -55,6 +55,6 @@ export async function main(): Promise<void> {
     });
 
   // `run` starts sooner without them.
-  if (process.argv[2] !== "run") (await import("./tools.ts")).addTools(program);
+  if (process.argv[2] !== "run") (await import("./tools/index.ts")).addTools(program);
   await program.parseAsync();
 }

@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { ownSymbols } from "../ffi.ts";
+import { ownSymbols } from "../base/ffi.ts";
 
 const F_SETFD = 2;
 

@@ -1,13 +1,13 @@
 import { createAdapters } from "../../hosts/index.ts";
-import { LONGEST_TIMEOUT } from "../clock.ts";
-import { ConfigError } from "../errors.ts";
+import { LONGEST_TIMEOUT } from "../base/clock.ts";
+import { ConfigError } from "../base/errors.ts";
 import { Host } from "../host.ts";
-import { formatJson, formatText } from "../log-format.ts";
-import { HOST, type Level, type LogRecord } from "../log.ts";
-import { setTrap } from "../watchdog/signals.ts";
-import { startWatchdog } from "../watchdog/watchdog.ts";
-import { Commands } from "./commands.ts";
-import { Terminal } from "./terminal.ts";
+import { formatJson, formatText } from "../base/log-format.ts";
+import { HOST, type Level, type LogRecord } from "../base/log.ts";
+import { setTrap } from "../scope/watchdog/signals.ts";
+import { startWatchdog } from "../scope/watchdog/watchdog.ts";
+import { Commands } from "./console/commands.ts";
+import { Terminal } from "./console/terminal.ts";
 
 const END_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const EXIT_PLUGIN_FAILED = 1;

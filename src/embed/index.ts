@@ -1,11 +1,11 @@
 import { fileURLToPath } from "node:url";
 import { createAdapters } from "../../hosts/index.ts";
 import type { Adapter as CoreAdapter } from "../adapter.ts";
-import { BuiltIn } from "../catalog.ts";
+import { BuiltIn } from "../folder/roster.ts";
 import { Host as CoreHost } from "../host.ts";
-import { formatText } from "../log-format.ts";
-import { LEVELS, type LogSink, parseLevel } from "../log.ts";
-import { ManualClock as Clock } from "../manual-clock.ts";
+import { formatText } from "../base/log-format.ts";
+import { LEVELS, type LogSink, parseLevel } from "../base/log.ts";
+import { ManualClock as Clock } from "../base/manual-clock.ts";
 import { operationsOf } from "./operations.ts";
 import { sectionsOf } from "./settings.ts";
 import type { Adapter, Host, HostOptions, ManualClock } from "./types.ts";

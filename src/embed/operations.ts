@@ -2,10 +2,10 @@ import { format } from "node:util";
 import { encodeValue } from "../../hosts/js/guest/values.ts";
 import { type Operation, perform } from "../../hosts/operations.ts";
 import { decodeValue } from "../../hosts/wire.ts";
-import { messageOf, PluginError } from "../errors.ts";
-import { HandlerTable, type PluginFunction } from "../handler.ts";
-import type { Scope } from "../scope.ts";
-import { Data } from "../values.ts";
+import { messageOf, PluginError } from "../base/errors.ts";
+import { HandlerTable, type PluginFunction } from "../scope/handler.ts";
+import type { Scope } from "../scope/scope.ts";
+import { Data } from "../base/values.ts";
 import type { Operations } from "./types.ts";
 
 type AnyFunction = (...args: unknown[]) => unknown;

@@ -1,4 +1,4 @@
-import type { Section } from "../config/ini.ts";
+import type { Section } from "../folder/ini.ts";
 import type { HostOptions } from "./types.ts";
 
 function section(name: string, values: object): Section {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Data } from "../../src/values.ts";
+import { Data } from "../../src/base/values.ts";
 import { ENGINES, SCRIPT_ENGINES } from "./engines.ts";
 import {
   api,

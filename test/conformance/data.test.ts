@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Data, toValue } from "../../src/values.ts";
+import { Data, toValue } from "../../src/base/values.ts";
 import { ENGINES, SCRIPT_ENGINES } from "./engines.ts";
 import { api, data, fn, forward, payload, show, verbatim } from "./program.ts";
 import { onEach, PAIRS, startMixed } from "./suite.ts";

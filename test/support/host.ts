@@ -2,7 +2,7 @@ import path from "node:path";
 import { onTestFinished } from "vitest";
 import { createAdapters } from "../../hosts/index.ts";
 import { Host } from "../../src/host.ts";
-import { ManualClock } from "../../src/manual-clock.ts";
+import { ManualClock } from "../../src/base/manual-clock.ts";
 import { makeFolder, write } from "./folder.ts";
 import { transcript } from "./transcript.ts";
 

@@ -1,6 +1,6 @@
-import { messageOf } from "../../../src/errors.ts";
-import { versionOf } from "../../../src/lazy.ts";
-import type { MemoryBudget } from "../../../src/memory.ts";
+import { messageOf } from "../../../src/base/errors.ts";
+import { versionOf } from "../../../src/base/lazy.ts";
+import type { MemoryBudget } from "../../../src/scope/memory.ts";
 import {
   type Hook,
   type HostFunction,

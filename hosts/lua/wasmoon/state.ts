@@ -1,5 +1,5 @@
-import { versionOf } from "../../../src/lazy.ts";
-import type { MemoryBudget } from "../../../src/memory.ts";
+import { versionOf } from "../../../src/base/lazy.ts";
+import type { MemoryBudget } from "../../../src/scope/memory.ts";
 import {
   type Hook,
   type HostFunction,

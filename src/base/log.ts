@@ -1,0 +1,57 @@
+import type { Clock } from "./clock.ts";
+import type { Level, LogRecord } from "../embed/types.ts";
+
+export type { Level, LogRecord };
+
+export const LEVELS: readonly Level[] = ["DEBUG", "INFO", "WARN", "ERROR"];
+
+/** The name on the host's own lines. */
+export const HOST = "host";
+
+export type LogSink = (record: LogRecord) => void;
+
+const LEVELS_BY_NAME = new Map<string, Level>([
+  ...LEVELS.map((level) => [level, level] as const),
+  ["TRACE", "DEBUG"],
+  ["WARNING", "WARN"],
+  ["CRITICAL", "ERROR"],
+  ["FATAL", "ERROR"],
+]);
+
+export function parseLevel(name: string): Level | undefined {
+  return LEVELS_BY_NAME.get(name.toUpperCase());
+}
+
+export class Log {
+  constructor(
+    private readonly sink: LogSink,
+    private readonly clock: Clock,
+    private readonly threshold: Level,
+  ) {}
+
+  write(level: Level, plugin: string, message: string): void {
+    if (LEVELS.indexOf(level) < LEVELS.indexOf(this.threshold)) return;
+    this.sink({ time: this.clock.now(), level, plugin, message });
+  }
+
+  /** An answer to a question, which is shown at any threshold. */
+  reply(message: string): void {
+    this.sink({ time: this.clock.now(), level: "INFO", plugin: HOST, message });
+  }
+
+  debug(message: string): void {
+    this.write("DEBUG", HOST, message);
+  }
+
+  info(message: string): void {
+    this.write("INFO", HOST, message);
+  }
+
+  warn(message: string): void {
+    this.write("WARN", HOST, message);
+  }
+
+  error(message: string): void {
+    this.write("ERROR", HOST, message);
+  }
+}

@@ -1,0 +1,170 @@
+import { closeSync, mkdirSync, openSync, readSync, realpathSync } from "node:fs";
+import path from "node:path";
+import type Libsql from "libsql";
+import { ConfigError, messageOf, Refusal } from "../base/errors.ts";
+import { stat } from "../folder/host-folder.ts";
+import { lazy } from "../base/lazy.ts";
+import type { Backing } from "./store.ts";
+import { Data, toText, type Value } from "../base/values.ts";
+
+/** "PBUS" */
+const APPLICATION_ID = 0x50425553;
+/** Raise it only together with a migration, and keep a file of each version in test/fixtures. */
+const FORMAT_VERSION = 1;
+const SCHEMA = `CREATE TABLE store (
+  key TEXT PRIMARY KEY NOT NULL,
+  value TEXT NOT NULL,
+  is_data INTEGER NOT NULL
+)`;
+
+// https://www.sqlite.org/fileformat.html#the_database_header
+const HEADER = { bytes: 100, magic: "SQLite format 3\0", userVersion: 60, applicationId: 68 };
+const IN_USE = "another host is using it";
+
+const sqlite = lazy((require) => require("libsql") as typeof Libsql);
+
+/** Closing any descriptor of a file drops the process's locks on it, so these are not even read. */
+const openFiles = new Set<string>();
+
+function checkFormat(applicationId: number, version: number): void {
+  if (applicationId !== APPLICATION_ID) {
+    throw new Error("it is a database, but not a plugbus store");
+  }
+  if (version > FORMAT_VERSION) {
+    throw new Error(
+      `it has format version ${version}, from a newer plugbus; this one reads up to ${FORMAT_VERSION}`,
+    );
+  }
+}
+
+/** Without SQLite, which may write to a file that it merely opens. */
+function checkHeader(file: string): void {
+  const header = Buffer.alloc(HEADER.bytes);
+  const descriptor = openSync(file, "r");
+  try {
+    readSync(descriptor, header);
+  } finally {
+    closeSync(descriptor);
+  }
+  if (!header.toString("latin1").startsWith(HEADER.magic)) {
+    throw new Error("it is not a plugbus store");
+  }
+  checkFormat(header.readUInt32BE(HEADER.applicationId), header.readUInt32BE(HEADER.userVersion));
+}
+
+function resolve(root: string, written: string): string {
+  return path.resolve(root, written.replaceAll("\\", "/"));
+}
+
+function unusable(written: string, reason: string): ConfigError {
+  return new ConfigError(`the store ${written} cannot be opened: ${reason}`);
+}
+
+/** Throws a ConfigError if the file is not one to open. It neither creates nor locks it. */
+export function inspectStore(root: string, written: string): void {
+  const file = resolve(root, written);
+  try {
+    const existing = stat(file);
+    if (existing && openFiles.has(realpathSync(file))) throw new Error(IN_USE);
+    if (existing?.isDirectory()) throw new Error("it is a folder");
+    if (existing?.size) checkHeader(file);
+  } catch (error) {
+    throw unusable(written, messageOf(error));
+  }
+}
+
+/** The store in SQLite. One host at a time holds the file. */
+export class StoreFile implements Backing {
+  readonly #shownAs: string;
+  readonly #realPath: string;
+  readonly #database: Libsql.Database;
+  readonly #entries: [string, Value][];
+  readonly #upsert: Libsql.Statement;
+  readonly #delete: Libsql.Statement;
+
+  constructor(root: string, written: string) {
+    inspectStore(root, written);
+    const file = resolve(root, written);
+    this.#shownAs = written;
+    let database;
+    try {
+      mkdirSync(path.dirname(file), { recursive: true });
+      this.#database = database = new (sqlite())(file, { timeout: 0 });
+      this.#lockAndCreate();
+      this.#entries = this.#read();
+      // With these, a write survives a killed process, and a power cut corrupts nothing.
+      database.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
+      this.#upsert = database.prepare("INSERT OR REPLACE INTO store VALUES (?, ?, ?)");
+      this.#delete = database.prepare("DELETE FROM store WHERE key = ?");
+      this.#realPath = realpathSync(file);
+    } catch (error) {
+      if (database) release(database);
+      const reason =
+        (error as { code?: string }).code === "SQLITE_BUSY" ? IN_USE : messageOf(error);
+      throw unusable(written, reason);
+    }
+    openFiles.add(this.#realPath);
+  }
+
+  readAll(): [string, Value][] {
+    return this.#entries.splice(0);
+  }
+
+  set(key: string, value: Value): void {
+    this.#write(this.#upsert, [key, toText(value), value instanceof Data ? 1 : 0]);
+  }
+
+  delete(key: string): void {
+    this.#write(this.#delete, [key]);
+  }
+
+  close(): void {
+    release(this.#database, "PRAGMA journal_mode = DELETE;");
+    openFiles.delete(this.#realPath);
+  }
+
+  #lockAndCreate(): void {
+    const database = this.#database;
+    const pragma = (name: string): number =>
+      (database.prepare(`PRAGMA ${name}`).raw().all() as [[number]])[0][0];
+    database.exec("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE");
+    if (pragma("schema_version") === 0 && pragma("application_id") === 0) {
+      database.exec(
+        `${SCHEMA}; PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${FORMAT_VERSION}`,
+      );
+    }
+    database.exec("COMMIT");
+    // The write-ahead log of a killed host may hold a newer header than the file does.
+    checkFormat(pragma("application_id"), pragma("user_version"));
+  }
+
+  #read(): [string, Value][] {
+    // As bytes, because libsql cuts text at a NUL.
+    const query = "SELECT CAST(key AS BLOB), CAST(value AS BLOB), is_data FROM store";
+    const rows = this.#database.prepare(query).raw().all() as [Buffer, Buffer, number][];
+    return rows.map(([key, bytes, isData]) => [
+      key.toString(),
+      isData ? new Data(bytes.toString()) : bytes.toString(),
+    ]);
+  }
+
+  #write(statement: Libsql.Statement, parameters: unknown[]): void {
+    try {
+      statement.run(parameters);
+    } catch (error) {
+      throw new Refusal(
+        `the store ${this.#shownAs} cannot be written, and is as it was: ${messageOf(error)}`,
+      );
+    }
+  }
+}
+
+/** libsql keeps a closed database locked until its statements are collected, so unlock it first. */
+function release(database: Libsql.Database, first = ""): void {
+  try {
+    database.exec(`${first} PRAGMA locking_mode = NORMAL; PRAGMA schema_version`);
+  } catch {
+    // On a full disk the write-ahead log stays, and the next host takes it up.
+  }
+  database.close();
+}

@@ -1,0 +1,25 @@
+import type { Tracer } from "../../bus/bus.ts";
+import type { Log } from "../../base/log.ts";
+import { matches } from "../../bus/routes.ts";
+import { toJson } from "../../base/values.ts";
+
+const PAYLOAD_SHOWN = 80;
+
+/**
+ * Shows the events that match, each indented by how deep it is nested, with its handlers under it.
+ */
+export function traceTo(log: Log, pattern: string): Tracer {
+  return (sender, event, payload, depth) => {
+    if (!matches(pattern, event)) return undefined;
+    const say = (text: string): void => {
+      log.reply(`trace ${"|   ".repeat(depth)}${text}`);
+    };
+    const json = toJson(typeof payload === "string" ? payload.slice(0, PAYLOAD_SHOWN) : payload);
+    const shown =
+      json.length > PAYLOAD_SHOWN ? `${json.slice(0, PAYLOAD_SHOWN).toWellFormed()}...` : json;
+    say(`${event} ${shown} from ${sender}`);
+    return (step) => {
+      say(`+ ${step}`);
+    };
+  };
+}

@@ -1,0 +1,145 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import path from "node:path";
+import { createAdapters } from "../../../hosts/index.ts";
+import { parseConfig, readConfigText } from "../../folder/plugins-ini.ts";
+import { unlessRefused } from "../../base/errors.ts";
+import { HostFolder, stat } from "../../folder/host-folder.ts";
+import { enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
+
+export const LIBRARY_SUFFIX =
+  { win32: ".dll", darwin: ".dylib" }[process.platform as string] ?? ".so";
+
+/** Compiles `source` to `output`, whose folder is free for other files. */
+type Recipe = (source: string, output: string, flags: readonly string[]) => void;
+
+/** Runs the first of the compilers that is installed. Its messages go straight to the user. */
+function compile(variable: string, usual: readonly string[], args: readonly string[]): void {
+  const chosen = process.env[variable];
+  const compilers = chosen ? [chosen] : usual;
+  for (const compiler of compilers) {
+    // It may be a command with arguments, as in "ccache cc".
+    const [command = "", ...own] = stat(compiler) ? [compiler] : compiler.split(/\s+/);
+    const { error, status } = spawnSync(command, [...own, ...args], { stdio: "inherit" });
+    if (error) continue;
+    if (status !== 0) throw new ToolError(`${compiler} failed, and the library is as it was`);
+    return;
+  }
+  throw new ToolError(
+    `no compiler was found (tried ${compilers.join(", ")}); install one, or set ${variable}`,
+  );
+}
+
+function cFamily(
+  variable: string,
+  compilers: readonly string[],
+  language: readonly string[],
+): Recipe {
+  const portable = ["-O2", "-g", "-Wall", "-Wextra", "-shared", `-I${packageFolder("api")}`];
+  const posix = process.platform === "win32" ? [] : ["-fPIC", "-pthread", "-lm"];
+  // A missing symbol is better found now than by the host.
+  const linux = process.platform === "linux" ? ["-Wl,-z,defs", "-Wl,-rpath,$ORIGIN"] : [];
+  return (source, output, flags) => {
+    compile(variable, compilers, [
+      ...language,
+      ...portable,
+      source,
+      "-o",
+      output,
+      ...flags,
+      ...posix,
+      ...linux,
+    ]);
+  };
+}
+
+const rust: Recipe = (source, output, flags) => {
+  const binding = path.join(path.dirname(output), "libplugbus.rlib");
+  const crate = path.parse(source).name.replace(/\W/g, "_");
+  const rustc = (name: string, type: string, ...args: string[]): void => {
+    compile(
+      "RUSTC",
+      ["rustc"],
+      ["--edition=2021", "-O", `--crate-name=${name}`, `--crate-type=${type}`, ...args],
+    );
+  };
+  rustc("plugbus", "rlib", path.join(packageFolder("api"), "rust/src/lib.rs"), "-o", binding);
+  rustc(
+    `plugin_${crate}`,
+    "cdylib",
+    "-Cstrip=debuginfo",
+    `--extern=plugbus=${binding}`,
+    source,
+    "-o",
+    output,
+    ...flags,
+  );
+};
+
+function recipeFor(source: string): Recipe {
+  const extension = path.extname(source).toLowerCase();
+  if (extension === ".rs") return rust;
+  if (extension === ".c") return cFamily("CC", ["cc", "gcc", "clang"], []);
+  if ([".cpp", ".cc", ".cxx"].includes(extension)) {
+    return cFamily("CXX", ["c++", "g++", "clang++"], ["-std=c++20"]);
+  }
+  throw new ToolError(`${shown(source)} is no .c, .cpp or .rs file; scripts need no building`);
+}
+
+/** The values of [PLUGINS]. Undefined if plugins.ini is broken, which is for `check` to say. */
+function referencesIn(folder: HostFolder): string[] | undefined {
+  try {
+    const { listings } = parseConfig(readConfigText(folder), () => undefined);
+    return listings.map(({ reference }) => reference);
+  } catch {
+    return undefined;
+  }
+}
+
+/** In plugins/ itself, unless plugins.ini looks for it beside its source. */
+function libraryFor(source: string, folder: HostFolder): string {
+  const withoutSuffix = (file: string): string => file.replace(/\.\w+$/, "");
+  const isListedThere = referencesIn(folder)?.some(
+    (each) =>
+      path.join(folder.plugins, withoutSuffix(each).replaceAll("\\", "/")) ===
+      withoutSuffix(source),
+  );
+  const directory = isListedThere ? path.dirname(source) : folder.plugins;
+  return path.join(directory, path.parse(source).name + LIBRARY_SUFFIX);
+}
+
+/** Compiles one file into the plugins/ of its host folder, or of the working directory. */
+export function build(
+  file: string,
+  flags: readonly string[],
+  { mentionListing = true } = {},
+): void {
+  const source = path.resolve(file);
+  if (!stat(source)?.isFile()) throw new ToolError(`${shown(source)} does not exist`);
+  const recipe = recipeFor(source);
+  const root =
+    enclosingHostFolder(path.dirname(source)) ??
+    enclosingHostFolder(process.cwd()) ??
+    process.cwd();
+  const { name } = path.parse(source);
+  const folder = new HostFolder(root, createAdapters());
+  const library = libraryFor(source, folder);
+  mkdirSync(path.dirname(library), { recursive: true });
+  // Elsewhere first, so that a running host sees the whole library or none of it.
+  const work = mkdtempSync(path.join(root, ".plugbus-build-"));
+  try {
+    const output = path.join(work, path.basename(library));
+    recipe(shown(source).replace(/^-/, "./-"), output, flags);
+    renameSync(output, library);
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+  console.log(`built ${shown(library)}`);
+  const isThis = (reference: string): boolean =>
+    unlessRefused(() => folder.locate(reference))?.entry === library;
+  if (mentionListing && referencesIn(folder)?.some(isThis) === false) {
+    console.log(
+      `to have it load, add this under [PLUGINS] in plugins.ini: ${name} = ${path.basename(library)}`,
+    );
+  }
+}

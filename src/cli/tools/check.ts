@@ -1,0 +1,188 @@
+import { readdirSync } from "node:fs";
+import path from "node:path";
+import type { Adapter } from "../../adapter.ts";
+import { BuiltIn, Catalog } from "../../folder/roster.ts";
+import { systemClock } from "../../base/clock.ts";
+import type { HostOptions } from "../../folder/options.ts";
+import { Configuration } from "../../folder/live-settings.ts";
+import { ConfigError, messageOf, Refusal, summarize } from "../../base/errors.ts";
+import { HostFolder, type PluginFile, stat } from "../../folder/host-folder.ts";
+import { escapeControls } from "../../base/log-format.ts";
+import { Log } from "../../base/log.ts";
+import { addRequirement } from "../../lifecycle/plugin-requests.ts";
+import type { Plugin, Version } from "../../folder/plugin.ts";
+import { Preparation } from "../../lifecycle/compiler.ts";
+import { inspectStore } from "../../bus/store-file.ts";
+import { isHostFolder } from "./files.ts";
+
+type Mark = "ok" | "note" | "problem";
+type Say = (mark: Mark, message: string) => void;
+
+/** The scripts under a folder, less packages and hidden folders. */
+function scriptsUnder(directory: string, adapter: Adapter): string[] {
+  if (!stat(directory)?.isDirectory()) return [];
+  return readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
+    const file = path.join(directory, entry.name);
+    if (/^(\.|node_modules$)/.test(entry.name) || adapter.scripts?.ignored?.test(entry.name)) {
+      return [];
+    }
+    if (entry.isDirectory()) return scriptsUnder(file, adapter);
+    return adapter.extensions.includes(path.extname(file).toLowerCase()) ? [file] : [];
+  });
+}
+
+/** Does for each plugin all that `run` does before starting it. */
+class Inspection {
+  readonly #verdicts = new Map<Plugin, boolean>();
+  /** For each helper, a way to compile it on each engine that might be asked to. */
+  readonly #helpers = new Map<string, Map<string, () => void>>();
+
+  constructor(
+    private readonly folder: HostFolder,
+    private readonly catalog: Catalog,
+    private readonly preparation: Preparation,
+    private readonly say: Say,
+  ) {}
+
+  /** Whether the plugin would get as far as starting. */
+  inspect(plugin: Plugin): boolean {
+    const known = this.#verdicts.get(plugin);
+    if (known !== undefined) return known;
+    const problems = [...this.#compile(plugin), ...this.#requirements(plugin)];
+    for (const problem of problems) this.say("problem", `${plugin.name}: ${problem}`);
+    if (problems.length === 0) {
+      this.say("ok", `${plugin.name}: ${this.folder.display(plugin.entry.file?.location ?? "")}`);
+    }
+    this.#verdicts.set(plugin, problems.length === 0);
+    return problems.length === 0;
+  }
+
+  *#compile(plugin: Plugin): Generator<string> {
+    const { file, options } = plugin.entry;
+    // Mapping a library runs its constructors, which must not be able to take the check down.
+    if (file && !file.adapter.scripts) {
+      plugin.entry = { ...plugin.entry, options: { ...options, isolation: "process" } };
+    }
+    try {
+      const { version, instance } = this.preparation.latest(plugin);
+      instance.dispose();
+      if (file?.adapter.scripts) this.#noteHelpers(plugin, file, version);
+    } catch (error) {
+      yield summarize(error);
+    }
+  }
+
+  /** Which ones a script imports shows only when it runs, so these are all that it could. */
+  #noteHelpers(plugin: Plugin, { adapter, location }: PluginFile, version: Version): void {
+    const files = this.catalog.plugins.flatMap(({ entry }) => entry.file ?? []);
+    const isTaken = (script: string): boolean =>
+      files.some(
+        (file) =>
+          file.entry === script ||
+          (file.location !== location && script.startsWith(file.location + path.sep)),
+      );
+    const folders = [location, this.folder.scriptFolder(adapter)];
+    for (const helper of folders.flatMap((each) => scriptsUnder(each, adapter))) {
+      if (isTaken(helper)) continue;
+      const ways = this.#helpers.get(helper) ?? new Map<string, () => void>();
+      ways.set(version.options.engine, () => {
+        this.preparation.again(plugin, version, helper).instance.dispose();
+      });
+      this.#helpers.set(helper, ways);
+    }
+  }
+
+  /** After the plugins. One engine that takes a helper is enough. */
+  inspectHelpers(): void {
+    for (const ways of this.#helpers.values()) {
+      const errors = [];
+      for (const compile of ways.values()) {
+        try {
+          compile();
+        } catch (error) {
+          errors.push(error);
+        }
+      }
+      if (errors.length === ways.size) this.say("problem", `a helper: ${summarize(errors[0])}`);
+    }
+  }
+
+  *#requirements(plugin: Plugin): Generator<string> {
+    for (const reference of plugin.entry.options.requires) {
+      try {
+        const target = this.catalog.find(reference);
+        if (target instanceof BuiltIn) continue;
+        addRequirement(plugin, target);
+        if (!target.entry.options.enabled) throw new Refusal(`${target.name} is disabled`);
+        if (!this.inspect(target)) throw new Refusal(`${target.name} would fail`);
+      } catch (error) {
+        yield `required dependency "${reference}" is not available: ${messageOf(error)}`;
+      }
+    }
+  }
+}
+
+function describeHost(folder: HostFolder, options: HostOptions, say: Say): void {
+  for (const adapter of folder.adapters) {
+    try {
+      if (adapter.describeEngine) {
+        say("ok", `${adapter.language}: ${adapter.describeEngine(folder, options)}`);
+      }
+    } catch (error) {
+      // It is a problem only for the plugins that need it, and is counted with them.
+      say("note", `${adapter.language}: ${messageOf(error)}`);
+    }
+  }
+  try {
+    if (options.store !== undefined) inspectStore(folder.root, options.store);
+  } catch (error) {
+    say("problem", messageOf(error));
+  }
+}
+
+/** Prints what would go wrong, and starts no plugin. Returns the number of problems. */
+export function check(root: string, adapters: readonly Adapter[]): number {
+  let problems = 0;
+  const say: Say = (mark, message) => {
+    if (mark === "problem") problems++;
+    console.log(`${mark.padEnd("problem".length)}  ${escapeControls(message)}`);
+  };
+  const logAs = (mark: Mark): Log =>
+    new Log(
+      ({ message }) => {
+        say(mark, message);
+      },
+      systemClock,
+      "WARN",
+    );
+  const folder = new HostFolder(root, adapters);
+  const catalog = new Catalog(folder);
+  try {
+    if (stat(root) && !isHostFolder(root)) {
+      throw new ConfigError(
+        `${folder.root} has neither plugins.ini nor plugins/; plugbus init makes them`,
+      );
+    }
+    const { hostOptions } = new Configuration(folder, catalog, logAs("problem"));
+    describeHost(folder, hostOptions, say);
+    const inspection = new Inspection(
+      folder,
+      catalog,
+      new Preparation(folder, logAs("note"), () => hostOptions),
+      say,
+    );
+    for (const plugin of catalog.startOrder) {
+      if (plugin instanceof BuiltIn) continue;
+      if (plugin.entry.options.enabled) inspection.inspect(plugin);
+      else say("note", `${plugin.name} is disabled, and was not checked`);
+    }
+    inspection.inspectHelpers();
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    say("problem", error.message);
+  }
+  console.log(
+    `\n${problems === 0 ? "no" : problems} ${problems === 1 ? "problem" : "problems"} found`,
+  );
+  return problems;
+}

@@ -1,0 +1,68 @@
+import { Argument, type Command, InvalidArgumentError } from "commander";
+import { createAdapters } from "../../../hosts/index.ts";
+import { messageOf } from "../../base/errors.ts";
+import { build } from "./build.ts";
+import { check } from "./check.ts";
+import { enclosingHostFolder } from "./files.ts";
+import { init } from "./init.ts";
+import { addPlugin, type Language, LANGUAGES, whyUnusable } from "./new.ts";
+
+function nameArgument(name: string): string {
+  const reason = whyUnusable(name);
+  if (reason !== undefined) throw new InvalidArgumentError(reason);
+  return name;
+}
+
+function attempt(tool: () => void): void {
+  try {
+    tool();
+  } catch (error) {
+    console.error(`plugbus: ${messageOf(error)}`);
+    process.exitCode = 1;
+  }
+}
+
+/** The commands for plugin authors. */
+export function addTools(program: Command): void {
+  program
+    .command("init")
+    .description("make a host folder, with settings for editors; nothing is overwritten")
+    .argument("[folder]", "where", ".")
+    .action((folder: string) => {
+      attempt(init.bind(undefined, folder));
+    });
+
+  program
+    .command("new")
+    .description("add a small plugin to this host folder")
+    .addArgument(new Argument("<language>").choices(LANGUAGES))
+    .argument("<name>", "the plugin's name", nameArgument)
+    .action((language: Language, name: string) => {
+      attempt(addPlugin.bind(undefined, language, name));
+    });
+
+  program
+    .command("build")
+    .description("compile a C, C++ or Rust plugin into plugins/")
+    .argument("<file>", "a .c, .cpp or .rs file")
+    .argument("[flags...]", "more for the compiler, after --")
+    .action((file: string, flags: string[]) => {
+      attempt(() => {
+        build(file, flags);
+      });
+    });
+
+  program
+    .command("check")
+    .description("find what would go wrong, without starting a plugin")
+    .argument(
+      "[folder]",
+      "the folder with plugins.ini and plugins/; by default the one around here",
+    )
+    .action((given: string | undefined) => {
+      const folder = given ?? enclosingHostFolder(process.cwd()) ?? ".";
+      const problems = check(folder, createAdapters());
+      // isolated-vm can abort while Node tears down by itself, which process.exit skips.
+      process.stdout.write("", () => process.exit(problems > 0 ? 1 : 0));
+    });
+}

@@ -1,0 +1,74 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { RESERVED_SECTIONS } from "../../folder/plugins-ini.ts";
+import { messageOf } from "../../base/errors.ts";
+import { stat } from "../../folder/host-folder.ts";
+import { build, LIBRARY_SUFFIX } from "./build.ts";
+import { createFile, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
+import { withListing } from "./ini-edit.ts";
+
+/** A language without a folder is compiled, and has to be listed. */
+const KINDS = {
+  python: { extension: ".py", folder: "python" },
+  lua: { extension: ".lua", folder: "lua" },
+  js: { extension: ".js", folder: "js" },
+  ts: { extension: ".ts", folder: "js" },
+  c: { extension: ".c", folder: "" },
+  cpp: { extension: ".cpp", folder: "" },
+  rust: { extension: ".rs", folder: "" },
+};
+export type Language = keyof typeof KINDS;
+export const LANGUAGES = Object.keys(KINDS);
+
+const RESERVED_NAMES = [...RESERVED_SECTIONS, "PLUGIN", "API", "CONSOLE", "PYTHON", "LUA", "JS"];
+
+export function whyUnusable(name: string): string | undefined {
+  if (!/^[a-z][\w-]*$/i.test(name)) {
+    return "A name starts with a letter, and has only letters, digits, _ and -.";
+  }
+  return RESERVED_NAMES.includes(name.toUpperCase())
+    ? "That name means something else to the host."
+    : undefined;
+}
+
+/** Adds a small plugin to the host folder that is the working directory. */
+export function addPlugin(language: Language, name: string): void {
+  const root = enclosingHostFolder(process.cwd());
+  if (root === undefined) {
+    throw new ToolError("this is no host folder; make one with: plugbus init");
+  }
+  const { extension, folder } = KINDS[language];
+  const file = path.join(root, "plugins", folder, name + extension);
+  const library = name + LIBRARY_SUFFIX;
+  const configFile = path.join(root, "plugins.ini");
+
+  // In any language, or the name would no longer tell which plugin a section is for.
+  const namesakes = Object.values(KINDS).map((kind) =>
+    path.join(kind.folder, name + kind.extension),
+  );
+  const taken = [...namesakes, library].map((each) => path.join(root, "plugins", each)).find(stat);
+  if (taken !== undefined) {
+    throw new ToolError(`${shown(taken)} exists already, and is left as it is`);
+  }
+  const config = stat(configFile) ? readFileSync(configFile) : Buffer.alloc(0);
+  const listed = folder ? undefined : withListing(config, name, library);
+
+  const template = readFileSync(
+    path.join(packageFolder("templates/plugin"), `plugin${extension}`),
+    "utf8",
+  );
+  createFile(file, template.replaceAll("PLUGIN_NAME", name));
+  console.log(`created ${shown(file)}`);
+  if (!listed) return;
+  try {
+    // Before it is listed, so that a running host finds the library there.
+    build(file, [], { mentionListing: false });
+    console.log(`after each edit: plugbus build ${shown(file)}`);
+  } catch (error) {
+    const advice = `${messageOf(error)}; then: plugbus build ${shown(file)}`;
+    throw new ToolError(`it is not built: ${advice}`, { cause: error });
+  } finally {
+    writeFileSync(configFile, listed);
+    console.log(`listed ${name} in ${shown(configFile)}`);
+  }
+}

@@ -1,0 +1,75 @@
+import type { Catalog } from "./roster.ts";
+import { assertFolder, type Config, parseConfig, readConfigText } from "./plugins-ini.ts";
+import type { Section } from "./ini.ts";
+import type { HostOptions } from "./options.ts";
+import { ConfigError } from "../base/errors.ts";
+import type { HostFolder } from "./host-folder.ts";
+import type { Log } from "../base/log.ts";
+
+/** The last usable plugins.ini, which it keeps the catalog in step with. */
+export class Configuration {
+  readonly #folder: HostFolder;
+  readonly #catalog: Catalog;
+  readonly #log: Log;
+  readonly #atStart: HostOptions;
+  readonly #given: Section[] | undefined;
+  #text: string | Section[];
+  #config: Config;
+  /** What is being complained about at present, so that each thing is said once. */
+  #warnings = new Set<string>();
+  #problem: string | undefined;
+
+  /** Throws a ConfigError. `given` takes the place of the file. */
+  constructor(folder: HostFolder, catalog: Catalog, log: Log, given?: Section[]) {
+    this.#folder = folder;
+    this.#catalog = catalog;
+    this.#log = log;
+    this.#given = given;
+    assertFolder(folder.root);
+    this.#text = given ?? readConfigText(folder);
+    this.#config = this.#apply(this.#text);
+    this.#atStart = this.#config.host;
+  }
+
+  get hostOptions(): HostOptions {
+    const { store, python } = this.#atStart;
+    return { ...this.#config.host, store, python };
+  }
+
+  /**
+   * Reads the folder again. A broken plugins.ini changes nothing, and scripts still come and go.
+   */
+  refresh(): void {
+    const before = this.#config.host;
+    try {
+      const text = this.#given ?? readConfigText(this.#folder);
+      this.#config = this.#apply(text);
+      this.#text = text;
+      this.#problem = undefined;
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      if (error.message !== this.#problem) {
+        this.#log.error(`${error.message}; the edit is not applied`);
+      }
+      this.#problem = error.message;
+      this.#apply(this.#text);
+    }
+    for (const option of ["store", "python"] as const) {
+      const value = this.#config.host[option];
+      if (value === before[option] || value === this.#atStart[option]) continue;
+      this.#log.warn(
+        `the new value of ${option} in plugins.ini takes effect when the host next starts`,
+      );
+    }
+  }
+
+  #apply(text: string | Section[]): Config {
+    const warnings = new Set<string>();
+    const warn = (message: string): unknown => warnings.add(message);
+    const config = parseConfig(text, warn);
+    this.#catalog.update(config, warn);
+    for (const warning of warnings) if (!this.#warnings.has(warning)) this.#log.warn(warning);
+    this.#warnings = warnings;
+    return config;
+  }
+}

@@ -1,0 +1,217 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Adapter } from "../adapter.ts";
+import { MIB } from "../base/limits.ts";
+
+/** Set under [HOST] for all plugins, or in one's own section. */
+export interface SharedOptions {
+  /** Milliseconds of its own time for each handler. 0 is no limit. */
+  readonly timeout: number;
+  /** Bytes, for a sandboxed plugin. */
+  readonly memory: number;
+  readonly isolation: "none" | "process";
+  /** How often to start it again after a breakdown. */
+  readonly restart: number;
+  /** For Lua. */
+  readonly engine: "fengari" | "wasmoon";
+}
+
+export interface HostOptions extends SharedOptions {
+  /** Milliseconds between `tick` events. */
+  readonly tick: number;
+  /** The Python interpreter: a path from the host folder, or a command. */
+  readonly python: string | undefined;
+  /** The file that makes the store durable. */
+  readonly store: string | undefined;
+  readonly watch: boolean;
+}
+
+/** A line of `[Name.functions]`. */
+export interface Prototype {
+  readonly name: string;
+  readonly declaration: string;
+  readonly at: string;
+}
+
+export interface PluginOptions extends SharedOptions {
+  /** With `isolation = process`, in place of the host's. */
+  readonly python: string | undefined;
+  readonly enabled: boolean;
+  readonly manage: boolean;
+  readonly requires: readonly string[];
+  /** For its handlers. Undefined leaves it to the plugin. */
+  readonly priority: number | undefined;
+  /** `[Name.config]`, with its keys in lower case. */
+  readonly config: ReadonlyMap<string, string>;
+  readonly functions: readonly Prototype[];
+}
+
+export const DEFAULT_PRIORITY = 1;
+
+/** Moving a line, or switching `enabled`, is no reason to reload a plugin. */
+export function sameOptions(a: PluginOptions, b: PluginOptions): boolean {
+  const essence = (options: PluginOptions): unknown => ({
+    ...options,
+    enabled: true,
+    functions: new Map(options.functions.map(({ name, declaration }) => [name, declaration])),
+  });
+  return isDeepStrictEqual(essence(a), essence(b));
+}
+
+/** Reads the text of one option. `parse` returns undefined for text that it does not accept. */
+export interface OptionType<Value> {
+  readonly expected: string;
+  parse(text: string): Value | undefined;
+}
+
+export type OptionTypes<Options> = { readonly [Key in keyof Options]: OptionType<Options[Key]> };
+
+const MILLISECONDS_PER_UNIT = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
+
+export const duration: OptionType<number> = {
+  expected: "a duration such as 250ms, 5s, 2m or 1h",
+  parse(text) {
+    const match = /^(\d+(?:\.\d*)?|\.\d+)\s*(ms|s|min|m|h)?$/.exec(text.toLowerCase());
+    if (!match) return undefined;
+    const unit = (match[2] ?? "ms") as keyof typeof MILLISECONDS_PER_UNIT;
+    // Rounding drops the binary noise of 1.1 * 1000.
+    return Math.round(Number(match[1]) * MILLISECONDS_PER_UNIT[unit] * 1000) / 1000;
+  },
+};
+
+const period: OptionType<number> = {
+  expected: `${duration.expected}, and 1ms or more`,
+  parse(text) {
+    const milliseconds = duration.parse(text);
+    return milliseconds !== undefined && milliseconds >= 1 ? milliseconds : undefined;
+  },
+};
+
+const boolean: OptionType<boolean> = {
+  expected: "true or false",
+  parse(text) {
+    if (/^(true|yes|on|1)$/i.test(text)) return true;
+    return /^(false|no|off|0)$/i.test(text) ? false : undefined;
+  },
+};
+
+const names: OptionType<string[]> = {
+  expected: "plugin names with commas between them",
+  parse: (text) =>
+    text
+      .split(",")
+      .map((name) => name.trim())
+      .filter(Boolean),
+};
+
+const filePath: OptionType<string> = {
+  expected: "a path",
+  parse: (text) => text || undefined,
+};
+
+const PRIORITY_NAMES = ["first", "default", "later"];
+
+const priority: OptionType<number> = {
+  expected: "an integer, first, default or later",
+  parse(text) {
+    if (/^[-+]?\d{1,15}$/.test(text)) return Number(text);
+    const named = PRIORITY_NAMES.indexOf(text.toLowerCase());
+    return named < 0 ? undefined : named;
+  },
+};
+
+const MEGABYTES_PER_UNIT: Record<string, number> = { k: 1 / 1024, m: 1, g: 1024 };
+
+const size: OptionType<number> = {
+  expected: "a size such as 64MB or 1GB, and 1MB or more",
+  parse(text) {
+    const [, amount, unit = "m"] =
+      /^(\d+(?:\.\d+)?)\s*(?:([kmg])(?:i?b)?)?$/.exec(text.toLowerCase()) ?? [];
+    const megabytes = Number(amount) * (MEGABYTES_PER_UNIT[unit] ?? 0);
+    return megabytes >= 1 ? Math.round(megabytes * MIB) : undefined;
+  },
+};
+
+const count: OptionType<number> = {
+  expected: "a whole number, 0 or more",
+  parse: (text) => (/^\d{1,15}$/.test(text) ? Number(text) : undefined),
+};
+
+function oneOf<Word extends string>(...words: Word[]): OptionType<Word> {
+  return {
+    expected: words.join(" or "),
+    parse: (text) => words.find((each) => each === text.toLowerCase()),
+  };
+}
+
+const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
+  timeout: duration,
+  memory: size,
+  isolation: oneOf("none", "process"),
+  restart: count,
+  engine: oneOf("fengari", "wasmoon"),
+};
+
+export const HOST_OPTIONS: OptionTypes<HostOptions> = {
+  ...SHARED_OPTIONS,
+  tick: period,
+  python: filePath,
+  store: filePath,
+  watch: boolean,
+};
+
+export const HOST_DEFAULTS: HostOptions = {
+  tick: 16,
+  python: undefined,
+  store: undefined,
+  watch: true,
+  timeout: 5000,
+  memory: 128 * MIB,
+  isolation: "none",
+  restart: 3,
+  engine: "fengari",
+};
+
+export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions">> = {
+  ...SHARED_OPTIONS,
+  enabled: boolean,
+  manage: boolean,
+  requires: names,
+  priority,
+  python: filePath,
+};
+
+/** What decides which options apply to a plugin. */
+type Language = Pick<Adapter, "sandboxed" | "hasEngines">;
+
+/** A plugin takes over only those of the host's options that can apply to it. */
+export function pluginDefaults(host: HostOptions, language?: Language): PluginOptions {
+  const { sandboxed, hasEngines } = language ?? {};
+  return {
+    timeout: host.timeout,
+    restart: host.restart,
+    memory: sandboxed ? host.memory : HOST_DEFAULTS.memory,
+    isolation: sandboxed ? "none" : host.isolation,
+    engine: hasEngines ? host.engine : HOST_DEFAULTS.engine,
+    python: undefined,
+    enabled: true,
+    manage: false,
+    requires: [],
+    priority: undefined,
+    config: new Map(),
+    functions: [],
+  };
+}
+
+/** What is wrong with options that a plugin's own section sets, but that do nothing for it. */
+export function idleOptions(
+  own: Partial<PluginOptions>,
+  all: PluginOptions,
+  { sandboxed, hasEngines }: Language,
+): string[] {
+  return [
+    sandboxed && own.isolation === "process" && "isolation is for Python and native plugins",
+    !sandboxed && own.memory !== undefined && "memory is for Lua and JS plugins",
+    !hasEngines && own.engine !== undefined && "engine is for Lua plugins",
+    own.python !== undefined && all.isolation !== "process" && "python needs isolation = process",
+  ].filter((problem) => problem !== false);
+}

@@ -1,0 +1,206 @@
+import { readFileSync } from "node:fs";
+import { ConfigError, messageOf } from "../base/errors.ts";
+import { type HostFolder, stat } from "./host-folder.ts";
+import { CONFIG_LIMIT } from "../base/limits.ts";
+import { nearest } from "../base/suggest.ts";
+import { decodeText, EncodingError } from "../base/text.ts";
+import { readSections, type Section, type Setting } from "./ini.ts";
+import {
+  HOST_DEFAULTS,
+  HOST_OPTIONS,
+  type HostOptions,
+  type OptionTypes,
+  PLUGIN_OPTIONS,
+  type PluginOptions,
+} from "./options.ts";
+
+const FILE_NAME = "plugins.ini";
+export const RESERVED_SECTIONS = ["HOST", "PLUGINS", "METADATA"];
+
+export type Warn = (message: string) => void;
+
+/** A line of [PLUGINS]. */
+export interface Listing {
+  readonly at: string;
+  readonly key: string;
+  readonly reference: string;
+}
+
+/** Any other section. Only the catalog knows whether it names a plugin. */
+export interface PluginSection {
+  readonly at: string;
+  readonly name: string;
+  /** The name without `.config` or `.functions`. */
+  readonly plugin: string;
+  readOptions(): Partial<PluginOptions>;
+}
+
+export interface Config {
+  readonly host: HostOptions;
+  readonly listings: readonly Listing[];
+  readonly sections: readonly PluginSection[];
+}
+
+function at({ line }: Setting | Section): string {
+  return line === 0 ? "settings" : `${FILE_NAME}:${line}`;
+}
+
+function valueOf(setting: Setting, form: string): string {
+  if (setting.value !== undefined && setting.key !== "") return setting.value;
+  throw new ConfigError(`${at(setting)}: expected ${form}, but found "${setting.key || "="}"`);
+}
+
+function ambiguity(setting: Setting, taken: string): string {
+  const advice = "put the value in quotes, or a space after the # of a comment";
+  return `${at(setting)}: the # may or may not start a comment, and the value is taken as "${taken}"; ${advice}`;
+}
+
+function adviceOn(option: string, known: string[]): string {
+  if (Object.hasOwn(HOST_OPTIONS, option)) return "it belongs in [HOST]";
+  if (Object.hasOwn(PLUGIN_OPTIONS, option)) return "it belongs in a plugin's own section";
+  return `the nearest known one is "${nearest(option, known) ?? ""}"`;
+}
+
+function readOptions<Options>(
+  section: Section,
+  types: OptionTypes<Options>,
+  warn: Warn,
+): Partial<Options> {
+  const options: Partial<Options> = {};
+  const known = Object.keys(types);
+  for (const setting of section.settings) {
+    const text = valueOf(setting, "option = value");
+    const name = setting.key.toLowerCase();
+    if (!known.includes(name)) {
+      const where = `in [${section.name ?? ""}]`;
+      warn(`${at(setting)}: unknown option "${setting.key}" ${where}; ${adviceOn(name, known)}`);
+      continue;
+    }
+    const option = name as keyof Options;
+    const type = types[option];
+    // No duration, number or switch has a `;` or `#` in it, so there it needs no space before it.
+    const value = type.parse(text) ?? type.parse(text.replace(/[;#].*/, ""));
+    if (typeof value === "string" && setting.uncut !== undefined) warn(ambiguity(setting, text));
+    if (value === undefined) {
+      throw new ConfigError(
+        `${at(setting)}: ${name} must be ${types[option].expected}, not "${text}"`,
+      );
+    }
+    if (option in options) warn(`${at(setting)}: ${name} is set twice; this later value counts`);
+    options[option] = value;
+  }
+  return options;
+}
+
+function readListing(setting: Setting, warn: Warn): Listing {
+  // After a file's extension, a comment needs no space before it.
+  const reference = valueOf(setting, "Name = file").replace(/(?<=\.\w+)[;#][^.]*$/, "");
+  if (setting.uncut !== undefined && !/\.\w+$/.test(reference)) warn(ambiguity(setting, reference));
+  if (reference === "") throw new ConfigError(`${at(setting)}: "${setting.key}" names no file`);
+  return { at: at(setting), key: setting.key, reference };
+}
+
+/** The lines of a section whose keys are the user's own. */
+function readPairs(
+  section: Section,
+  isFreeText: boolean,
+  warn: Warn,
+): Map<string, Setting & { value: string }> {
+  const form = isFreeText ? "key = value" : "name = prototype";
+  const pairs = new Map<string, Setting & { value: string }>();
+  for (const setting of section.settings) {
+    const key = setting.key.toLowerCase();
+    if (pairs.has(key)) {
+      warn(`${at(setting)}: ${setting.key} is set twice; this later value counts`);
+    }
+    // Free text keeps what may be part of it. No prototype has a `#` in it.
+    const uncut = isFreeText ? setting.uncut : undefined;
+    if (uncut !== undefined) warn(ambiguity(setting, uncut));
+    pairs.set(key, { ...setting, value: uncut ?? valueOf(setting, form) });
+  }
+  return pairs;
+}
+
+function pluginSection(section: Section, name: string, warn: Warn): PluginSection {
+  const [, plugin = name, part] = /^(.+?)\s*\.\s*(config|functions)$/i.exec(name) ?? [];
+  const read = (): Partial<PluginOptions> => {
+    if (part === undefined) return readOptions(section, PLUGIN_OPTIONS, warn);
+    if (part.toLowerCase() === "config") {
+      const pairs = [...readPairs(section, true, warn)];
+      return { config: new Map(pairs.map(([key, { value }]) => [key, value])) };
+    }
+    const lines = [...readPairs(section, false, warn).values()];
+    return {
+      functions: lines.map((line) => ({ name: line.key, declaration: line.value, at: at(line) })),
+    };
+  };
+  return { at: at(section), name, plugin, readOptions: read };
+}
+
+/** Joins repeated sections. A broken header would move its options elsewhere, so it is an error. */
+function mergeSections(sections: Section[]): Section[] {
+  const merged = new Map<string | undefined, Section>();
+  for (const section of sections) {
+    const broken = section.settings.find(
+      ({ key, value }) => key.startsWith("[") && value === undefined,
+    );
+    if (broken) {
+      throw new ConfigError(`${at(broken)}: expected [Section], but found "${broken.key}"`);
+    }
+    const earlier = merged.get(section.name?.toUpperCase());
+    if (earlier) for (const setting of section.settings) earlier.settings.push(setting);
+    else merged.set(section.name?.toUpperCase(), { ...section, settings: [...section.settings] });
+  }
+  return [...merged.values()];
+}
+
+/** From the text of plugins.ini, or from what stands in its place. */
+export function parseConfig(source: string | Section[], warn: Warn): Config {
+  if (typeof source === "string" && source.includes("\0")) {
+    throw new ConfigError(`${FILE_NAME} has NUL bytes, so it is not text; save it as UTF-8`);
+  }
+  let host = HOST_DEFAULTS;
+  let listings: Listing[] = [];
+  const sections: PluginSection[] = [];
+  const all = mergeSections(typeof source === "string" ? readSections(source) : source);
+  for (const section of all) {
+    const { name, settings } = section;
+    if (name === undefined) {
+      // A title is no mistake.
+      const strays = settings.filter(({ value }) => value !== undefined || all.length === 1);
+      for (const stray of strays) warn(`${at(stray)}: ignored, because no [Section] is above it`);
+    } else if (name.toUpperCase() === "HOST") {
+      host = { ...host, ...readOptions(section, HOST_OPTIONS, warn) };
+    } else if (name.toUpperCase() === "PLUGINS") {
+      listings = settings.map((setting) => readListing(setting, warn));
+    } else if (name.toUpperCase() !== "METADATA") {
+      sections.push(pluginSection(section, name, warn));
+    }
+  }
+  return { host, listings, sections };
+}
+
+export function assertFolder(root: string): void {
+  const folder = stat(root);
+  if (!folder?.isDirectory()) {
+    throw new ConfigError(
+      `the host folder ${root} ${folder ? "is not a folder" : "does not exist"}`,
+    );
+  }
+}
+
+/** A folder without plugins.ini has an empty one. */
+export function readConfigText({ root, configFile }: HostFolder): string {
+  assertFolder(root);
+  if ((stat(configFile)?.size ?? 0) > CONFIG_LIMIT.bytes) {
+    throw new ConfigError(`${FILE_NAME} is over the limit of ${CONFIG_LIMIT.label}`);
+  }
+  try {
+    return stat(configFile) ? decodeText(readFileSync(configFile)) : "";
+  } catch (error) {
+    if (error instanceof EncodingError) {
+      throw new ConfigError(`${FILE_NAME}:${error.line}: ${error.message}`);
+    }
+    throw new ConfigError(`${FILE_NAME} cannot be read: ${messageOf(error)}`);
+  }
+}

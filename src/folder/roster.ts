@@ -1,0 +1,248 @@
+import path from "node:path";
+import type { Adapter } from "../adapter.ts";
+import { type Config, type Listing, RESERVED_SECTIONS, type Warn } from "./plugins-ini.ts";
+import { HOST_DEFAULTS, idleOptions, pluginDefaults } from "./options.ts";
+import { Refusal, unlessRefused } from "../base/errors.ts";
+import type { HostFolder, PluginFile } from "./host-folder.ts";
+import { type Entry, Plugin } from "./plugin.ts";
+import { nearest } from "../base/suggest.ts";
+
+/** A part of the host that DLLPluginSystem had as a library: `python.dll`, `console.dll`. */
+export class BuiltIn {
+  constructor(
+    readonly name: string,
+    /** Whose folder it loads. */
+    readonly adapter: Adapter | undefined,
+  ) {}
+}
+
+export type Target = Plugin | BuiltIn;
+
+function fileName(reference: string): string {
+  return path.win32.basename(reference);
+}
+
+function stem(reference: string): string {
+  return path.win32.parse(reference).name.toLowerCase();
+}
+
+/** The plugins that a host knows of, their names and options, and the order they start in. */
+export class Catalog {
+  startOrder: Target[] = [];
+  #byName = new Map<string, Plugin>();
+  #builtIns = new Map<string, BuiltIn>();
+  #hostOptions = HOST_DEFAULTS;
+  readonly #folder: HostFolder;
+
+  constructor(folder: HostFolder) {
+    this.#folder = folder;
+  }
+
+  get plugins(): Plugin[] {
+    return [...this.#byName.values()];
+  }
+
+  /**
+   * Reads the folder afresh. A plugin whose name stays keeps its object, and one that has lost its
+   * place stays while it is loaded. If this throws, nothing has changed.
+   */
+  update(config: Config, warn: Warn): void {
+    const next = new Catalog(this.#folder);
+    next.#fill(config, this.plugins, warn);
+    const kept = (fresh: Plugin): Plugin => {
+      const plugin = this.#byName.get(fresh.name.toLowerCase()) ?? fresh;
+      plugin.entry = fresh.entry;
+      return plugin;
+    };
+    const byName = new Map([...next.#byName].map(([name, fresh]) => [name, kept(fresh)]));
+    for (const [name, plugin] of this.#byName) {
+      if (byName.has(name)) continue;
+      plugin.entry = { ...plugin.entry, origin: "gone" };
+      if (plugin.loaded) byName.set(name, plugin);
+    }
+    this.startOrder = next.startOrder.map((each) => (each instanceof Plugin ? kept(each) : each));
+    this.#byName = byName;
+    this.#builtIns = next.#builtIns;
+    this.#hostOptions = config.host;
+  }
+
+  forget(plugin: Plugin): void {
+    this.#byName.delete(plugin.name.toLowerCase());
+  }
+
+  /** The scripts in a language's folder that plugins.ini does not list. */
+  unlistedScripts(adapter: Adapter): Plugin[] {
+    const known = new Map(this.plugins.map((plugin) => [plugin.entry.file?.entry, plugin]));
+    return this.#folder
+      .discover(adapter)
+      .map((file) => known.get(file.entry) ?? this.#add(file, "found"))
+      .filter(({ entry }) => entry.origin === "found");
+  }
+
+  /**
+   * By name, unambiguous stem or path. A file that nothing has named before joins the catalog.
+   * Throws a Refusal that says why there is none.
+   */
+  find(reference: string): Target {
+    const found = this.#builtIn(reference) ?? this.#named(reference);
+    if (found) return found;
+    const file = this.#folder.locate(reference);
+    if (!file) return this.#folderOf(reference) ?? this.#missing(reference);
+    const known = this.#only(reference, this.#withFile(file));
+    if (known) return known;
+    if (!this.#folder.encloses(file.entry)) {
+      throw new Refusal(`"${reference}" is a link to a file outside plugins/`);
+    }
+    return this.#add(file, "asked");
+  }
+
+  #fill(config: Config, earlier: readonly Plugin[], warn: Warn): void {
+    this.#hostOptions = config.host;
+    const uses = new Map<string, number>();
+    for (const { key } of config.listings) {
+      uses.set(key.toUpperCase(), (uses.get(key.toUpperCase()) ?? 0) + 1);
+    }
+    for (const listing of config.listings) {
+      this.#list(listing, uses.get(listing.key.toUpperCase()) !== 1, warn);
+    }
+    for (const adapter of this.#folder.adapters.filter(({ scripts }) => scripts)) {
+      this.startOrder.push(...this.unlistedScripts(adapter));
+      for (const stray of this.#folder.misplaced(adapter)) {
+        if (this.#withFile(stray).length > 0) continue;
+        const [shown, home] = [stray.location, this.#folder.scriptFolder(stray.adapter)].map(
+          (each) => this.#folder.display(each),
+        );
+        warn(`${shown ?? ""} does not load by itself; move it to ${home ?? ""}/`);
+      }
+    }
+    for (const { name, entry } of earlier.filter((plugin) => plugin.entry.origin === "asked")) {
+      const file = unlessRefused(() => this.#folder.locate(entry.reference));
+      if (file && this.#withFile(file).length > 0) continue;
+      this.#register(name, { ...entry, file });
+    }
+    this.#applySections(config, warn);
+  }
+
+  #missing(reference: string): never {
+    throw new Refusal(this.#folder.explainMissing(reference));
+  }
+
+  #named(reference: string): Target | undefined {
+    const lower = reference.toLowerCase();
+    return (
+      this.#byName.get(lower) ??
+      this.#builtIns.get(lower) ??
+      this.#only(
+        reference,
+        this.plugins.filter(({ entry }) => stem(entry.reference) === lower),
+      )
+    );
+  }
+
+  #only(reference: string, matches: Plugin[]): Plugin | undefined {
+    if (matches.length < 2) return matches[0];
+    const names = matches.map(({ name }) => name).join(" or ");
+    throw new Refusal(`"${reference}" is ambiguous: it could be ${names}`);
+  }
+
+  #withFile(file: PluginFile): Plugin[] {
+    return this.plugins.filter(({ entry }) => entry.file?.entry === file.entry);
+  }
+
+  #builtIn(reference: string): BuiltIn | undefined {
+    const extension = path.extname(reference).toLowerCase();
+    const libraries = this.#folder.adapters.filter(({ scripts }) => !scripts);
+    if (!libraries.some(({ extensions }) => extensions.includes(extension))) return undefined;
+    const name = reference.slice(0, -extension.length).replace(/^lib/i, "");
+    if (name.toLowerCase() !== "console") return this.#folderOf(name);
+    return this.#folder.locate(reference) ? undefined : new BuiltIn("console", undefined);
+  }
+
+  #folderOf(name: string): BuiltIn | undefined {
+    const language = name.toLowerCase();
+    const adapter = this.#folder.adapters.find(
+      (each) => each.scripts && each.language === language,
+    );
+    return adapter && new BuiltIn(language, adapter);
+  }
+
+  #list({ at, key, reference }: Listing, keyIsRepeated: boolean, warn: Warn): void {
+    // A bad reference is explained when the plugin is loaded.
+    const file = unlessRefused(() => this.#folder.locate(reference));
+    const builtIn = this.#builtIn(reference) ?? (file ? undefined : this.#folderOf(reference));
+    const reserved = RESERVED_SECTIONS.includes(key.toUpperCase());
+    const namedByKey = key.toUpperCase() !== "PLUGIN" && !reserved && !keyIsRepeated;
+    if (builtIn) {
+      if (namedByKey) this.#builtIns.set(key.toLowerCase(), builtIn);
+      this.startOrder.push(builtIn);
+      return;
+    }
+    if (reserved) warn(`${at}: "${key}" is a reserved name, so the plugin is named after its file`);
+    const isSame = ({ entry }: Plugin): boolean =>
+      file ? entry.file?.entry === file.entry : entry.reference === reference;
+    if (!namedByKey && this.plugins.some(isSame)) {
+      warn(`${at}: "${reference}" is already listed, and loads once`);
+      return;
+    }
+    const name = namedByKey ? key : fileName(file?.location ?? reference);
+    this.startOrder.push(
+      this.#register(name, {
+        reference,
+        file,
+        origin: "listed",
+        listedAt: at,
+      }),
+    );
+  }
+
+  #add(file: PluginFile, origin: Entry["origin"]): Plugin {
+    const reference = path.relative(this.#folder.plugins, file.location).replaceAll(path.sep, "/");
+    return this.#register(fileName(reference), {
+      reference,
+      file,
+      origin,
+    });
+  }
+
+  /** A name that is taken gives way to the path. */
+  #register(name: string, entry: Omit<Entry, "options">): Plugin {
+    const options = pluginDefaults(this.#hostOptions, entry.file?.adapter);
+    const free = [name, entry.reference].find((each) => !this.#byName.has(each.toLowerCase()));
+    const plugin = new Plugin(free ?? `plugins/${entry.reference}`, { ...entry, options });
+    this.#byName.set(plugin.name.toLowerCase(), plugin);
+    return plugin;
+  }
+
+  #applySections({ sections }: Config, warn: Warn): void {
+    for (const section of sections) {
+      const target = unlessRefused(() => this.find(section.plugin));
+      if (target instanceof Plugin) {
+        const { options: earlier, file } = target.entry;
+        const own = section.readOptions();
+        // Two sections may name one plugin in two ways.
+        const config = new Map([...earlier.config, ...(own.config ?? [])]);
+        const options = {
+          ...earlier,
+          ...own,
+          config,
+          functions: [...earlier.functions, ...(own.functions ?? [])],
+        };
+        target.entry = { ...target.entry, options };
+        for (const problem of file ? idleOptions(own, options, file.adapter) : []) {
+          warn(`${section.at}: ${problem}, and is ignored in [${section.name}]`);
+        }
+      } else if (target) {
+        warn(
+          `${section.at}: [${section.name}] is ignored, as ${target.name} is built into the host`,
+        );
+      } else {
+        const endings = ["", ".config", ".functions"];
+        const known = this.plugins.flatMap(({ name }) => endings.map((ending) => name + ending));
+        const suggestion = nearest(section.name, [...RESERVED_SECTIONS, ...known]) ?? "";
+        warn(
+          `${section.at}: unknown section [${section.name}]; the nearest known one is [${suggestion}]`,
+        );
+      }
+    }
+  }
+}

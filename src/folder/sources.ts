@@ -1,0 +1,98 @@
+import { readFileSync } from "node:fs";
+import { PluginError } from "../base/errors.ts";
+import { type HostFolder, stat } from "./host-folder.ts";
+import { SCRIPT_LIMIT } from "../base/limits.ts";
+import { decodeText, EncodingError } from "../base/text.ts";
+
+interface Sighting {
+  /** Undefined where there was no file. */
+  readonly stamp: string | undefined;
+  readonly bytes?: Buffer;
+}
+
+function stampOf(file: string): string | undefined {
+  const stats = stat(file);
+  return stats?.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs}` : undefined;
+}
+
+function holds(file: string, bytes: Buffer): boolean {
+  try {
+    return bytes.equals(readFileSync(file));
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * The files of one version of a plugin, as they were when it read them. Adapters read through this,
+ * which is how the host knows what to watch, and can start that version again after a bad edit.
+ */
+export class Sources {
+  readonly #sightings = new Map<string, Sighting>();
+
+  constructor(private readonly folder: HostFolder) {}
+
+  wasRead(file: string): boolean {
+    return this.#sightings.get(file)?.bytes !== undefined;
+  }
+
+  /** A file that is missing is remembered too: its arrival is a change. */
+  exists(file: string): boolean {
+    if (this.wasRead(file)) return true;
+    const stamp = stampOf(file);
+    if (!this.#sightings.has(file)) this.#sightings.set(file, { stamp });
+    return stamp !== undefined;
+  }
+
+  bytes(file: string): Buffer {
+    const known = this.#sightings.get(file)?.bytes;
+    if (known) return known;
+    // The stamp comes first, so that a write during the read counts as a change.
+    const stamp = stampOf(file);
+    this.#sightings.set(file, { stamp });
+    const bytes = readFileSync(file);
+    this.#sightings.set(file, { stamp, bytes });
+    return bytes;
+  }
+
+  /** A script. `decode` may know better than the usual rules. */
+  text(file: string, decode?: (bytes: Buffer) => string | undefined): string {
+    const shown = this.folder.display(file);
+    if (this.exists(file) && !this.wasRead(file) && (stat(file)?.size ?? 0) > SCRIPT_LIMIT.bytes) {
+      throw new PluginError({
+        message: `${shown} is over the limit of ${SCRIPT_LIMIT.label} for a script`,
+      });
+    }
+    const bytes = this.bytes(file);
+    try {
+      return decode?.(bytes) ?? decodeText(bytes);
+    } catch (error) {
+      if (!(error instanceof EncodingError)) throw error;
+      throw new PluginError({ message: error.message, location: `${shown}:${error.line}` });
+    }
+  }
+
+  /** A file system's clock can be coarse, so files that were `touched` are compared in full. */
+  changed(touched?: ReadonlySet<string>): string[] {
+    return [...this.#sightings]
+      .filter(([file, { stamp, bytes }]) => {
+        if (stamp !== stampOf(file)) return true;
+        return bytes !== undefined && touched?.has(file) === true && !holds(file, bytes);
+      })
+      .map(([file]) => file);
+  }
+
+  /** The same files, as they are now. */
+  restamped(): Sources {
+    const now = new Sources(this.folder);
+    for (const file of this.#sightings.keys()) now.exists(file);
+    return now;
+  }
+
+  /** Also watches what `other` does. */
+  include(other: Sources): void {
+    for (const [file, { stamp }] of other.#sightings) {
+      if (!this.#sightings.has(file)) this.#sightings.set(file, { stamp });
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import type { PluginInstance } from "../adapter.ts";
+import type { HostOptions } from "../folder/options.ts";
+import { PluginError, Refusal, summarize } from "../base/errors.ts";
+import type { HostFolder, PluginFile } from "../folder/host-folder.ts";
+import { timeLimit } from "../scope/guard.ts";
+import type { Log } from "../base/log.ts";
+import type { Plugin, Version } from "../folder/plugin.ts";
+import { Sources } from "../folder/sources.ts";
+import { meter } from "../scope/watchdog/meter.ts";
+
+/** Starting an engine is not the plugin's doing, so a short timeout does not apply to it. */
+const LEAST_TIME_MS = 30_000;
+
+export interface Prepared {
+  readonly version: Version;
+  readonly instance: PluginInstance;
+}
+
+/** Has the adapters compile plugins. Nothing here runs one, or touches one that runs. */
+export class Preparation {
+  constructor(
+    private readonly folder: HostFolder,
+    private readonly log: Log,
+    private readonly hostOptions: () => HostOptions,
+  ) {}
+
+  /** From the files as they are now. `running` is the version that this one would replace. */
+  latest(plugin: Plugin, running?: Version): Prepared {
+    const { options } = plugin.entry;
+    const sources = new Sources(this.folder);
+    plugin.tried = { file: undefined, options, sources };
+    const file = this.#locate(plugin);
+    const version = (plugin.tried = { file, options, sources });
+    if (running?.file?.entry === file.entry) {
+      this.#compileChangedHelpers(plugin, file, version, running.sources);
+    }
+    return this.again(plugin, version);
+  }
+
+  /** From the files as that version read them. */
+  again({ name }: Plugin, version: Version, entry = version.file?.entry): Prepared {
+    const { file, options, sources } = version;
+    if (!file || entry === undefined) throw new Refusal("it has no file");
+    if (file.adapter.scripts && options.functions[0]) {
+      throw new PluginError({
+        message: "only a native library can have functions",
+        location: options.functions[0].at,
+      });
+    }
+    const { folder, log } = this;
+    const source = {
+      name,
+      file: entry,
+      folder,
+      sources,
+      options,
+      hostOptions: this.hostOptions(),
+      log,
+    };
+    const limit = Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS);
+    const instance = meter.during(name, "being prepared", limit, () =>
+      file.adapter.prepare(source),
+    );
+    return { version, instance };
+  }
+
+  /** Looks again, because the file may have come or gone. */
+  #locate(plugin: Plugin): PluginFile {
+    const { reference, listedAt } = plugin.entry;
+    try {
+      const file = this.folder.locate(reference);
+      plugin.entry = { ...plugin.entry, file };
+      if (!file) throw new Refusal(this.folder.explainMissing(reference));
+      return file;
+    } catch (error) {
+      throw new PluginError({ message: summarize(error), location: listedAt });
+    }
+  }
+
+  /** Most languages find a helper only as they run, too late to spare the running version. */
+  #compileChangedHelpers(
+    plugin: Plugin,
+    file: PluginFile,
+    version: Version,
+    before: Sources,
+  ): void {
+    const changed = before.changed();
+    // An edited plugin may no longer import them.
+    if (changed.includes(file.entry)) return;
+    for (const helper of changed) {
+      if (before.wasRead(helper) && version.sources.exists(helper)) {
+        this.again(plugin, version, helper).instance.dispose();
+      }
+    }
+  }
+}

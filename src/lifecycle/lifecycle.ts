@@ -1,0 +1,296 @@
+import { BuiltIn, type Catalog, type Target } from "../folder/roster.ts";
+import { HOST_DEFAULTS, pluginDefaults } from "../folder/options.ts";
+import { Breakdown, describe, LateLoadError, Refusal, summarize } from "../base/errors.ts";
+import { Life } from "./running-plugin.ts";
+import { Management } from "./plugin-requests.ts";
+import { Plugin, type Version } from "../folder/plugin.ts";
+import type { Preparation, Prepared } from "./compiler.ts";
+import { Restarts } from "./restarts.ts";
+import { Scope, type Services } from "../scope/scope.ts";
+
+export interface LifecycleParts {
+  readonly catalog: Catalog;
+  readonly services: Services;
+  readonly preparation: Preparation;
+  readonly announce: (event: string, payload: string) => void;
+}
+
+/** Loads, reloads and unloads plugins. */
+export class Lifecycle {
+  /** Whether any plugin has failed since the host started. */
+  sawFailure = false;
+  readonly #parts: LifecycleParts;
+  readonly #management: Management;
+  readonly #restarts: Restarts;
+  /** In the order in which loading ended. */
+  readonly #lives = new Map<Plugin, Life>();
+  #closing = false;
+
+  constructor(parts: LifecycleParts) {
+    this.#parts = parts;
+    this.#management = new Management(this, parts.catalog, parts.services.log);
+    this.#restarts = new Restarts(parts.services.timers, parts.services.clock, parts.services.log);
+  }
+
+  /** The loaded plugins, each after those it requires. */
+  get loaded(): Plugin[] {
+    const ordered = new Set<Plugin>();
+    const add = (plugin: Plugin): void => {
+      if (ordered.has(plugin) || !this.#lives.has(plugin)) return;
+      plugin.requires.forEach(add);
+      ordered.add(plugin);
+    };
+    for (const plugin of this.#lives.keys()) add(plugin);
+    return [...ordered];
+  }
+
+  dependentsOf(plugin: Plugin): Plugin[] {
+    return [...this.#lives.keys()].filter(({ requires }) => requires.has(plugin));
+  }
+
+  runningVersion(plugin: Plugin): Version | undefined {
+    return this.#lives.get(plugin)?.version;
+  }
+
+  /** In bytes, where it is known. */
+  memoryOf(plugin: Plugin): number | undefined {
+    return this.isLeaving(plugin) ? undefined : this.#lives.get(plugin)?.memory();
+  }
+
+  /** For a program that takes part as plugins do. It is not in the catalog, and has no limits. */
+  scopeFor(name: string): Scope {
+    const options = { ...pluginDefaults(HOST_DEFAULTS), timeout: 0 };
+    const program = new Plugin(name, {
+      reference: name,
+      file: undefined,
+      options,
+      origin: "asked",
+    });
+    return new Scope(program, program.entry, this.#parts.services, this.#management);
+  }
+
+  isLeaving(plugin: Plugin): boolean {
+    return this.#lives.get(plugin)?.leaving ?? false;
+  }
+
+  /** Runs an action once no plugin is in the middle of unloading, which is usually now. */
+  whenSettled(action: () => void): void {
+    const life = [...this.#lives.values()].find(({ leaving }) => leaving);
+    if (life) life.afterwards.push(this.whenSettled.bind(this, action));
+    else action();
+  }
+
+  /** Loads what is enabled and has not been tried yet. */
+  loadAll(targets: readonly Target[]): void {
+    for (const target of targets) {
+      if (target instanceof BuiltIn || (target.state === "idle" && target.entry.options.enabled)) {
+        this.load(target);
+      }
+    }
+  }
+
+  /** True if the plugin is loaded afterwards, or will be. A failure is logged and announced. */
+  load(target: Target): boolean {
+    const { catalog, preparation, services } = this.#parts;
+    if (target instanceof BuiltIn) {
+      if (target.adapter) this.loadAll(catalog.unlistedScripts(target.adapter));
+      return true;
+    }
+    const life = this.#lives.get(target);
+    if (life && !life.leaving) return true;
+    if (this.#closing) throw new Refusal("the host is shutting down");
+    if (!life) {
+      // A version that does not start leaves a planned restart of the last good one in place.
+      const started = this.#start(target, () => preparation.latest(target));
+      if (started) this.#restarts.forget(target);
+      return started;
+    }
+    // Through the event loop, so that a plugin that always reloads itself does not recurse.
+    const comeBack = (): unknown => this.#closing || this.load(target);
+    life.afterwards.push(() => services.timers.start(0, false, comeBack));
+    return true;
+  }
+
+  /** Throws a Refusal if the plugin must stay. One on the call stack goes when it has returned. */
+  unload(target: Target, afterwards?: () => void, evenIfRequired = false): void {
+    if (target instanceof BuiltIn) throw new Refusal(`${target.name} is built into the host`);
+    if (this.#restarts.isWaiting(target)) {
+      this.#restarts.forget(target);
+      target.state = "unloaded";
+      afterwards?.();
+      return;
+    }
+    if (!target.loaded) throw new Refusal(`${target.name} is not loaded`);
+    const dependents = this.#dependents(target);
+    if (dependents && !evenIfRequired) {
+      throw new Refusal(`${target.name} is required by ${dependents}`);
+    }
+    this.#retire(target, afterwards);
+  }
+
+  /**
+   * Replaces a plugin by its latest version. False if that fails, and then the last good one runs
+   * on.
+   */
+  reload(plugin: Plugin): boolean {
+    const { preparation, services } = this.#parts;
+    const lastGood = this.#lives.get(plugin)?.version;
+    if (!lastGood || this.isLeaving(plugin)) {
+      const loaded = this.load(plugin);
+      if (loaded) services.log.info(`${plugin.name} is loaded`);
+      return loaded;
+    }
+    this.#restarts.forget(plugin);
+    // If this attempt fails, a change to any file of either version is worth another.
+    const watched = lastGood.sources.restamped();
+    let next: Prepared;
+    try {
+      next = preparation.latest(plugin, lastGood);
+    } catch (error) {
+      plugin.tried?.sources.include(watched);
+      services.log.error(
+        `${plugin.name} was not reloaded, and runs on as it was: ${describe(error)}`,
+      );
+      return false;
+    }
+    let isGood = true;
+    const goBack = (): void => {
+      isGood = false;
+      next.version.sources.include(watched);
+      if (
+        !this.#isFree(plugin) ||
+        !this.#start(plugin, () => preparation.again(plugin, lastGood))
+      ) {
+        return;
+      }
+      services.log.warn(`${plugin.name} runs its last good version again`);
+    };
+    this.#retire(plugin, () => {
+      if (!this.#isFree(plugin)) next.instance.dispose();
+      else if (this.#start(plugin, () => next, goBack)) {
+        services.log.info(`${plugin.name} is reloaded`);
+      }
+    });
+    return isGood;
+  }
+
+  async unloadAll(): Promise<void> {
+    this.#closing = true;
+    this.#restarts.forgetAll();
+    for (const plugin of this.loaded.reverse()) {
+      await new Promise<void>((resolve) => {
+        this.#retire(plugin, resolve);
+      });
+    }
+  }
+
+  /** The plugin fails as soon as it is off the call stack. */
+  fail(plugin: Plugin, error: unknown): void {
+    this.#lives.get(plugin)?.noteFailure(error);
+    this.#retire(plugin);
+  }
+
+  #isFree(plugin: Plugin): boolean {
+    return !this.#closing && !this.#lives.has(plugin);
+  }
+
+  #dependents(plugin: Plugin): string {
+    return this.dependentsOf(plugin)
+      .map(({ name }) => name)
+      .join(", ");
+  }
+
+  #start(plugin: Plugin, prepare: () => Prepared, ifItFails?: () => void): boolean {
+    plugin.failure = plugin.outlook = plugin.manifest = plugin.lacks = undefined;
+    let prepared;
+    try {
+      prepared = prepare();
+    } catch (error) {
+      this.#parts.services.log.error(`${plugin.name} failed to load: ${describe(error)}`);
+      this.#settle(plugin, { error });
+      return false;
+    }
+    const { services } = this.#parts;
+    const scope = new Scope(plugin, prepared.version, services, this.#management);
+    const life = new Life(prepared, scope, services.log, ifItFails);
+    plugin.state = "loading";
+    this.#lives.set(plugin, life);
+    scope.guard.hold();
+    try {
+      for (const name of life.version.options.requires) {
+        this.#management.depend(plugin, name, false);
+      }
+      life.begin();
+    } catch (error) {
+      this.fail(plugin, error);
+    }
+    if (!life.failure) this.#welcome(plugin, life);
+    scope.guard.leave();
+    return !life.leaving;
+  }
+
+  #welcome(plugin: Plugin, life: Life): void {
+    plugin.state = "running";
+    this.#lives.delete(plugin);
+    this.#lives.set(plugin, life);
+    this.#parts.services.log.debug(`${plugin.name} loaded`);
+    this.#parts.announce("pluginLoaded", plugin.name);
+  }
+
+  #retire(plugin: Plugin, afterwards?: () => void): void {
+    const life = this.#lives.get(plugin);
+    if (!life) {
+      afterwards?.();
+      return;
+    }
+    if (afterwards) life.afterwards.push(afterwards);
+    if (life.leaving) return;
+    life.leaving = true;
+    life.scope.guard.whenAway(this.#end.bind(this, plugin, life));
+  }
+
+  #end(plugin: Plugin, life: Life): void {
+    const { log } = this.#parts.services;
+    const { failure } = life;
+    if (failure) {
+      const whileLoading = plugin.state === "loading" || failure.error instanceof LateLoadError;
+      if (whileLoading && life.ifItFails) life.afterwards.push(life.ifItFails);
+      const outcome = whileLoading ? "failed to load" : "was stopped";
+      log.error(`${plugin.name} ${outcome}: ${describe(failure.error)}`);
+    }
+    plugin.state = "unloading";
+    life.end(() => {
+      this.#lives.delete(plugin);
+      plugin.requires.clear();
+      this.#settle(plugin, failure);
+      for (const next of life.afterwards) next();
+      if (failure?.error instanceof Breakdown) this.#planRestart(plugin, life.version);
+      const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
+      if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
+    });
+  }
+
+  /** The version that broke down runs again: the files may hold a bad edit by now. */
+  #planRestart(plugin: Plugin, version: Version): void {
+    if (!this.#isFree(plugin)) return;
+    const { preparation, services } = this.#parts;
+    this.#restarts.plan(plugin, version.options.restart, () => {
+      const { origin, file, options } = plugin.entry;
+      const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
+      if (!isWanted || !this.#isFree(plugin)) return;
+      if (this.#start(plugin, () => preparation.again(plugin, version))) {
+        services.log.info(`${plugin.name} is restarted`);
+      }
+      // It may lack what is still on its way back, such as a port or a dependency.
+      else if (plugin.state === "failed" && !plugin.outlook) this.#planRestart(plugin, version);
+    });
+  }
+
+  #settle(plugin: Plugin, failure: { error: unknown } | undefined): void {
+    plugin.state = failure ? "failed" : "unloaded";
+    plugin.failure = failure && summarize(failure.error);
+    if (failure) this.sawFailure = true;
+    else this.#parts.services.log.debug(`${plugin.name} unloaded`);
+    this.#parts.announce(failure ? "pluginFailed" : "pluginUnloaded", plugin.name);
+  }
+}

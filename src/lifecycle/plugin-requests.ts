@@ -1,0 +1,95 @@
+import { BuiltIn, type Catalog } from "../folder/roster.ts";
+import { Refusal } from "../base/errors.ts";
+import type { Lifecycle } from "./lifecycle.ts";
+import type { Log } from "../base/log.ts";
+import type { Plugin } from "../folder/plugin.ts";
+
+/** What a plugin may ask of the life cycle, and on what terms. */
+export class Management {
+  constructor(
+    private readonly lifecycle: Lifecycle,
+    private readonly catalog: Catalog,
+    private readonly log: Log,
+  ) {}
+
+  depend(plugin: Plugin, reference: string, optional: boolean): boolean {
+    try {
+      const target = this.catalog.find(reference);
+      if (target instanceof BuiltIn) return this.lifecycle.load(target);
+      if (!optional) addRequirement(plugin, target);
+      this.#bringUp(target);
+      // A required one that is still loading has asked for this plugin, and cannot be waited for.
+      return !optional || target.state === "running";
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const message = `dependency "${reference}" is not available: ${error.message}`;
+      if (optional) {
+        this.log.debug(`${plugin.name}: optional ${message}`);
+        return false;
+      }
+      // The plugin fails even if it catches this, or, being native, never sees it.
+      const refusal = new Refusal(`required ${message}`);
+      plugin.lacks ??= reference;
+      this.lifecycle.fail(plugin, refusal);
+      throw refusal;
+    }
+  }
+
+  load(plugin: Plugin, reference: string): boolean {
+    return this.#logRefusal(plugin, `load "${reference}"`, () => {
+      this.#assertManages(plugin);
+      return this.lifecycle.load(this.catalog.find(reference));
+    });
+  }
+
+  unload(plugin: Plugin, reference: string): boolean {
+    return this.#logRefusal(plugin, `unload "${reference}"`, () => {
+      const target = this.catalog.find(reference);
+      if (target !== plugin) this.#assertManages(plugin);
+      this.lifecycle.unload(target);
+      return true;
+    });
+  }
+
+  fail(plugin: Plugin, error: unknown): void {
+    this.lifecycle.fail(plugin, error);
+  }
+
+  #bringUp(target: Plugin): void {
+    if (this.lifecycle.isLeaving(target)) throw new Refusal(`${target.name} is being unloaded`);
+    if (target.loaded) return;
+    if (!target.entry.options.enabled) throw new Refusal(`${target.name} is disabled`);
+    // Trying a failed plugin again would only repeat its side effects and its error.
+    if (target.state !== "failed" && this.lifecycle.load(target)) return;
+    throw new Refusal(
+      `${target.name} ${target.failure ? `failed: ${target.failure}` : "unloaded itself"}`,
+    );
+  }
+
+  #assertManages(plugin: Plugin): void {
+    const version = this.lifecycle.runningVersion(plugin);
+    if (version?.file?.adapter.sandboxed && !version.options.manage) {
+      throw new Refusal(`it needs manage = true under [${plugin.name}] in plugins.ini`);
+    }
+  }
+
+  #logRefusal(plugin: Plugin, wish: string, attempt: () => boolean): boolean {
+    try {
+      return attempt();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.log.error(`${plugin.name} cannot ${wish}: ${error.message}`);
+      return false;
+    }
+  }
+}
+
+export function addRequirement(plugin: Plugin, target: Plugin): void {
+  const cycle = target.chainTo(plugin);
+  if (cycle) {
+    throw new Refusal(
+      `there is a cycle: ${[...cycle, target].map(({ name }) => name).join(" -> ")}`,
+    );
+  }
+  plugin.requires.add(target);
+}

@@ -1,0 +1,56 @@
+import type { Value } from "../base/values.ts";
+
+/** How an adapter runs one function of a plugin. `run` and `call` throw when the function fails. */
+export interface PluginFunction {
+  /** As an event handler. */
+  readonly run: (event: string, payload: Value) => void;
+  /**
+   * As the provided function `name`, with its result unchecked. Without a name, for `on_unload`.
+   */
+  readonly call: (args: readonly Value[], name?: string) => unknown;
+  /** Lets the engine collect the function. */
+  readonly forget?: () => void;
+}
+
+/**
+ * A plugin's function as the core holds it: alive for as long as something is registered with it.
+ */
+export class Handler {
+  readonly run: PluginFunction["run"];
+  readonly call: PluginFunction["call"];
+  readonly #forget: PluginFunction["forget"];
+  #holders = 0;
+
+  constructor({ run, call, forget }: PluginFunction) {
+    this.run = run;
+    this.call = call;
+    this.#forget = forget;
+  }
+
+  hold(): void {
+    this.#holders++;
+  }
+
+  release(): void {
+    if (--this.#holders === 0) this.#forget?.();
+  }
+}
+
+/** Gives the same Handler for the same function of an engine, so that `off` finds it. */
+export class HandlerTable<Key> {
+  readonly #handlers = new Map<Key, Handler>();
+
+  get(key: Key, adopt: () => PluginFunction): Handler {
+    let handler = this.#handlers.get(key);
+    if (!handler) {
+      const { run, call, forget } = adopt();
+      const forgetBoth = (): void => {
+        this.#handlers.delete(key);
+        forget?.();
+      };
+      handler = new Handler({ run, call, forget: forgetBoth });
+      this.#handlers.set(key, handler);
+    }
+    return handler;
+  }
+}

@@ -1,0 +1,60 @@
+import { Refusal } from "../base/errors.ts";
+import type { Handler } from "./handler.ts";
+import { MAX_REGISTRATIONS } from "../base/limits.ts";
+
+type Kind = "handlers" | "timers";
+
+/** One subscription, timer, provided function or `on_unload` function. */
+export interface Registration {
+  readonly kind: Kind;
+  readonly handler: Handler;
+  /** For a subscription, what it listens to. */
+  readonly event?: string;
+  readonly undo: () => void;
+}
+
+/**
+ * Everything that one plugin has registered. All of it comes through `add`, so none can be missed.
+ */
+export class Registrations {
+  readonly #byHandler = new Map<Handler, Set<Registration>>();
+  readonly #counts = { handlers: 0, timers: 0 };
+
+  assertRoom(operation: string, kind: Kind): void {
+    if (this.#counts[kind] < MAX_REGISTRATIONS) return;
+    throw new Refusal(
+      `${operation}: the plugin is at the limit of ${MAX_REGISTRATIONS.toLocaleString("en")} ${kind}`,
+    );
+  }
+
+  add(registration: Registration): Registration {
+    const { handler } = registration;
+    const siblings = this.#byHandler.get(handler) ?? new Set();
+    this.#byHandler.set(handler, siblings.add(registration));
+    this.#counts[registration.kind]++;
+    handler.hold();
+    return registration;
+  }
+
+  of(handler: Handler): Registration[] {
+    return [...(this.#byHandler.get(handler) ?? [])];
+  }
+
+  remove(registration: Registration): void {
+    const { handler } = registration;
+    const siblings = this.#byHandler.get(handler);
+    if (!siblings?.delete(registration)) return;
+    if (siblings.size === 0) this.#byHandler.delete(handler);
+    this.#counts[registration.kind]--;
+    registration.undo();
+    handler.release();
+  }
+
+  /** Leaves the functions to the engine, which is about to drop them all. */
+  clear(): void {
+    for (const siblings of this.#byHandler.values()) {
+      for (const registration of siblings) registration.undo();
+    }
+    this.#byHandler.clear();
+  }
+}

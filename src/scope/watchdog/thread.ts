@@ -1,0 +1,122 @@
+// The watchdog. It sleeps while the host is idle, and looks about once a second while it is busy.
+import { constants } from "node:os";
+import { isatty } from "node:tty";
+import { parentPort, workerData } from "node:worker_threads";
+import { exitAtOnce, ownSymbols } from "../../base/ffi.ts";
+import { formatJson, formatText, writeFully } from "../../base/log-format.ts";
+import { HOST } from "../../base/log.ts";
+import {
+  BELL,
+  Board,
+  BUSY_SINCE,
+  DEADLINE,
+  DEPTH,
+  NEXT_LOOK,
+  OVERDUE,
+  PARKED,
+  SERIAL,
+  SIGNAL,
+} from "./board.ts";
+import { asksToQuit, readKeys } from "./keyboard.ts";
+import { caughtSignal } from "./signals.ts";
+import type { Ownership, WatchdogData } from "./watchdog.ts";
+
+/** The main thread counts as stalled after this long. */
+const STALL_MS = 1000;
+const LOOK_WHILE_STALLED_MS = 50;
+/** Code that can be stopped has been stopped well within this time after its deadline. */
+const HANG_AFTER_MS = 300;
+/**
+ * Asked to end, the watchdog waits for a deadline that is this near, since the end may yet be
+ * clean.
+ */
+const NEAR_DEADLINE_MS = 5000;
+const LAST_CHANCE_MS = 1500;
+const STDOUT = 1;
+const STDERR = 2;
+
+const { memory, origin, ownership } = workerData as WatchdogData;
+const board = new Board(memory);
+const { counts, times } = board;
+const now = (): number => Number(process.hrtime.bigint()) / 1e6 - origin;
+
+function say(message: string, descriptor = ownership ? STDOUT : STDERR): void {
+  const record = { time: Date.now(), level: "ERROR", plugin: HOST, message } as const;
+  const line =
+    ownership?.log === "json" ? formatJson(record) : formatText(record, ownership?.colour ?? false);
+  try {
+    writeFully(descriptor, `${isatty(descriptor) ? "\r\x1b[K" : ""}${line}\n`);
+  } catch {
+    // Nobody reads the log, and the watch goes on.
+  }
+}
+
+let reportedDeadline = 0;
+
+function pursue(deadline: number): void {
+  const signal = counts[SIGNAL] ?? 0;
+  if (signal !== 0) process.kill(process.pid, signal);
+  // A deadline also moves when the activity merely writes to the log.
+  const isNew = deadline - reportedDeadline > HANG_AFTER_MS;
+  if (now() < deadline + HANG_AFTER_MS || !isNew) return;
+  const { plugin, activity } = board.read();
+  // It has ended meanwhile, and the label is another's.
+  if (times[DEADLINE] !== deadline) return;
+  reportedDeadline = deadline;
+  say(`${plugin} hangs in ${activity}: it is past its timeout, and has not stopped`);
+}
+
+let ending: { stall: number; at: number } | undefined;
+
+/** Ends the process if that has been asked for and the main thread does not come back. */
+function mindTheExit({ trap, keyboard }: Ownership, stall: number, deadline: number): void {
+  const keys = keyboard ? readKeys() : Buffer.alloc(0);
+  if (asksToQuit(keys)) process.kill(process.pid, constants.signals.SIGINT);
+  else if (keys.length > 0) parentPort?.postMessage(keys);
+  const signal = caughtSignal(trap);
+  if (signal === undefined) return;
+  if (ending?.stall !== stall) {
+    const isNear = deadline - now() < NEAR_DEADLINE_MS;
+    ending = { stall, at: Math.max(now(), isNear ? deadline : 0) + LAST_CHANCE_MS };
+  }
+  if (now() < ending.at) return;
+  const { plugin, activity } = board.read();
+  // The host's own activities are what a full pipe holds up.
+  say(
+    `the host ends without unloading its plugins, as ${plugin} is stuck in ${activity}`,
+    plugin === HOST ? STDERR : STDOUT,
+  );
+  ownSymbols().func("int uv_tty_reset_mode()")();
+  exitAtOnce(128 + signal);
+}
+
+/** Returns when to look again. */
+function look(): number {
+  const deadline = times[DEADLINE] ?? Infinity;
+  const stall = times[BUSY_SINCE] ?? 0;
+  const isOverdue = now() >= deadline;
+  counts[OVERDUE] = Number(isOverdue);
+  const isStalled = now() >= stall + STALL_MS;
+  if (Atomics.load(counts, DEPTH) === 0) {
+    return Math.min(isOverdue ? Infinity : deadline, now() + STALL_MS);
+  }
+  if (isOverdue) pursue(deadline);
+  if (isStalled && ownership) mindTheExit(ownership, stall, deadline);
+  if (isOverdue) return now() + LOOK_WHILE_STALLED_MS;
+  return Math.min(deadline, isStalled ? now() + LOOK_WHILE_STALLED_MS : stall + STALL_MS);
+}
+
+for (let serial = 0; ;) {
+  const bell = Atomics.load(counts, BELL);
+  // Parked first and checked second, so that an activity which begins between the two is not
+  // missed.
+  Atomics.store(counts, PARKED, 1);
+  const isIdle = Atomics.load(counts, DEPTH) === 0 && serial === Atomics.load(counts, SERIAL);
+  serial = Atomics.load(counts, SERIAL);
+  if (!isIdle) Atomics.store(counts, PARKED, 0);
+  const next = (times[NEXT_LOOK] = isIdle ? Infinity : look());
+  // A deadline that was set during the look has rung no bell.
+  const newest = Atomics.load(counts, DEPTH) > 0 ? (times[DEADLINE] ?? Infinity) : Infinity;
+  const wait = Math.min(next, newest > now() ? newest : now() + LOOK_WHILE_STALLED_MS) - now();
+  Atomics.wait(counts, BELL, bell, Math.max(wait, 0));
+}
