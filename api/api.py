@@ -17,7 +17,7 @@ from typing import Callable as _Callable
 from typing import TypeVar as _TypeVar
 from typing import overload as _overload
 
-from _plugbus import link as _link
+from _plugbus import host_calls as _host
 
 DEBUG = "DEBUG"
 INFO = "INFO"
@@ -54,7 +54,7 @@ def on(
     """
 
     def subscribe(function: _H) -> _H:
-        _link.ask("on", event, function, priority, once)
+        _host.ask("on", event, function, priority, once)
         return function
 
     if callable(event):
@@ -68,21 +68,21 @@ def off(handler: _Handler, /) -> bool: ...
 def off(event: str, handler: _Handler) -> bool: ...
 def off(event: str | _Handler | None = None, handler: _Handler | None = None) -> bool:
     """Unsubscribes a handler from all events, or from one. True if anything was removed."""
-    return _link.ask("off", handler) if event is None else _link.ask("off", event, handler)
+    return _host.ask("off", handler) if event is None else _host.ask("off", event, handler)
 
 
 def send(event: str, payload: object = "") -> bool:
     """Runs every handler of the event with text or data. False if one called `stop`."""
-    return _link.send(event, payload)
+    return _host.send(event, payload)
 
 
 # That one is for editors. A call through it would make each event a tenth slower.
-globals()["send"] = _functools.wraps(send)(_link.send)
+globals()["send"] = _functools.wraps(send)(_host.send)
 
 
 def stop() -> None:
     """Inside a handler: the remaining handlers of this event are skipped."""
-    _link.ask("stop")
+    _host.ask("stop")
 
 
 @_overload
@@ -93,7 +93,7 @@ def provide(name: str, fn: _H | _Omitted = _OMITTED) -> _H | _Callable[[_H], _H]
     """Lets any plugin `call` a function. Without a function it is a decorator."""
 
     def register(function: _H) -> _H:
-        _link.ask("provide", name, function)
+        _host.ask("provide", name, function)
         return function
 
     if callable(name):
@@ -103,7 +103,7 @@ def provide(name: str, fn: _H | _Omitted = _OMITTED) -> _H | _Callable[[_H], _H]
 
 def call(name: str, *args: object) -> _Any:
     """The result of a provided function. Its error is raised here."""
-    return _link.ask("call", name, *args)
+    return _host.ask("call", name, *args)
 
 
 @_overload
@@ -112,48 +112,48 @@ def config(key: str) -> str | None: ...
 def config(key: str, default: _T) -> str | _T: ...
 def config(key: str, default: object = None) -> object:
     """Text from this plugin's [Name.config] section of plugins.ini, or the default."""
-    text = _link.ask("config", key)
+    text = _host.ask("config", key)
     return default if text is None else text
 
 
 def store(key: str, value: object) -> bool:
     """Puts text or data into the map that all plugins share."""
-    return _link.ask("store", key, value)
+    return _host.ask("store", key, value)
 
 
 def load(key: str) -> _Any:
     """The stored value, or None."""
-    return _link.ask("load", key)
+    return _host.ask("load", key)
 
 
 def has(key: str) -> bool:
     """Whether the key is in the store."""
-    return _link.ask("has", key)
+    return _host.ask("has", key)
 
 
 def remove(key: str) -> bool:
     """Takes a key out of the store. True if it was there."""
-    return _link.ask("remove", key)
+    return _host.ask("remove", key)
 
 
 def keys(prefix: str = "") -> list[str]:
     """The keys of the store that start with the prefix, sorted."""
-    return _link.ask("keys", prefix)
+    return _host.ask("keys", prefix)
 
 
 def timer(ms: float, handler: _Handler, repeat: bool = False) -> int:
     """Runs the handler with ("timer", "") after `ms` milliseconds. Returns an id for `cancel`."""
-    return _link.ask("timer", ms, handler, repeat)
+    return _host.ask("timer", ms, handler, repeat)
 
 
 def cancel(id: int) -> bool:
     """Stops one of this plugin's timers. True if it was still pending."""
-    return _link.ask("cancel", id)
+    return _host.ask("cancel", id)
 
 
 def now() -> int:
     """Milliseconds since the epoch, by the host's clock."""
-    return _link.ask("now")
+    return _host.ask("now")
 
 
 def _likeness_to_level(value: object) -> int:
@@ -170,53 +170,53 @@ def log(*args: object, level: object = None, message: object = _OMITTED) -> None
         level = parts.pop(1 if level_is_last else 0)
     if len(parts) != 1 or not isinstance(level, (str, type(None))):
         raise TypeError("log: it takes a level, which is text, and a message")
-    _link.notify("log", level or INFO, str(parts[0]))
+    _host.notify("log", level or INFO, str(parts[0]))
 
 
 def debug(*message: object) -> None:
     """Logs a DEBUG line."""
-    _link.notify("log", DEBUG, " ".join(map(str, message)))
+    _host.notify("log", DEBUG, " ".join(map(str, message)))
 
 
 def info(*message: object) -> None:
     """Logs an INFO line."""
-    _link.notify("log", INFO, " ".join(map(str, message)))
+    _host.notify("log", INFO, " ".join(map(str, message)))
 
 
 def warn(*message: object) -> None:
     """Logs a WARN line."""
-    _link.notify("log", WARN, " ".join(map(str, message)))
+    _host.notify("log", WARN, " ".join(map(str, message)))
 
 
 def error(*message: object) -> None:
     """Logs an ERROR line."""
-    _link.notify("log", ERROR, " ".join(map(str, message)))
+    _host.notify("log", ERROR, " ".join(map(str, message)))
 
 
 def manifest(name: str, version: str) -> None:
     """Sets how the plugin shows in `list`."""
-    _link.ask("manifest", name, version)
+    _host.ask("manifest", name, version)
 
 
 def dependency(name: str, optional: bool = False) -> bool:
     """Loads that plugin now. A missing required one fails this plugin; an optional one is False."""
-    return _link.ask("dependency", name, optional)
+    return _host.ask("dependency", name, optional)
 
 
 def on_unload(fn: _H) -> _H:
     """Has a function run before this plugin is unloaded. Also a decorator."""
-    _link.ask("onUnload", fn)
+    _host.ask("onUnload", fn)
     return fn
 
 
 def load_plugin(name: str) -> bool:
     """Loads a plugin from under plugins/. True if it is loaded afterwards."""
-    return _link.ask("loadPlugin", name)
+    return _host.ask("loadPlugin", name)
 
 
 def unload_plugin(name: str) -> bool:
     """Unloads a plugin; one that is on the call stack goes when it has returned."""
-    return _link.ask("unloadPlugin", name)
+    return _host.ask("unloadPlugin", name)
 
 
 # DLLPluginSystem's spellings.

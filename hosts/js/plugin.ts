@@ -1,7 +1,7 @@
 import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts";
 import { messageOf, PluginError } from "../../src/base/errors.ts";
 import type { Scope } from "../../src/scope/scope.ts";
-import { Conversation } from "./conversation.ts";
+import { Conversation } from "./isolate-calls.ts";
 import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";
 import { createIsolate } from "./memory.ts";

@@ -5,7 +5,7 @@ import { type Handler, HandlerTable } from "../../src/scope/handler.ts";
 import { lazy, packageFile } from "../../src/base/lazy.ts";
 import type { Scope } from "../../src/scope/scope.ts";
 import type { Value } from "../../src/base/values.ts";
-import { type Operation, OPERATIONS, perform } from "../operations.ts";
+import { type Operation, OPERATIONS, perform } from "../shared/perform.ts";
 import { LuaData } from "./data.ts";
 import type { HostFunction, LuaState, LuaThread } from "./engine.ts";
 import { captureFailure, parseMessage, raiseHere } from "./failures.ts";

@@ -1,5 +1,5 @@
 import { lazy } from "../../src/base/lazy.ts";
-import type { Signature } from "../callbacks.ts";
+import type { Signature } from "../shared/c-callbacks.ts";
 import { ffi } from "../../src/base/ffi.ts";
 
 // The binary interface, as api/plugin_api.h declares it.

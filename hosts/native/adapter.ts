@@ -34,7 +34,7 @@ export const nativeAdapter: Adapter = {
     const bytes = sources.bytes(file);
     if (options.isolation === "none") return prepareLibrary(file, bytes, options.functions);
     return prepareInChild(source, {
-      relay: "native-relay",
+      supervisor: "native/child/supervisor.js",
       prepare: [file, bytes.toString("base64"), options.functions],
       cleanUp: (pid) => {
         deleteCopiesOf(pid, file);

@@ -1,5 +1,5 @@
 import { lazy } from "../../src/base/lazy.ts";
-import { type Callback, CallbackPool, type CallbackSet } from "../callbacks.ts";
+import { type Callback, CallbackPool, type CallbackSet } from "../shared/c-callbacks.ts";
 import { ffi } from "../../src/base/ffi.ts";
 import { failureResult, HOST_TABLE, SIGNATURES, type Slot, SLOTS } from "./abi.ts";
 

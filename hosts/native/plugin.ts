@@ -1,8 +1,8 @@
 import type { PluginInstance } from "../../src/adapter.ts";
 import type { Scope } from "../../src/scope/scope.ts";
-import type { Callback } from "../callbacks.ts";
+import type { Callback } from "../shared/c-callbacks.ts";
 import { exitAtOnce, ffi } from "../../src/base/ffi.ts";
-import type { Operation } from "../operations.ts";
+import type { Operation } from "../shared/perform.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
 import { explainMissingExports } from "./diagnosis.ts";
 import { HostTables } from "./host-tables.ts";

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import type { PluginInstance, PluginSource } from "../../src/adapter.ts";
-import { type Files, Remote } from "../remote.ts";
-import { type ChildKind, ChildLink } from "./child-link.ts";
+import { type Files, Remote } from "../shared/json-engine.ts";
+import { type ChildKind, ChildLink } from "./child-transport.ts";
 
 const ID = 1;
 

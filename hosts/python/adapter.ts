@@ -4,7 +4,7 @@ import type { HostOptions } from "../../src/folder/options.ts";
 import type { HostFolder } from "../../src/folder/host-folder.ts";
 import type { Log } from "../../src/base/log.ts";
 import { prepareInChild } from "../process/instance.ts";
-import type { Files, Remote } from "../remote.ts";
+import type { Files, Remote } from "../shared/json-engine.ts";
 import { embed, whyNotEmbeddable } from "./embedded.ts";
 import { findInterpreter, type Interpreter } from "./interpreter.ts";
 import { readPython } from "./source.ts";
@@ -63,7 +63,7 @@ export class PythonAdapter implements Adapter {
       );
     }
     return prepareInChild(source, {
-      relay: "python-relay",
+      supervisor: "python/supervisor.js",
       env: { PYTHON_BIN: interpreter.executable },
       interrupt: INTERRUPT,
       prepare,

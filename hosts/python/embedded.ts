@@ -2,9 +2,9 @@ import path from "node:path";
 import { isMainThread } from "node:worker_threads";
 import type { LibraryHandle } from "koffi";
 import { packageFile } from "../../src/base/lazy.ts";
-import { CallbackPool } from "../callbacks.ts";
+import { CallbackPool } from "../shared/c-callbacks.ts";
 import { CString, ffi } from "../../src/base/ffi.ts";
-import { type HostSide, type Link, Remote, type Run } from "../remote.ts";
+import { type HostSide, type Link, Remote, type Run } from "../shared/json-engine.ts";
 import type { Interpreter } from "./interpreter.ts";
 
 /** More than a PyPreConfig takes in any version. Python fills it in, and we never look inside. */

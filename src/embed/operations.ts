@@ -1,7 +1,7 @@
 import { format } from "node:util";
 import { encodeValue } from "../../hosts/js/guest/values.ts";
-import { type Operation, perform } from "../../hosts/operations.ts";
-import { decodeValue } from "../../hosts/wire.ts";
+import { type Operation, perform } from "../../hosts/shared/perform.ts";
+import { decodeValue } from "../../hosts/shared/operation-server.ts";
 import { messageOf, PluginError } from "../base/errors.ts";
 import { HandlerTable, type PluginFunction } from "../scope/handler.ts";
 import type { Scope } from "../scope/scope.ts";

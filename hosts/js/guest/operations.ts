@@ -1,6 +1,6 @@
-import { ask, format } from "./link.ts";
+import { ask, format } from "./host-calls.ts";
 
-export { send } from "./link.ts";
+export { send } from "./host-calls.ts";
 
 type Handler = (name: string, payload: unknown) => unknown;
 

@@ -1,10 +1,10 @@
 // Runs before the plugin: sets up its globals, and exports what the host calls.
 import api from "./api.ts";
-import { ask, format } from "./link.ts";
+import { ask, format } from "./host-calls.ts";
 import { timeouts } from "./timeouts.ts";
 
 export { limitMemory, probe } from "./memory.ts";
-export { call, connect, forget, run, runWithData } from "./link.ts";
+export { call, connect, forget, run, runWithData } from "./host-calls.ts";
 
 function printAt(level: string): (...values: unknown[]) => void {
   return (...values) => {

@@ -1,5 +1,5 @@
 // setTimeout and its kin, on the plugin's timers: they go when it is unloaded.
-import { ask } from "./link.ts";
+import { ask } from "./host-calls.ts";
 
 type Start = (
   callback: (...args: unknown[]) => unknown,

@@ -1,4 +1,4 @@
-import type { WireArgument } from "../../wire.ts";
+import type { WireArgument } from "../../shared/operation-server.ts";
 
 /** As in the host, which this code cannot import. */
 const MAX_NESTING = 64;

@@ -6,7 +6,7 @@ import ctypes
 from ctypes import CFUNCTYPE, c_char_p, c_int64, c_void_p
 from typing import Any, Callable
 
-from . import commands, link, startup, values
+from . import commands, host_calls, startup, values
 
 # The host copies a reply at once, so only the latest needs keeping.
 _latest_reply = b""
@@ -46,7 +46,7 @@ _ENTRIES = (
 
 def connect(request: int, send: int, wake: int, entries: int) -> None:
     """Takes the addresses of the host's functions, and writes those of ours to `entries`."""
-    link.connect(
+    host_calls.connect(
         CFUNCTYPE(c_char_p, c_char_p)(request),
         # An int and two bytes go right without declared types, and in half the time.
         CFUNCTYPE(c_char_p)(send),

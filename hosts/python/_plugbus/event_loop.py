@@ -11,7 +11,7 @@ import weakref
 from collections.abc import Coroutine, Generator
 from typing import Any, Callable
 
-from . import failures, link, main_thread
+from . import failures, host_calls, main_thread
 from .plugin import Plugin, running
 
 # A task that never really waits must not hold up the host.
@@ -72,7 +72,7 @@ class PluginLoop(asyncio.SelectorEventLoop):
             self._waiter = main_thread.start_own_thread(self._await_input)
 
     def time(self) -> float:
-        return link.ask_for(self._plugin, "elapsed") / 1000
+        return host_calls.ask_for(self._plugin, "elapsed") / 1000
 
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:
         if self._first_step is not None and not self._first_step:
@@ -137,7 +137,7 @@ class PluginLoop(asyncio.SelectorEventLoop):
         self.close()
 
     def _report(self, what: str, error: BaseException) -> None:
-        link.notify("report", what, failures.describe(self._plugin, error), plugin=self._plugin)
+        host_calls.notify("report", what, failures.describe(self._plugin, error), plugin=self._plugin)
 
     def _end_turn(self, idle_for: float | None) -> None:
         self._idle_for = idle_for
@@ -152,11 +152,11 @@ class PluginLoop(asyncio.SelectorEventLoop):
         if self._finished or self._plugin.unloaded:
             return
         if self._timer:
-            link.ask_for(self._plugin, "cancel", self._timer)
+            host_calls.ask_for(self._plugin, "cancel", self._timer)
         self._idle_for = seconds
         self._timer = 0
         if seconds is not None:
-            self._timer = link.ask_for(self._plugin, "timer", round(seconds * 1000, 6), self._step)
+            self._timer = host_calls.ask_for(self._plugin, "timer", round(seconds * 1000, 6), self._step)
 
     def _turn_until_idle(self) -> None:
         self._stepping = True

@@ -6,7 +6,7 @@ import os
 import threading
 import traceback
 
-from . import link
+from . import host_calls
 from .plugin import Plugin, is_machinery, starter_of
 
 
@@ -21,7 +21,7 @@ def _trim(report: traceback.TracebackException | None) -> None:
 def _headline(error: BaseException) -> str:
     if isinstance(error, SystemExit):
         return f"SystemExit: sys.exit({error.code!r}) does not end the host"
-    if isinstance(error, link.HostError):
+    if isinstance(error, host_calls.HostError):
         return str(error)
     try:
         text = error.msg if isinstance(error, SyntaxError) else str(error)
@@ -57,8 +57,8 @@ def report_thread_errors() -> None:
         if not (plugin and args.thread and error):
             fallback(args)
         # A refusal is how the thread of an unloaded plugin is meant to end.
-        elif not isinstance(error, (SystemExit, link.HostError) if plugin.unloaded else SystemExit):
-            link.notify("report", "a thread", describe(plugin, error), plugin=plugin)
+        elif not isinstance(error, (SystemExit, host_calls.HostError) if plugin.unloaded else SystemExit):
+            host_calls.notify("report", "a thread", describe(plugin, error), plugin=plugin)
 
     fallback = threading.excepthook
     threading.excepthook = hook

@@ -17,7 +17,7 @@ from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
 from typing import Any
 
-from . import link
+from . import host_calls
 from .plugin import OWNER_KEY, Plugin, current, plugins
 
 _standard_import = builtins.__import__
@@ -44,7 +44,7 @@ class _SourceLoader(SourceFileLoader):
         return module
 
     def get_code(self, fullname: str) -> CodeType:
-        return compile_source(self.path, link.ask_for(self._plugin, "read", self.path))
+        return compile_source(self.path, host_calls.ask_for(self._plugin, "read", self.path))
 
 
 def _source_spec(plugin: Plugin, name: str, file: str) -> ModuleSpec:
@@ -64,7 +64,7 @@ def _find(plugin: Plugin, name: str, directories: Sequence[str]) -> ModuleSpec |
     bases = [os.path.join(directory, name.rpartition(".")[2]) for directory in directories]
     for base in bases:
         for file in (os.path.join(base, "__init__.py"), f"{base}.py"):
-            if link.ask_for(plugin, "exists", file):
+            if host_calls.ask_for(plugin, "exists", file):
                 return _source_spec(plugin, name, file)
     folders = [base for base in bases if os.path.isdir(base)]
     return _package_spec(name, folders) if folders else None
@@ -110,8 +110,8 @@ def _neighbour_plugin(importer: Plugin, spec: ModuleSpec) -> str | None:
     if not loads_by_itself and not _running(importer, spec.origin):
         return None
     # From now on an edit of it reloads the importer too.
-    link.ask_for(importer, "read", spec.origin)
-    is_loaded = link.ask_for(importer, "dependency", importer.display(location), True)
+    host_calls.ask_for(importer, "read", spec.origin)
+    is_loaded = host_calls.ask_for(importer, "dependency", importer.display(location), True)
     module = _running(importer, spec.origin)
     if module:
         return module.__name__

@@ -7,7 +7,7 @@ import sys
 import threading
 from typing import Any, TextIO
 
-from . import link
+from . import host_calls
 from .plugin import Plugin, current
 
 
@@ -34,7 +34,7 @@ class LogStream(io.TextIOBase):
         if rest:
             self._partial[key] = rest
         if newline:
-            link.notify("print", self._level, lines.removesuffix("\r"), plugin=plugin)
+            host_calls.notify("print", self._level, lines.removesuffix("\r"), plugin=plugin)
         return len(text)
 
     def flush(self) -> None:
@@ -50,7 +50,7 @@ class LogStream(io.TextIOBase):
     def _finish_line(self, key: tuple[Plugin, int]) -> None:
         rest = self._partial.pop(key, None)
         if rest:
-            link.notify("print", self._level, rest, plugin=key[0])
+            host_calls.notify("print", self._level, rest, plugin=key[0])
 
     def writable(self) -> bool:
         return True

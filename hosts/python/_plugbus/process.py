@@ -11,7 +11,7 @@ import threading
 import time
 from typing import Any, Callable
 
-from . import commands, link, main_thread, startup
+from . import commands, host_calls, main_thread, startup
 
 _PR_SET_PDEATHSIG = 1
 
@@ -87,7 +87,7 @@ def serve(exchange: Callable[[str], str]) -> None:
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda _number, _frame: None)
     faulthandler.enable()
-    link.connect(request, send)
+    host_calls.connect(request, send)
     startup.take_over(_waker(served))
 
     answer = ""

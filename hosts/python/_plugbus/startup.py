@@ -7,16 +7,16 @@ import os
 import signal
 from typing import Callable, NoReturn
 
-from . import failures, imports, link, main_thread, output, plugin
+from . import failures, host_calls, imports, main_thread, output, plugin
 
 
 def _leave_host() -> None:
     """A forked child, as multiprocessing makes them, has no way to the host."""
 
     def refuse(*_args: object) -> NoReturn:
-        raise link.HostError("api cannot be used in a forked process")
+        raise host_calls.HostError("api cannot be used in a forked process")
 
-    link.connect(refuse, refuse)
+    host_calls.connect(refuse, refuse)
     # Node's handlers would pass a signal for the child on to the host.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_DFL)
@@ -24,7 +24,7 @@ def _leave_host() -> None:
 
 
 def take_over(wake_host: Callable[[], None]) -> None:
-    main_thread.connect(wake_host, link.check_time)
+    main_thread.connect(wake_host, host_calls.check_time)
     plugin.track_threads()
     failures.report_thread_errors()
     imports.install()

@@ -1,11 +1,11 @@
 // Holds a Node child that runs one native plugin.
 import { spawn } from "node:child_process";
 import type { Duplex } from "node:stream";
-import { packageFile } from "../../src/base/lazy.ts";
-import { onMessages } from "./lines.ts";
-import { mailbox, supervise } from "./relay.ts";
+import { packageFile } from "../../../src/base/lazy.ts";
+import { onMessages } from "../../process/lines.ts";
+import { mailbox, supervise } from "../../process/supervisor.ts";
 
-const child = spawn(process.execPath, [packageFile("dist/hosts/process/native-child.js")], {
+const child = spawn(process.execPath, [packageFile("dist/hosts/native/child/main.js")], {
   stdio: ["ignore", "pipe", "pipe", "pipe"],
   // Out of the terminal's reach: on Ctrl-C it is for the host to unload the plugin.
   detached: process.platform !== "win32",

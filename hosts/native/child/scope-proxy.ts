@@ -1,10 +1,10 @@
-import { failureOf, Refusal } from "../../src/base/errors.ts";
-import { Guard } from "../../src/scope/guard.ts";
-import { Handler } from "../../src/scope/handler.ts";
-import { Data } from "../../src/base/values.ts";
-import type { NativeScope } from "../native/plugin.ts";
-import { OPERATIONS } from "../operations.ts";
-import { encodeValue, type WireArgument, type WireReply } from "../wire.ts";
+import { failureOf, Refusal } from "../../../src/base/errors.ts";
+import { Guard } from "../../../src/scope/guard.ts";
+import { Handler } from "../../../src/scope/handler.ts";
+import { Data } from "../../../src/base/values.ts";
+import type { NativeScope } from "../plugin.ts";
+import { OPERATIONS } from "../../shared/perform.ts";
+import { encodeValue, type WireArgument, type WireReply } from "../../shared/operation-server.ts";
 
 /**
  * In a child process, stands in for the plugin's scope, which stays in the host with all its rules.

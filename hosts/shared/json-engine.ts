@@ -1,15 +1,15 @@
-import { Breakdown, type Failure, PluginError } from "../src/base/errors.ts";
-import type { PluginFunction } from "../src/scope/handler.ts";
-import type { Scope } from "../src/scope/scope.ts";
-import { toText } from "../src/base/values.ts";
-import type { Operation } from "./operations.ts";
+import { Breakdown, type Failure, PluginError } from "../../src/base/errors.ts";
+import type { PluginFunction } from "../../src/scope/handler.ts";
+import type { Scope } from "../../src/scope/scope.ts";
+import { toText } from "../../src/base/values.ts";
+import type { Operation } from "./perform.ts";
 import {
   decodeValue,
   refusalReply,
   type WireArgument,
   type WireReply,
   WireServer,
-} from "./wire.ts";
+} from "./operation-server.ts";
 
 /** What the other side calls. Messages and replies are JSON. */
 export interface HostSide {
@@ -69,7 +69,7 @@ function unwrap(reply: string): unknown {
   return value;
 }
 
-/** The conversation with an engine that speaks JSON: Python, or a native plugin's child process. */
+/** An engine that speaks JSON: Python, or a native plugin's child process. */
 export class Remote implements HostSide {
   readonly #link: Link;
   readonly #plugins = new Map<number, Attached>();
@@ -78,7 +78,7 @@ export class Remote implements HostSide {
     this.#link = connect(this);
   }
 
-  /** Runs a command of _plugbus/commands.py or process/native-child.ts. */
+  /** Runs a command of _plugbus/commands.py or native/child/main.ts. */
   tell(command: string, ...args: unknown[]): unknown {
     return unwrap(this.#link.request(JSON.stringify([command, ...args])));
   }

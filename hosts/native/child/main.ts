@@ -1,18 +1,18 @@
 // The child process of one native plugin. It runs the native adapter against a scope in the host.
 import { Worker } from "node:worker_threads";
-import type { Prototype } from "../../src/folder/options.ts";
-import { failureOf } from "../../src/base/errors.ts";
-import { ownSymbols } from "../../src/base/ffi.ts";
-import type { Value } from "../../src/base/values.ts";
-import { type LibraryInstance, prepareLibrary } from "../native/instance.ts";
-import { decodeValue, encodeValue, type WireArgument } from "../wire.ts";
-import { DistantScope } from "./distant-scope.ts";
-import { Mailbox } from "./mailbox.ts";
+import type { Prototype } from "../../../src/folder/options.ts";
+import { failureOf } from "../../../src/base/errors.ts";
+import { ownSymbols } from "../../../src/base/ffi.ts";
+import type { Value } from "../../../src/base/values.ts";
+import { type LibraryInstance, prepareLibrary } from "../instance.ts";
+import { decodeValue, encodeValue, type WireArgument } from "../../shared/operation-server.ts";
+import { DistantScope } from "./scope-proxy.ts";
+import { Mailbox } from "../../process/mailbox.ts";
 
 const WAKE = "";
 const [ours, theirs] = Mailbox.ends();
 const mailbox = new Mailbox<string, string>(ours);
-new Worker(new URL("native-child-relay.js", import.meta.url), {
+new Worker(new URL("pipe-reader.js", import.meta.url), {
   workerData: theirs,
   transferList: [theirs.port],
 });

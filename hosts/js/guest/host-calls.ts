@@ -1,6 +1,6 @@
 // The modules of this folder run inside the isolate, where nothing of Node exists.
-import type { Operation } from "../../operations.ts";
-import type { WireArgument, WireReply } from "../../wire.ts";
+import type { Operation } from "../../shared/perform.ts";
+import type { WireArgument, WireReply } from "../../shared/operation-server.ts";
 import { printable } from "./printable.ts";
 import { bounded, decodeValue, encodeValue } from "./values.ts";
 

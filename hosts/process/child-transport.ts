@@ -4,9 +4,9 @@ import { Breakdown } from "../../src/base/errors.ts";
 import { formatDuration, timeLimit } from "../../src/scope/guard.ts";
 import { packageFile } from "../../src/base/lazy.ts";
 import { meter } from "../../src/scope/watchdog/meter.ts";
-import type { HostSide, Link } from "../remote.ts";
+import type { HostSide, Link } from "../shared/json-engine.ts";
 import { Mailbox } from "./mailbox.ts";
-import type { Report } from "./relay.ts";
+import type { Report } from "./supervisor.ts";
 
 /** How long a child that can be interrupted has to give in, and how often it is told to. */
 const INTERRUPT_FOR_MS = 250;
@@ -14,8 +14,8 @@ const INTERRUPT_EVERY_MS = 25;
 const QUIT_WITHIN_MS = 2000;
 
 export interface ChildKind {
-  /** A module of this folder. */
-  readonly relay: string;
+  /** The module of the thread that holds the child, from hosts/. */
+  readonly supervisor: string;
   readonly env?: Readonly<Record<string, string>>;
   /** Makes the child stop a handler that is out of time. Without one, it is killed. */
   readonly interrupt?: number | undefined;
@@ -30,7 +30,7 @@ export class ChildLink implements Link {
   pid: number | undefined;
   onCrash: (error: Breakdown) => void = () => undefined;
   readonly #mailbox: Mailbox<Report, string>;
-  readonly #relay: Worker;
+  readonly #supervisor: Worker;
   #interruptedAt = -Infinity;
 
   constructor(
@@ -41,7 +41,7 @@ export class ChildLink implements Link {
     const [ours, theirs] = Mailbox.ends();
     this.#mailbox = new Mailbox(ours);
     this.#mailbox.listen(this.#note.bind(this), false);
-    this.#relay = new Worker(packageFile(`dist/hosts/process/${kind.relay}.js`), {
+    this.#supervisor = new Worker(packageFile(`dist/hosts/${kind.supervisor}`), {
       workerData: theirs,
       transferList: [theirs.port],
       env: { ...process.env, ...kind.env },
@@ -49,7 +49,7 @@ export class ChildLink implements Link {
       // pythonia chatters if DEBUG is set.
       stdout: Boolean(process.env.DEBUG),
     });
-    this.#relay.unref();
+    this.#supervisor.unref();
   }
 
   request(message: string): string {
@@ -68,7 +68,7 @@ export class ChildLink implements Link {
     this.#signal("SIGKILL");
     this.#awaitEnd();
     this.#mailbox.close();
-    void this.#relay.terminate();
+    void this.#supervisor.terminate();
   }
 
   #converse(message: string): string {

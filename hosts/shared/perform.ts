@@ -1,5 +1,5 @@
-import { Handler } from "../src/scope/handler.ts";
-import type { Scope } from "../src/scope/scope.ts";
+import { Handler } from "../../src/scope/handler.ts";
+import type { Scope } from "../../src/scope/scope.ts";
 
 /** The methods of a Scope that an engine may call for its plugin. */
 export const OPERATIONS = [

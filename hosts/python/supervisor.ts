@@ -2,7 +2,7 @@
 import processes, { type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { packageFile } from "../../src/base/lazy.ts";
-import { mailbox, supervise } from "./relay.ts";
+import { mailbox, supervise } from "../process/supervisor.ts";
 
 /** pythonia's own types leave out `com`, and do not compile under strict options. */
 interface Pythonia {

@@ -1,8 +1,8 @@
 // In the child: reads the pipe to the host, whatever the plugin does to the main thread.
 import { Socket } from "node:net";
 import { workerData } from "node:worker_threads";
-import { onMessages } from "./lines.ts";
-import { Mailbox, type MailboxEnd } from "./mailbox.ts";
+import { onMessages } from "../../process/lines.ts";
+import { Mailbox, type MailboxEnd } from "../../process/mailbox.ts";
 
 const CHANNEL = 3;
 

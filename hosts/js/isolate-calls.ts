@@ -4,11 +4,11 @@ import { Breakdown, failureOf, LateLoadError, TIMED_OUT } from "../../src/base/e
 import type { PluginFunction } from "../../src/scope/handler.ts";
 import type { Scope } from "../../src/scope/scope.ts";
 import { toJsonList, toText } from "../../src/base/values.ts";
-import type { Operation } from "../operations.ts";
-import { decodeValue, type WireArgument, WireServer } from "../wire.ts";
+import type { Operation } from "../shared/perform.ts";
+import { decodeValue, type WireArgument, WireServer } from "../shared/operation-server.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";
 import { fromThrown, toPluginError, type ToSource } from "./failures.ts";
-import type { HostLink } from "./guest/link.ts";
+import type { HostLink } from "./guest/host-calls.ts";
 import { JsMemory } from "./memory.ts";
 
 /** What V8, isolated-vm and guest/memory.ts throw in place of an allocation. */
@@ -17,7 +17,7 @@ const ALLOCATION_FAILED = /^RangeError: (.* allocation failed|Invalid string len
 const LATE_SERVICE_MS = 50;
 const OUT_OF_TIME = { refused: TIMED_OUT, badArgument: false };
 
-/** The calls between a started plugin and the host. The other end is guest/link.ts. */
+/** The calls between a started plugin and the host. The other end is guest/host-calls.ts. */
 export class Conversation {
   readonly #scope: Scope;
   readonly #isolate: Isolate;

@@ -1,8 +1,8 @@
-import { ArgumentError, summarize } from "../src/base/errors.ts";
-import { HandlerTable, type PluginFunction } from "../src/scope/handler.ts";
-import type { Scope } from "../src/scope/scope.ts";
-import { Data, Foreign, parseValue } from "../src/base/values.ts";
-import { type Operation, perform } from "./operations.ts";
+import { ArgumentError, summarize } from "../../src/base/errors.ts";
+import { HandlerTable, type PluginFunction } from "../../src/scope/handler.ts";
+import type { Scope } from "../../src/scope/scope.ts";
+import { Data, Foreign, parseValue } from "../../src/base/values.ts";
+import { type Operation, perform } from "./perform.ts";
 
 /** An argument, from an engine that can hand over only plain values. */
 export type WireArgument =

@@ -1,4 +1,4 @@
-// What the relays share. A relay is a thread that holds one child process, so that the host's main
+// What the supervisors share. A supervisor is a thread that holds one child process, so that the host's main
 // thread can block on the child and still learn at once that it has died.
 import type { ChildProcess } from "node:child_process";
 import { createInterface } from "node:readline";
@@ -8,7 +8,7 @@ import { messageOf } from "../../src/base/errors.ts";
 import type { Level } from "../../src/base/log.ts";
 import { Mailbox, type MailboxEnd } from "./mailbox.ts";
 
-/** What a relay tells the host. The host's own letters are messages for the child. */
+/** What a supervisor tells the host. The host's own letters are messages for the child. */
 export type Report =
   | { readonly pid: number }
   | { readonly message: string }
