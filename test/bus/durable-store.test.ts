@@ -1,0 +1,133 @@
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import Database from "libsql";
+import { describe, expect, test } from "vitest";
+import { Data } from "../../src/base/values.ts";
+import { BIN, launch, runOnce } from "../support/command.ts";
+import { makeFolder, write } from "../support/folder.ts";
+import { startHost } from "../support/host.ts";
+
+const DURABLE = { "plugins.ini": "[HOST]\nstore = state.db" };
+const VERSION_1 = fs.readFileSync(path.join(import.meta.dirname, "../fixtures/store-v1.db"));
+const contents = ({ host: { store } }) =>
+  Object.fromEntries(store.keys("").map((key) => [key, store.get(key)]));
+
+/** A database file, changed by some SQL. */
+function database(bytes, sql) {
+  const file = path.join(makeFolder({ db: bytes }), "db");
+  const connection = new Database(file);
+  connection.exec(sql);
+  connection.close();
+  return fs.readFileSync(file);
+}
+
+test("a store of format version 1 opens whole", () => {
+  expect(contents(startHost({ ...DURABLE, "state.db": VERSION_1 }))).toEqual({
+    "": "empty key",
+    empty: "",
+    "größe 🌍": "before\0after",
+    "looks like data": "[1]",
+    data: new Data('{"list":[1,2.5,null,true],"map":{}}'),
+    null: new Data("null"),
+  });
+});
+
+test("writes and removals outlast the host, which leaves one file", async () => {
+  const first = startHost({
+    "plugins.ini": "[HOST]\nstore = data\\state.db",
+    "plugins/lua/a.lua": `
+      api.store("gone", "x") api.remove("gone")
+      api.store("a\\0b", "1") api.store("a\\0c", "old") api.store("a\\0c", { 2 })
+      api.on_unload(function() api.store("last", "word") end)`,
+  });
+  await first.host.close();
+  expect(fs.readdirSync(path.join(first.folder, "data"))).toEqual(["state.db"]);
+  fs.rmSync(path.join(first.folder, "plugins"), { recursive: true });
+  expect(contents(startHost({}, { folder: first.folder }))).toEqual({
+    "a\0b": "1",
+    "a\0c": new Data("[2]"),
+    last: "word",
+  });
+});
+
+test("once store has returned, the value survives SIGKILL", async () => {
+  const script =
+    "import api, os\nfor n in range(500): api.store(f'k{n}', [n])\nos.kill(os.getpid(), 9)";
+  const running = launch({ ...DURABLE, "plugins/python/a.py": script });
+  expect((await running.ended).signal).toBe("SIGKILL");
+  write(running.folder, {
+    "plugins/python/a.py": "import api\nprint(len(api.keys()), api.load('k499'))",
+  });
+  expect((await runOnce({}, { folder: running.folder })).said()).toEqual(["500 [499]"]);
+});
+
+describe("the host does not start, and leaves the file as it was, if it", () => {
+  test.each([
+    [
+      "is from a newer version",
+      () => database(VERSION_1, "PRAGMA user_version = 2"),
+      "format version 2, from a newer",
+    ],
+    [
+      "is another database",
+      () => database("", "CREATE TABLE notes (text)"),
+      "a database, but not a plugbus store",
+    ],
+    ["is no database", () => Buffer.from("my shopping list"), "it is not a plugbus store"],
+    [
+      "is damaged",
+      () => Buffer.concat([VERSION_1.subarray(0, 100), Buffer.alloc(VERSION_1.length - 100, 7)]),
+      "malformed",
+    ],
+  ])("%s", async (_, make, message) => {
+    const bytes = make();
+    const running = launch({ ...DURABLE, "state.db": bytes });
+    const { status, stderr } = await running.ended;
+    expect([status, stderr]).toEqual([
+      2,
+      expect.stringMatching(`the store state.db cannot be opened: .*${message}`),
+    ]);
+    expect(fs.readFileSync(path.join(running.folder, "state.db")).equals(bytes)).toBe(true);
+    expect(fs.readdirSync(running.folder).sort()).toEqual(["plugins.ini", "state.db"]);
+  });
+
+  test("is in use, by this process or another", async () => {
+    const first = startHost(DURABLE);
+    const { folder } = first;
+    expect(() => startHost({}, { folder })).toThrow("another host is using it");
+    expect(await launch({}, { folder }).ended).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("another host"),
+    });
+    first.host.store.set("k", "v");
+    await first.host.close();
+    expect((await runOnce({}, { folder, lines: ["get k"] })).said("host")).toContain("k = v");
+  });
+});
+
+test("a failed write is an error at the caller, and changes nothing", async () => {
+  const script = `
+    api.store("k", "small")
+    print(pcall(api.store, "k", ("x"):rep(1000000)))
+    print(api.load("k"))
+    api.store("after", "works")`;
+  const folder = makeFolder({ ...DURABLE, "plugins/lua/a.lua": script });
+  const limited = [
+    "-c",
+    'ulimit -f 400 && exec "$@"',
+    "sh",
+    process.execPath,
+    BIN,
+    "run",
+    folder,
+    "--for",
+    "0",
+  ];
+  const { stdout } = spawnSync("sh", limited, { encoding: "utf8" });
+  expect(stdout).toMatch(
+    /false\t.*the store state.db cannot be written, and is as it was.*\n.*: small\n/,
+  );
+  fs.rmSync(path.join(folder, "plugins"), { recursive: true });
+  expect(contents(startHost({}, { folder }))).toEqual({ k: "small", after: "works" });
+});

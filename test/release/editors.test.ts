@@ -1,0 +1,67 @@
+import { spawnSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { plugbus } from "../support/command.ts";
+import { makeFolder, ROOT, write } from "../support/folder.ts";
+import { startHost } from "../support/host.ts";
+
+const OPERATIONS =
+  `on off send stop provide call config store load has remove keys timer cancel now log debug info
+  warn error manifest dependency on_unload load_plugin unload_plugin`.split(/\s+/);
+const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+const source = (file) => fs.readFileSync(path.join(ROOT, file), "utf8");
+const isMacro = (name) => ["manifest", "dependency"].includes(name);
+
+describe("no operation is missing from", () => {
+  test.each([
+    ["api/api.py", (name) => `\ndef ${name}(`],
+    ["api/api.lua", (name) => `\nfunction api.${name}(`],
+    ["api/api.d.ts", (name) => `export function ${camelCase(name)}[<(]`],
+    ["src/embed/types.ts", (name) => `\n  ${camelCase(name)}[<(]`],
+    [
+      "api/plugin_api.h",
+      (name) => (isMacro(name) ? `#define ${name}(` : ` plugin_${name}(const|plugin_${name}(`),
+    ],
+    [
+      "api/plugin_api.h",
+      (name) => (isMacro(name) ? `#define ${name}(` : `PLUGIN_DETAIL_FN .* ${name}(`),
+    ],
+    ["api/rust/src/operations.rs", (name) => (name === "manifest" ? "" : `pub fn ${name}[<(]`)],
+    ["docs/operations.md", (name) => `\`${name}[(\`]`],
+  ])("%s", (file, declaration) => {
+    const pattern = (name) => new RegExp(declaration(name).replace(/(?<![[<])\(/g, "\\("));
+    expect(OPERATIONS.filter((name) => !pattern(name).test(source(file)))).toEqual([]);
+  });
+});
+
+test("the engines have those operations, and no others", () => {
+  const run = startHost({
+    "plugins/lua/a.lua":
+      'for name, value in pairs(api) do if type(value) == "function" then print(name) end end',
+    "plugins/js/b.js":
+      'for (const name in api) if (typeof api[name] === "function") console.log(name);',
+  });
+  expect(run.said("a.lua").sort()).toEqual(OPERATIONS.toSorted());
+  expect(run.said("b.js").sort()).toEqual(OPERATIONS.map(camelCase).sort());
+});
+
+test("after init, tsc and Pyright accept new plugins, and find a wrong argument", async () => {
+  const cwd = makeFolder();
+  for (const args of [["init"], ["new", "ts", "a"], ["new", "python", "b"]]) {
+    await plugbus(args, { cwd }).ended;
+  }
+  write(cwd, {
+    "plugins/js/wrong.ts": "api.send(1);",
+    "plugins/python/wrong.py": "import api\napi.send(1)\n",
+  });
+  const complaints = (tool, ...args) =>
+    spawnSync(process.execPath, [path.join(ROOT, "node_modules", tool), ...args], {
+      cwd,
+      encoding: "utf8",
+    }).stdout;
+  expect(complaints("typescript/bin/tsc", "-p", "plugins").match(/^\S+(?=\(\d)/gm)).toEqual([
+    "plugins/js/wrong.ts",
+  ]);
+  expect(complaints("pyright/index.js").match(/\w+\.py:\d+/g)).toEqual(["wrong.py:2"]);
+});
