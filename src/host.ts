@@ -1,18 +1,18 @@
 import type { Adapter } from "./adapter.ts";
 import { Bus } from "./bus/bus.ts";
 import { Cascade } from "./bus/cascade.ts";
-import { Catalog } from "./folder/roster.ts";
+import { Roster } from "./folder/roster.ts";
 import { type Clock, systemClock } from "./base/clock.ts";
 import type { Section } from "./folder/ini.ts";
 import { DEFAULT_PRIORITY, type HostOptions } from "./folder/options.ts";
-import { Configuration } from "./folder/live-settings.ts";
+import { LiveSettings } from "./folder/live-settings.ts";
 import { messageOf, Refusal } from "./base/errors.ts";
 import { HostFolder } from "./folder/host-folder.ts";
 import { Functions } from "./bus/functions.ts";
 import { Lifecycle } from "./lifecycle/lifecycle.ts";
 import { countPlugins, listPlugins } from "./lifecycle/status.ts";
 import { HOST, type Level, Log, type LogSink } from "./base/log.ts";
-import { Preparation } from "./lifecycle/compiler.ts";
+import { Compiler } from "./lifecycle/compiler.ts";
 import { Reconciler } from "./lifecycle/reconciler.ts";
 import { StoreFile } from "./bus/store-file.ts";
 import { Store } from "./bus/store.ts";
@@ -62,10 +62,10 @@ export class Host {
   readonly functions: Functions;
   readonly store: Store;
   readonly timers: Timers;
-  readonly catalog: Catalog;
+  readonly roster: Roster;
   readonly lifecycle: Lifecycle;
   readonly #folder: HostFolder;
-  readonly #configuration: Configuration;
+  readonly #settings: LiveSettings;
   readonly #ticker: Ticker;
   readonly #reconciler: Reconciler;
   readonly #mayWatch: boolean;
@@ -87,8 +87,8 @@ export class Host {
   }: HostSetup) {
     const log = (this.log = new Log(offTheClock(sink), clock, level));
     const folder = (this.#folder = new HostFolder(root, adapters, discover));
-    const catalog = (this.catalog = new Catalog(folder));
-    this.#configuration = new Configuration(folder, catalog, log, sections);
+    const roster = (this.roster = new Roster(folder));
+    this.#settings = new LiveSettings(folder, roster, log, sections);
     this.#mayWatch = watch;
 
     const { store: storeFile, tick } = this.#options;
@@ -106,12 +106,12 @@ export class Host {
     let lastTimerId = 0;
     const { bus, functions, store, timers } = this;
     this.lifecycle = new Lifecycle({
-      catalog,
+      roster,
       services: { bus, functions, store, timers, clock, log, nextTimerId: () => ++lastTimerId },
-      preparation: new Preparation(folder, log, () => this.#options),
+      compiler: new Compiler(folder, log, () => this.#options),
       announce: this.announce.bind(this),
     });
-    this.#reconciler = new Reconciler(catalog, this.lifecycle, log);
+    this.#reconciler = new Reconciler(roster, this.lifecycle, log);
     bus.subscribe({
       pattern: "requestPluginList",
       priority: DEFAULT_PRIORITY,
@@ -121,13 +121,13 @@ export class Host {
   }
 
   get #options(): HostOptions {
-    return this.#configuration.hostOptions;
+    return this.#settings.hostOptions;
   }
 
   start(): void {
     startWatchdog();
-    this.lifecycle.loadAll(this.catalog.startOrder);
-    this.log.info(`ready: ${countPlugins(this.catalog.plugins)}`);
+    this.lifecycle.loadAll(this.roster.startOrder);
+    this.log.info(`ready: ${countPlugins(this.roster.plugins)}`);
     this.announce("ready", "");
     if (!this.#mayWatch || !this.#options.watch) return;
     this.#watcher = watchFolder(this.#folder, this.log, (touched) => {
@@ -144,7 +144,7 @@ export class Host {
   /** Applies what has changed in the host folder. */
   refresh(touched: ReadonlySet<string> = new Set()): void {
     if (this.#closing) return;
-    this.#configuration.refresh();
+    this.#settings.refresh();
     this.#ticker.setPeriod(this.#options.tick);
     if (!this.#options.watch) void this.#stopWatching();
     this.#reconciler.run(touched);
@@ -166,7 +166,7 @@ export class Host {
   }
 
   printList(): void {
-    for (const line of listPlugins(this.catalog.plugins)) this.log.reply(line);
+    for (const line of listPlugins(this.roster.plugins)) this.log.reply(line);
   }
 
   async #shutDown(last?: () => void): Promise<void> {

@@ -5,10 +5,10 @@ import type { PluginFunction } from "../../src/scope/handler.ts";
 import type { Scope } from "../../src/scope/scope.ts";
 import { toJsonList, toText } from "../../src/base/values.ts";
 import type { Operation } from "../shared/perform.ts";
-import { decodeValue, type WireArgument, WireServer } from "../shared/operation-server.ts";
+import { decodeValue, type Encoded, OperationServer } from "../shared/operation-server.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";
 import { fromThrown, toPluginError, type ToSource } from "./failures.ts";
-import type { HostLink } from "./guest/host-calls.ts";
+import type { HostCalls } from "./guest/host-calls.ts";
 import { JsMemory } from "./memory.ts";
 
 /** What V8, isolated-vm and guest/memory.ts throw in place of an allocation. */
@@ -18,7 +18,7 @@ const LATE_SERVICE_MS = 50;
 const OUT_OF_TIME = { refused: TIMED_OUT, badArgument: false };
 
 /** The calls between a started plugin and the host. The other end is guest/host-calls.ts. */
-export class Conversation {
+export class IsolateCalls {
   readonly #scope: Scope;
   readonly #isolate: Isolate;
   readonly #memory: JsMemory;
@@ -50,7 +50,7 @@ export class Conversation {
     // In the isolate these are plain functions, which lead nowhere else.
     exported("connect").applySync(
       undefined,
-      this.#link().map((fn) => new (isolatedVm().Callback)(fn)),
+      this.#hostCalls().map((fn) => new (isolatedVm().Callback)(fn)),
     );
   }
 
@@ -68,10 +68,10 @@ export class Conversation {
     }
   }
 
-  #link(): HostLink {
-    const server = new WireServer(this.#scope, (id) => this.#adopt(id));
+  #hostCalls(): HostCalls {
+    const server = new OperationServer(this.#scope, (id) => this.#adopt(id));
     return [
-      (operation: Operation, ...args: WireArgument[]) => {
+      (operation: Operation, ...args: Encoded[]) => {
         if (this.#isPastService()) return OUT_OF_TIME;
         const reply = server.serve(operation, args);
         // A primitive crosses much faster than an object.
@@ -105,9 +105,7 @@ export class Conversation {
       },
       call: (args, name) => {
         const result = this.#enter(this.#guest.call, [id, toJsonList(args), name]);
-        return typeof result === "string"
-          ? decodeValue(JSON.parse(result) as WireArgument)
-          : undefined;
+        return typeof result === "string" ? decodeValue(JSON.parse(result) as Encoded) : undefined;
       },
       forget: () => this.#unused.add(id),
     };

@@ -1,7 +1,7 @@
 import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts";
 import { messageOf, PluginError } from "../../src/base/errors.ts";
 import type { Scope } from "../../src/scope/scope.ts";
-import { Conversation } from "./isolate-calls.ts";
+import { IsolateCalls } from "./isolate-calls.ts";
 import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";
 import { createIsolate } from "./memory.ts";
@@ -40,7 +40,7 @@ export class JsPlugin implements PluginInstance {
 
   start(scope: Scope): void {
     this.#runtime.evaluateSync();
-    new Conversation(scope, this.#isolate, this.#runtime, this.#graph.toSourcePlaces).load(
+    new IsolateCalls(scope, this.#isolate, this.#runtime, this.#graph.toSourcePlaces).load(
       this.#main,
     );
   }

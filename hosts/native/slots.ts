@@ -1,5 +1,13 @@
 import { ArgumentError, messageOf } from "../../src/base/errors.ts";
-import { Data, Foreign, parseJson, parseValue, toJson, toText, toValue } from "../../src/base/values.ts";
+import {
+  Data,
+  Foreign,
+  parseJson,
+  parseValue,
+  toJson,
+  toText,
+  toValue,
+} from "../../src/base/values.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
 import { perform } from "../shared/perform.ts";
 import { INHERITED_PRIORITY, type Slot } from "./abi.ts";

@@ -4,7 +4,7 @@ import { Breakdown } from "../../src/base/errors.ts";
 import { formatDuration, timeLimit } from "../../src/scope/guard.ts";
 import { packageFile } from "../../src/base/lazy.ts";
 import { meter } from "../../src/scope/watchdog/meter.ts";
-import type { HostSide, Link } from "../shared/json-engine.ts";
+import type { HostSide, Transport } from "../shared/json-engine.ts";
 import { Mailbox } from "./mailbox.ts";
 import type { Report } from "./supervisor.ts";
 
@@ -24,7 +24,7 @@ export interface ChildKind {
 /**
  * A plugin's child process, as if its code ran on our own stack: each request blocks, and may nest.
  */
-export class ChildLink implements Link {
+export class ChildTransport implements Transport {
   /** Set once the child is gone. */
   ended: Breakdown | undefined;
   pid: number | undefined;

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import type { PluginInstance, PluginSource } from "../../src/adapter.ts";
-import { type Files, Remote } from "../shared/json-engine.ts";
-import { type ChildKind, ChildLink } from "./child-transport.ts";
+import { type Files, JsonEngine } from "../shared/json-engine.ts";
+import { type ChildKind, ChildTransport } from "./child-transport.ts";
 
 const ID = 1;
 
@@ -10,7 +10,7 @@ export interface ChildPlugin extends ChildKind {
   readonly prepare: readonly unknown[];
   readonly files?: Files;
   /** After the child has disposed of the plugin, with its answer. */
-  readonly afterDispose?: (remote: Remote, id: number, answer: unknown) => void;
+  readonly afterDispose?: (engine: JsonEngine, id: number, answer: unknown) => void;
   /** After a crash during `prepare`. */
   readonly cleanUp?: (pid: number) => void;
 }
@@ -24,34 +24,34 @@ function residentBytes(pid: number | undefined): number | undefined {
 
 /** Runs a plugin in a process of its own. Whatever happens there costs only that plugin. */
 export function prepareInChild(source: PluginSource, plugin: ChildPlugin): PluginInstance {
-  let link!: ChildLink;
-  const remote = new Remote((host) => (link = new ChildLink(plugin, source, host)));
+  let transport!: ChildTransport;
+  const engine = new JsonEngine((host) => (transport = new ChildTransport(plugin, source, host)));
   try {
-    remote.tell("prepare", ID, ...plugin.prepare);
+    engine.tell("prepare", ID, ...plugin.prepare);
   } catch (error) {
-    if (link.ended && link.pid !== undefined) plugin.cleanUp?.(link.pid);
-    link.close();
+    if (transport.ended && transport.pid !== undefined) plugin.cleanUp?.(transport.pid);
+    transport.close();
     throw error;
   }
 
   return {
     start(scope) {
-      link.onCrash = scope.fail.bind(scope);
-      remote.attach(ID, scope, plugin.files);
-      remote.tell("start", ID, scope.name);
+      transport.onCrash = scope.fail.bind(scope);
+      engine.attach(ID, scope, plugin.files);
+      engine.tell("start", ID, scope.name);
     },
     stop() {
-      if (!link.ended && remote.isAttached(ID)) remote.tell("stop", ID);
+      if (!transport.ended && engine.isAttached(ID)) engine.tell("stop", ID);
       return undefined;
     },
-    memory: () => residentBytes(link.pid),
+    memory: () => residentBytes(transport.pid),
     dispose() {
       try {
-        if (link.ended) return;
-        const answer = remote.tell("dispose", ID);
-        plugin.afterDispose?.(remote, ID, answer);
+        if (transport.ended) return;
+        const answer = engine.tell("dispose", ID);
+        plugin.afterDispose?.(engine, ID, answer);
       } finally {
-        link.close();
+        transport.close();
       }
     },
   };

@@ -4,7 +4,7 @@ import type { HostOptions } from "../../src/folder/options.ts";
 import type { HostFolder } from "../../src/folder/host-folder.ts";
 import type { Log } from "../../src/base/log.ts";
 import { prepareInChild } from "../process/instance.ts";
-import type { Files, Remote } from "../shared/json-engine.ts";
+import type { Files, JsonEngine } from "../shared/json-engine.ts";
 import { embed, whyNotEmbeddable } from "./embedded.ts";
 import { findInterpreter, type Interpreter } from "./interpreter.ts";
 import { readPython } from "./source.ts";
@@ -16,8 +16,8 @@ const INTERRUPT = (constants.signals as Partial<typeof constants.signals>).SIGUR
 
 let lastId = 0;
 
-function awaitThreads(remote: Remote, names: ReadonlyMap<number, string>, log: Log): void {
-  const stuck = remote.tell("await_threads", [...names.keys()], THREAD_GRACE_SECONDS) as [
+function awaitThreads(engine: JsonEngine, names: ReadonlyMap<number, string>, log: Log): void {
+  const stuck = engine.tell("await_threads", [...names.keys()], THREAD_GRACE_SECONDS) as [
     number,
     string,
   ][];
@@ -34,7 +34,7 @@ export class PythonAdapter implements Adapter {
   readonly #interpreters = new Map<string | undefined, Interpreter>();
   /** Hosts that share the interpreter must not import each other's plugins. */
   readonly #number = ++lastId;
-  #embedded: Remote | undefined;
+  #embedded: JsonEngine | undefined;
   #saidWhyNotEmbedded = false;
   /** The names of unloaded plugins that left threads behind, which may still log. */
   readonly #lingering = new Map<number, string>();
@@ -68,8 +68,8 @@ export class PythonAdapter implements Adapter {
       interrupt: INTERRUPT,
       prepare,
       files,
-      afterDispose(remote, id, leftThreads) {
-        if (leftThreads) awaitThreads(remote, new Map([[id, source.name]]), log);
+      afterDispose(engine, id, leftThreads) {
+        if (leftThreads) awaitThreads(engine, new Map([[id, source.name]]), log);
       },
     });
   }
@@ -100,23 +100,23 @@ export class PythonAdapter implements Adapter {
     prepare: unknown[],
     files: Files,
   ): PluginInstance {
-    const remote = (this.#embedded ??= embed(interpreter));
+    const engine = (this.#embedded ??= embed(interpreter));
     const id = ++lastId;
-    remote.tell("prepare", id, ...prepare);
+    engine.tell("prepare", id, ...prepare);
     return {
       interruptSignal: INTERRUPT,
       start(scope) {
-        remote.attach(id, scope, files);
-        remote.tell("start", id, name);
+        engine.attach(id, scope, files);
+        engine.tell("start", id, name);
       },
       stop() {
-        remote.tell("stop", id);
+        engine.tell("stop", id);
         return undefined;
       },
       dispose: () => {
-        const leftThreads = remote.tell("dispose", id);
+        const leftThreads = engine.tell("dispose", id);
         if (leftThreads) this.#lingering.set(id, name);
-        else remote.detach(id);
+        else engine.detach(id);
       },
     };
   }

@@ -4,7 +4,7 @@ import type { LibraryHandle } from "koffi";
 import { packageFile } from "../../src/base/lazy.ts";
 import { CallbackPool } from "../shared/c-callbacks.ts";
 import { CString, ffi } from "../../src/base/ffi.ts";
-import { type HostSide, type Link, Remote, type Run } from "../shared/json-engine.ts";
+import { type HostSide, type Transport, JsonEngine, type Run } from "../shared/json-engine.ts";
 import type { Interpreter } from "./interpreter.ts";
 
 /** More than a PyPreConfig takes in any version. Python fills it in, and we never look inside. */
@@ -21,7 +21,7 @@ const callbacks = new CallbackPool(
 /** Referred to for good, or koffi would unload it: numpy and others do not survive a restart. */
 let libpython: LibraryHandle | undefined;
 /** A process can hold one interpreter. */
-let running: { executable: string; remote: Remote } | undefined;
+let running: { executable: string; engine: JsonEngine } | undefined;
 
 export function whyNotEmbeddable({
   version,
@@ -82,7 +82,7 @@ function bootstrap(addresses: bigint[]): string {
   ].join("\n");
 }
 
-function start(interpreter: Interpreter, host: HostSide): Link {
+function start(interpreter: Interpreter, host: HostSide): Transport {
   const koffi = ffi();
   libpython = initialize(interpreter);
 
@@ -110,18 +110,18 @@ function start(interpreter: Interpreter, host: HostSide): Link {
   const runner = koffi.proto("str", ["int64_t", "str", "str"]);
   koffi.free(entries);
   return {
-    request: koffi.decode(request, koffi.proto("str", ["str"])) as Link["request"],
+    request: koffi.decode(request, koffi.proto("str", ["str"])) as Transport["request"],
     runWithText: koffi.decode(runWithText, runner) as Run,
     runWithData: koffi.decode(runWithData, runner) as Run,
   };
 }
 
 /** Starts CPython inside this process, unless it already runs. */
-export function embed(interpreter: Interpreter): Remote {
-  if (running) return running.remote;
-  const remote = new Remote((host) => start(interpreter, host));
-  running = { executable: interpreter.executable, remote };
+export function embed(interpreter: Interpreter): JsonEngine {
+  if (running) return running.engine;
+  const engine = new JsonEngine((host) => start(interpreter, host));
+  running = { executable: interpreter.executable, engine };
   // The interpreter is never finalized, so nothing else would run atexit or flush open files.
-  process.once("exit", () => remote.tell("exit"));
-  return remote;
+  process.once("exit", () => engine.tell("exit"));
+  return engine;
 }

@@ -6,9 +6,9 @@ import type { Operation } from "./perform.ts";
 import {
   decodeValue,
   refusalReply,
-  type WireArgument,
-  type WireReply,
-  WireServer,
+  type Encoded,
+  type Reply,
+  OperationServer,
 } from "./operation-server.ts";
 
 /** What the other side calls. Messages and replies are JSON. */
@@ -24,7 +24,7 @@ export interface HostSide {
 export type Run = (handler: number, event: string, payload: string) => string | null;
 
 /** What we call. */
-export interface Link {
+export interface Transport {
   request(message: string): string;
   readonly runWithText?: Run;
   readonly runWithData?: Run;
@@ -37,16 +37,16 @@ export interface Files {
 }
 
 type Request =
-  | [plugin: number, operation: Operation, ...args: WireArgument[]]
+  | [plugin: number, operation: Operation, ...args: Encoded[]]
   | [plugin: number, operation: "report", what: string, failure: Failure]
   | [plugin: number, operation: keyof Files, file: string];
 
 interface Attached {
-  readonly server: WireServer;
+  readonly server: OperationServer;
   readonly files: Files | undefined;
 }
 
-function answer({ server, files }: Attached, request: Request): WireReply {
+function answer({ server, files }: Attached, request: Request): Reply {
   switch (request[1]) {
     case "report":
       server.scope.report(request[2], new PluginError(request[3]));
@@ -70,21 +70,24 @@ function unwrap(reply: string): unknown {
 }
 
 /** An engine that speaks JSON: Python, or a native plugin's child process. */
-export class Remote implements HostSide {
-  readonly #link: Link;
+export class JsonEngine implements HostSide {
+  readonly #transport: Transport;
   readonly #plugins = new Map<number, Attached>();
 
-  constructor(connect: (host: HostSide) => Link) {
-    this.#link = connect(this);
+  constructor(connect: (host: HostSide) => Transport) {
+    this.#transport = connect(this);
   }
 
   /** Runs a command of _plugbus/commands.py or native/child/main.ts. */
   tell(command: string, ...args: unknown[]): unknown {
-    return unwrap(this.#link.request(JSON.stringify([command, ...args])));
+    return unwrap(this.#transport.request(JSON.stringify([command, ...args])));
   }
 
   attach(plugin: number, scope: Scope, files?: Files): void {
-    this.#plugins.set(plugin, { server: new WireServer(scope, (id) => this.#adopt(id)), files });
+    this.#plugins.set(plugin, {
+      server: new OperationServer(scope, (id) => this.#adopt(id)),
+      files,
+    });
   }
 
   isAttached(plugin: number): boolean {
@@ -116,11 +119,11 @@ export class Remote implements HostSide {
   }
 
   #adopt(id: number): PluginFunction {
-    const link = this.#link;
+    const transport = this.#transport;
     return {
       run: (event, payload) => {
         const text = toText(payload);
-        const run = typeof payload === "string" ? link.runWithText : link.runWithData;
+        const run = typeof payload === "string" ? transport.runWithText : transport.runWithData;
         if (!run || text.includes("\0") || event.includes("\0")) {
           this.tell("run", id, event, payload);
           return;
@@ -128,7 +131,7 @@ export class Remote implements HostSide {
         const reply = run(id, event, text);
         if (reply !== null) unwrap(reply);
       },
-      call: (args, name) => decodeValue(this.tell("call", id, args, name ?? null) as WireArgument),
+      call: (args, name) => decodeValue(this.tell("call", id, args, name ?? null) as Encoded),
       forget: () => {
         try {
           this.tell("forget", id);

@@ -5,7 +5,7 @@ import { Data, Foreign, parseValue } from "../../src/base/values.ts";
 import { type Operation, perform } from "./perform.ts";
 
 /** An argument, from an engine that can hand over only plain values. */
-export type WireArgument =
+export type Encoded =
   | string
   | number
   | boolean
@@ -16,32 +16,32 @@ export type WireArgument =
   | { foreign: string };
 
 /** Data in a reply has the form `{ json }` too. */
-export type WireReply = ({ value: unknown } | { refused: string; badArgument: boolean }) & {
+export type Reply = ({ value: unknown } | { refused: string; badArgument: boolean }) & {
   /** The caller is out of time, and its engine should stop it. */
   late?: true;
 };
 
 /** For anything but a function. */
-export function decodeValue(argument: WireArgument): unknown {
+export function decodeValue(argument: Encoded): unknown {
   if (typeof argument !== "object" || argument === null) return argument;
   if ("json" in argument) return parseValue(argument.json);
   return new Foreign("foreign" in argument ? argument.foreign : "a function");
 }
 
-export function encodeValue(value: unknown): WireArgument {
+export function encodeValue(value: unknown): Encoded {
   if (value instanceof Foreign) return { foreign: value.description };
   if (typeof value === "number" && !Number.isFinite(value)) {
     return { foreign: `the number ${value}` };
   }
-  return value instanceof Data ? { json: value.json } : (value as WireArgument);
+  return value instanceof Data ? { json: value.json } : (value as Encoded);
 }
 
-export function refusalReply(error: unknown): WireReply {
+export function refusalReply(error: unknown): Reply {
   return { refused: summarize(error), badArgument: error instanceof ArgumentError };
 }
 
 /** Serves one plugin whose engine refers to functions by number. */
-export class WireServer {
+export class OperationServer {
   readonly #handlers = new HandlerTable<number>();
 
   constructor(
@@ -49,7 +49,7 @@ export class WireServer {
     private readonly adopt: (id: number) => PluginFunction,
   ) {}
 
-  serve(operation: Operation, args: readonly WireArgument[]): WireReply {
+  serve(operation: Operation, args: readonly Encoded[]): Reply {
     try {
       return this.#timed({ value: perform(this.scope, operation, args.map(this.#decode)) });
     } catch (error) {
@@ -58,7 +58,7 @@ export class WireServer {
   }
 
   /** The short way for text. Undefined in place of the usual reply, which is true. */
-  send(event: string, payload: string): WireReply | undefined {
+  send(event: string, payload: string): Reply | undefined {
     try {
       const value = this.scope.send(event, payload);
       return value && !this.scope.guard.isLate ? undefined : this.#timed({ value });
@@ -67,13 +67,13 @@ export class WireServer {
     }
   }
 
-  #timed(reply: WireReply): WireReply {
+  #timed(reply: Reply): Reply {
     // A loop that spends its time in here is hardly ever caught in its own code.
     if (this.scope.guard.isLate) reply.late = true;
     return reply;
   }
 
-  readonly #decode = (argument: WireArgument): unknown => {
+  readonly #decode = (argument: Encoded): unknown => {
     if (typeof argument !== "object" || argument === null || !("function" in argument)) {
       return decodeValue(argument);
     }

@@ -89,7 +89,7 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
     discover,
     clock,
   });
-  const { catalog, lifecycle } = core;
+  const { roster, lifecycle } = core;
   const scope = lifecycle.scopeFor("program");
   let started = false;
   let closed: Promise<void> | undefined;
@@ -101,11 +101,11 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
       core.start();
     },
     reloadPlugin(name) {
-      const plugin = catalog.find(name);
+      const plugin = roster.find(name);
       return !(plugin instanceof BuiltIn) && lifecycle.reload(plugin);
     },
     plugins: () =>
-      catalog.plugins.map(({ name, state, failure }) => ({
+      roster.plugins.map(({ name, state, failure }) => ({
         name,
         state,
         ...(state === "failed" && { failure }),

@@ -1,4 +1,4 @@
-import type { Catalog } from "./roster.ts";
+import type { Roster } from "./roster.ts";
 import { assertFolder, type Config, parseConfig, readConfigText } from "./plugins-ini.ts";
 import type { Section } from "./ini.ts";
 import type { HostOptions } from "./options.ts";
@@ -6,10 +6,10 @@ import { ConfigError } from "../base/errors.ts";
 import type { HostFolder } from "./host-folder.ts";
 import type { Log } from "../base/log.ts";
 
-/** The last usable plugins.ini, which it keeps the catalog in step with. */
-export class Configuration {
+/** The last usable plugins.ini, which it keeps the roster in step with. */
+export class LiveSettings {
   readonly #folder: HostFolder;
-  readonly #catalog: Catalog;
+  readonly #roster: Roster;
   readonly #log: Log;
   readonly #atStart: HostOptions;
   readonly #given: Section[] | undefined;
@@ -20,9 +20,9 @@ export class Configuration {
   #problem: string | undefined;
 
   /** Throws a ConfigError. `given` takes the place of the file. */
-  constructor(folder: HostFolder, catalog: Catalog, log: Log, given?: Section[]) {
+  constructor(folder: HostFolder, roster: Roster, log: Log, given?: Section[]) {
     this.#folder = folder;
-    this.#catalog = catalog;
+    this.#roster = roster;
     this.#log = log;
     this.#given = given;
     assertFolder(folder.root);
@@ -67,7 +67,7 @@ export class Configuration {
     const warnings = new Set<string>();
     const warn = (message: string): unknown => warnings.add(message);
     const config = parseConfig(text, warn);
-    this.#catalog.update(config, warn);
+    this.#roster.update(config, warn);
     for (const warning of warnings) if (!this.#warnings.has(warning)) this.#log.warn(warning);
     this.#warnings = warnings;
     return config;

@@ -26,7 +26,7 @@ export interface Listing {
   readonly reference: string;
 }
 
-/** Any other section. Only the catalog knows whether it names a plugin. */
+/** Any other section. Only the roster knows whether it names a plugin. */
 export interface PluginSection {
   readonly at: string;
   readonly name: string;

@@ -27,7 +27,7 @@ function stem(reference: string): string {
 }
 
 /** The plugins that a host knows of, their names and options, and the order they start in. */
-export class Catalog {
+export class Roster {
   startOrder: Target[] = [];
   #byName = new Map<string, Plugin>();
   #builtIns = new Map<string, BuiltIn>();
@@ -47,7 +47,7 @@ export class Catalog {
    * place stays while it is loaded. If this throws, nothing has changed.
    */
   update(config: Config, warn: Warn): void {
-    const next = new Catalog(this.#folder);
+    const next = new Roster(this.#folder);
     next.#fill(config, this.plugins, warn);
     const kept = (fresh: Plugin): Plugin => {
       const plugin = this.#byName.get(fresh.name.toLowerCase()) ?? fresh;
@@ -80,7 +80,7 @@ export class Catalog {
   }
 
   /**
-   * By name, unambiguous stem or path. A file that nothing has named before joins the catalog.
+   * By name, unambiguous stem or path. A file that nothing has named before joins the roster.
    * Throws a Refusal that says why there is none.
    */
   find(reference: string): Target {

@@ -17,7 +17,7 @@ export interface Prepared {
 }
 
 /** Has the adapters compile plugins. Nothing here runs one, or touches one that runs. */
-export class Preparation {
+export class Compiler {
   constructor(
     private readonly folder: HostFolder,
     private readonly log: Log,

@@ -1,17 +1,17 @@
-import { BuiltIn, type Catalog, type Target } from "../folder/roster.ts";
+import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
 import { HOST_DEFAULTS, pluginDefaults } from "../folder/options.ts";
 import { Breakdown, describe, LateLoadError, Refusal, summarize } from "../base/errors.ts";
-import { Life } from "./running-plugin.ts";
-import { Management } from "./plugin-requests.ts";
+import { RunningPlugin } from "./running-plugin.ts";
+import { PluginRequests } from "./plugin-requests.ts";
 import { Plugin, type Version } from "../folder/plugin.ts";
-import type { Preparation, Prepared } from "./compiler.ts";
+import type { Compiler, Prepared } from "./compiler.ts";
 import { Restarts } from "./restarts.ts";
 import { Scope, type Services } from "../scope/scope.ts";
 
 export interface LifecycleParts {
-  readonly catalog: Catalog;
+  readonly roster: Roster;
   readonly services: Services;
-  readonly preparation: Preparation;
+  readonly compiler: Compiler;
   readonly announce: (event: string, payload: string) => void;
 }
 
@@ -20,15 +20,15 @@ export class Lifecycle {
   /** Whether any plugin has failed since the host started. */
   sawFailure = false;
   readonly #parts: LifecycleParts;
-  readonly #management: Management;
+  readonly #requests: PluginRequests;
   readonly #restarts: Restarts;
   /** In the order in which loading ended. */
-  readonly #lives = new Map<Plugin, Life>();
+  readonly #running = new Map<Plugin, RunningPlugin>();
   #closing = false;
 
   constructor(parts: LifecycleParts) {
     this.#parts = parts;
-    this.#management = new Management(this, parts.catalog, parts.services.log);
+    this.#requests = new PluginRequests(this, parts.roster, parts.services.log);
     this.#restarts = new Restarts(parts.services.timers, parts.services.clock, parts.services.log);
   }
 
@@ -36,28 +36,28 @@ export class Lifecycle {
   get loaded(): Plugin[] {
     const ordered = new Set<Plugin>();
     const add = (plugin: Plugin): void => {
-      if (ordered.has(plugin) || !this.#lives.has(plugin)) return;
+      if (ordered.has(plugin) || !this.#running.has(plugin)) return;
       plugin.requires.forEach(add);
       ordered.add(plugin);
     };
-    for (const plugin of this.#lives.keys()) add(plugin);
+    for (const plugin of this.#running.keys()) add(plugin);
     return [...ordered];
   }
 
   dependentsOf(plugin: Plugin): Plugin[] {
-    return [...this.#lives.keys()].filter(({ requires }) => requires.has(plugin));
+    return [...this.#running.keys()].filter(({ requires }) => requires.has(plugin));
   }
 
   runningVersion(plugin: Plugin): Version | undefined {
-    return this.#lives.get(plugin)?.version;
+    return this.#running.get(plugin)?.version;
   }
 
   /** In bytes, where it is known. */
   memoryOf(plugin: Plugin): number | undefined {
-    return this.isLeaving(plugin) ? undefined : this.#lives.get(plugin)?.memory();
+    return this.isLeaving(plugin) ? undefined : this.#running.get(plugin)?.memory();
   }
 
-  /** For a program that takes part as plugins do. It is not in the catalog, and has no limits. */
+  /** For a program that takes part as plugins do. It is not in the roster, and has no limits. */
   scopeFor(name: string): Scope {
     const options = { ...pluginDefaults(HOST_DEFAULTS), timeout: 0 };
     const program = new Plugin(name, {
@@ -66,17 +66,17 @@ export class Lifecycle {
       options,
       origin: "asked",
     });
-    return new Scope(program, program.entry, this.#parts.services, this.#management);
+    return new Scope(program, program.entry, this.#parts.services, this.#requests);
   }
 
   isLeaving(plugin: Plugin): boolean {
-    return this.#lives.get(plugin)?.leaving ?? false;
+    return this.#running.get(plugin)?.leaving ?? false;
   }
 
   /** Runs an action once no plugin is in the middle of unloading, which is usually now. */
   whenSettled(action: () => void): void {
-    const life = [...this.#lives.values()].find(({ leaving }) => leaving);
-    if (life) life.afterwards.push(this.whenSettled.bind(this, action));
+    const running = [...this.#running.values()].find(({ leaving }) => leaving);
+    if (running) running.afterwards.push(this.whenSettled.bind(this, action));
     else action();
   }
 
@@ -91,23 +91,23 @@ export class Lifecycle {
 
   /** True if the plugin is loaded afterwards, or will be. A failure is logged and announced. */
   load(target: Target): boolean {
-    const { catalog, preparation, services } = this.#parts;
+    const { roster, compiler, services } = this.#parts;
     if (target instanceof BuiltIn) {
-      if (target.adapter) this.loadAll(catalog.unlistedScripts(target.adapter));
+      if (target.adapter) this.loadAll(roster.unlistedScripts(target.adapter));
       return true;
     }
-    const life = this.#lives.get(target);
-    if (life && !life.leaving) return true;
+    const running = this.#running.get(target);
+    if (running && !running.leaving) return true;
     if (this.#closing) throw new Refusal("the host is shutting down");
-    if (!life) {
+    if (!running) {
       // A version that does not start leaves a planned restart of the last good one in place.
-      const started = this.#start(target, () => preparation.latest(target));
+      const started = this.#start(target, () => compiler.latest(target));
       if (started) this.#restarts.forget(target);
       return started;
     }
     // Through the event loop, so that a plugin that always reloads itself does not recurse.
     const comeBack = (): unknown => this.#closing || this.load(target);
-    life.afterwards.push(() => services.timers.start(0, false, comeBack));
+    running.afterwards.push(() => services.timers.start(0, false, comeBack));
     return true;
   }
 
@@ -133,8 +133,8 @@ export class Lifecycle {
    * on.
    */
   reload(plugin: Plugin): boolean {
-    const { preparation, services } = this.#parts;
-    const lastGood = this.#lives.get(plugin)?.version;
+    const { compiler, services } = this.#parts;
+    const lastGood = this.#running.get(plugin)?.version;
     if (!lastGood || this.isLeaving(plugin)) {
       const loaded = this.load(plugin);
       if (loaded) services.log.info(`${plugin.name} is loaded`);
@@ -145,7 +145,7 @@ export class Lifecycle {
     const watched = lastGood.sources.restamped();
     let next: Prepared;
     try {
-      next = preparation.latest(plugin, lastGood);
+      next = compiler.latest(plugin, lastGood);
     } catch (error) {
       plugin.tried?.sources.include(watched);
       services.log.error(
@@ -157,10 +157,7 @@ export class Lifecycle {
     const goBack = (): void => {
       isGood = false;
       next.version.sources.include(watched);
-      if (
-        !this.#isFree(plugin) ||
-        !this.#start(plugin, () => preparation.again(plugin, lastGood))
-      ) {
+      if (!this.#isFree(plugin) || !this.#start(plugin, () => compiler.again(plugin, lastGood))) {
         return;
       }
       services.log.warn(`${plugin.name} runs its last good version again`);
@@ -186,12 +183,12 @@ export class Lifecycle {
 
   /** The plugin fails as soon as it is off the call stack. */
   fail(plugin: Plugin, error: unknown): void {
-    this.#lives.get(plugin)?.noteFailure(error);
+    this.#running.get(plugin)?.noteFailure(error);
     this.#retire(plugin);
   }
 
   #isFree(plugin: Plugin): boolean {
-    return !this.#closing && !this.#lives.has(plugin);
+    return !this.#closing && !this.#running.has(plugin);
   }
 
   #dependents(plugin: Plugin): string {
@@ -211,60 +208,60 @@ export class Lifecycle {
       return false;
     }
     const { services } = this.#parts;
-    const scope = new Scope(plugin, prepared.version, services, this.#management);
-    const life = new Life(prepared, scope, services.log, ifItFails);
+    const scope = new Scope(plugin, prepared.version, services, this.#requests);
+    const running = new RunningPlugin(prepared, scope, services.log, ifItFails);
     plugin.state = "loading";
-    this.#lives.set(plugin, life);
+    this.#running.set(plugin, running);
     scope.guard.hold();
     try {
-      for (const name of life.version.options.requires) {
-        this.#management.depend(plugin, name, false);
+      for (const name of running.version.options.requires) {
+        this.#requests.depend(plugin, name, false);
       }
-      life.begin();
+      running.begin();
     } catch (error) {
       this.fail(plugin, error);
     }
-    if (!life.failure) this.#welcome(plugin, life);
+    if (!running.failure) this.#welcome(plugin, running);
     scope.guard.leave();
-    return !life.leaving;
+    return !running.leaving;
   }
 
-  #welcome(plugin: Plugin, life: Life): void {
+  #welcome(plugin: Plugin, running: RunningPlugin): void {
     plugin.state = "running";
-    this.#lives.delete(plugin);
-    this.#lives.set(plugin, life);
+    this.#running.delete(plugin);
+    this.#running.set(plugin, running);
     this.#parts.services.log.debug(`${plugin.name} loaded`);
     this.#parts.announce("pluginLoaded", plugin.name);
   }
 
   #retire(plugin: Plugin, afterwards?: () => void): void {
-    const life = this.#lives.get(plugin);
-    if (!life) {
+    const running = this.#running.get(plugin);
+    if (!running) {
       afterwards?.();
       return;
     }
-    if (afterwards) life.afterwards.push(afterwards);
-    if (life.leaving) return;
-    life.leaving = true;
-    life.scope.guard.whenAway(this.#end.bind(this, plugin, life));
+    if (afterwards) running.afterwards.push(afterwards);
+    if (running.leaving) return;
+    running.leaving = true;
+    running.scope.guard.whenAway(this.#end.bind(this, plugin, running));
   }
 
-  #end(plugin: Plugin, life: Life): void {
+  #end(plugin: Plugin, running: RunningPlugin): void {
     const { log } = this.#parts.services;
-    const { failure } = life;
+    const { failure } = running;
     if (failure) {
       const whileLoading = plugin.state === "loading" || failure.error instanceof LateLoadError;
-      if (whileLoading && life.ifItFails) life.afterwards.push(life.ifItFails);
+      if (whileLoading && running.ifItFails) running.afterwards.push(running.ifItFails);
       const outcome = whileLoading ? "failed to load" : "was stopped";
       log.error(`${plugin.name} ${outcome}: ${describe(failure.error)}`);
     }
     plugin.state = "unloading";
-    life.end(() => {
-      this.#lives.delete(plugin);
+    running.end(() => {
+      this.#running.delete(plugin);
       plugin.requires.clear();
       this.#settle(plugin, failure);
-      for (const next of life.afterwards) next();
-      if (failure?.error instanceof Breakdown) this.#planRestart(plugin, life.version);
+      for (const next of running.afterwards) next();
+      if (failure?.error instanceof Breakdown) this.#planRestart(plugin, running.version);
       const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
       if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
     });
@@ -273,12 +270,12 @@ export class Lifecycle {
   /** The version that broke down runs again: the files may hold a bad edit by now. */
   #planRestart(plugin: Plugin, version: Version): void {
     if (!this.#isFree(plugin)) return;
-    const { preparation, services } = this.#parts;
+    const { compiler, services } = this.#parts;
     this.#restarts.plan(plugin, version.options.restart, () => {
       const { origin, file, options } = plugin.entry;
       const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
       if (!isWanted || !this.#isFree(plugin)) return;
-      if (this.#start(plugin, () => preparation.again(plugin, version))) {
+      if (this.#start(plugin, () => compiler.again(plugin, version))) {
         services.log.info(`${plugin.name} is restarted`);
       }
       // It may lack what is still on its way back, such as a port or a dependency.

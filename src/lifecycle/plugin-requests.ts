@@ -1,20 +1,20 @@
-import { BuiltIn, type Catalog } from "../folder/roster.ts";
+import { BuiltIn, type Roster } from "../folder/roster.ts";
 import { Refusal } from "../base/errors.ts";
 import type { Lifecycle } from "./lifecycle.ts";
 import type { Log } from "../base/log.ts";
 import type { Plugin } from "../folder/plugin.ts";
 
 /** What a plugin may ask of the life cycle, and on what terms. */
-export class Management {
+export class PluginRequests {
   constructor(
     private readonly lifecycle: Lifecycle,
-    private readonly catalog: Catalog,
+    private readonly roster: Roster,
     private readonly log: Log,
   ) {}
 
   depend(plugin: Plugin, reference: string, optional: boolean): boolean {
     try {
-      const target = this.catalog.find(reference);
+      const target = this.roster.find(reference);
       if (target instanceof BuiltIn) return this.lifecycle.load(target);
       if (!optional) addRequirement(plugin, target);
       this.#bringUp(target);
@@ -38,13 +38,13 @@ export class Management {
   load(plugin: Plugin, reference: string): boolean {
     return this.#logRefusal(plugin, `load "${reference}"`, () => {
       this.#assertManages(plugin);
-      return this.lifecycle.load(this.catalog.find(reference));
+      return this.lifecycle.load(this.roster.find(reference));
     });
   }
 
   unload(plugin: Plugin, reference: string): boolean {
     return this.#logRefusal(plugin, `unload "${reference}"`, () => {
-      const target = this.catalog.find(reference);
+      const target = this.roster.find(reference);
       if (target !== plugin) this.#assertManages(plugin);
       this.lifecycle.unload(target);
       return true;

@@ -1,4 +1,4 @@
-import { BuiltIn, type Catalog } from "../folder/roster.ts";
+import { BuiltIn, type Roster } from "../folder/roster.ts";
 import { sameOptions } from "../folder/options.ts";
 import { Refusal, unlessRefused } from "../base/errors.ts";
 import { stat } from "../folder/host-folder.ts";
@@ -6,13 +6,13 @@ import type { Lifecycle } from "./lifecycle.ts";
 import type { Log } from "../base/log.ts";
 import type { Plugin } from "../folder/plugin.ts";
 
-/** Brings the running plugins in line with the catalog and their files, and touches no others. */
+/** Brings the running plugins in line with the roster and their files, and touches no others. */
 export class Reconciler {
   /** The last reason why each plugin had to stay, so that it is said once. */
   readonly #refusals = new WeakMap<Plugin, string>();
 
   constructor(
-    private readonly catalog: Catalog,
+    private readonly roster: Roster,
     private readonly lifecycle: Lifecycle,
     private readonly log: Log,
   ) {}
@@ -20,7 +20,7 @@ export class Reconciler {
   /** `touched` are the files that are known to have been written. */
   run(touched: ReadonlySet<string>): void {
     this.#removeUnwanted(touched);
-    const failed = this.catalog.plugins.filter(({ state }) => state === "failed");
+    const failed = this.roster.plugins.filter(({ state }) => state === "failed");
     // Failed ones first: a running plugin's new version may require them.
     for (const plugin of [...failed, ...this.lifecycle.loaded]) {
       if (this.#isOutdated(plugin, touched)) this.lifecycle.reload(plugin);
@@ -67,7 +67,7 @@ export class Reconciler {
    */
   #isRenamed(plugin: Plugin, touched: ReadonlySet<string>): boolean {
     const dependents = this.lifecycle.dependentsOf(plugin);
-    const hasNewcomer = this.catalog.plugins.some(
+    const hasNewcomer = this.roster.plugins.some(
       ({ tried, entry }) => !tried && entry.file && entry.options.enabled,
     );
     return hasNewcomer && dependents.every((each) => this.#isOutdated(each, touched));
@@ -79,7 +79,7 @@ export class Reconciler {
         plugin,
         () => {
           this.log.info(`${plugin.name} is unloaded, as ${reason}`);
-          if (plugin.entry.origin === "gone") this.catalog.forget(plugin);
+          if (plugin.entry.origin === "gone") this.roster.forget(plugin);
           // Unlike one that was unloaded by hand, it comes back with its file or its option.
           else if (plugin.state === "unloaded") plugin.state = "idle";
         },
@@ -108,13 +108,13 @@ export class Reconciler {
   }
 
   #loadNew(): void {
-    const returning = this.catalog.plugins.filter(({ tried }) => tried);
+    const returning = this.roster.plugins.filter(({ tried }) => tried);
     const stayingFiles = new Set(
-      this.catalog.plugins
+      this.roster.plugins
         .filter(({ entry }) => entry.origin === "gone")
         .map(({ entry }) => entry.file?.entry),
     );
-    for (const plugin of new Set([...this.catalog.startOrder, ...returning])) {
+    for (const plugin of new Set([...this.roster.startOrder, ...returning])) {
       if (plugin instanceof BuiltIn || plugin.state !== "idle") continue;
       const { file, options } = plugin.entry;
       // Under a new name it would run beside its old self, which others still require.
@@ -131,7 +131,7 @@ export class Reconciler {
       if (lacks === undefined || tried.has(plugin) || this.#whyUnwanted(plugin) !== undefined) {
         return false;
       }
-      const target = unlessRefused(() => this.catalog.find(lacks));
+      const target = unlessRefused(() => this.roster.find(lacks));
       if (!target || target instanceof BuiltIn || target.chainTo(plugin)) return false;
       const { state, entry } = target;
       return (
@@ -141,7 +141,7 @@ export class Reconciler {
     };
     for (
       let plugin;
-      (plugin = this.catalog.plugins.find((each) => each.state === "failed" && isReady(each)));
+      (plugin = this.roster.plugins.find((each) => each.state === "failed" && isReady(each)));
     ) {
       tried.add(plugin);
       this.lifecycle.reload(plugin);

@@ -16,7 +16,7 @@ function addsPlace(error: unknown, earlier: unknown): boolean {
 }
 
 /** One instance of a plugin, from the start of its loading to the end of its unloading. */
-export class Life {
+export class RunningPlugin {
   readonly version: Version;
   /** It is bound to go, though it may still be on the call stack. */
   leaving = false;

@@ -7,7 +7,7 @@ import type { Functions } from "../bus/functions.ts";
 import { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
 import { type Log, parseLevel } from "../base/log.ts";
-import type { Management } from "../lifecycle/plugin-requests.ts";
+import type { PluginRequests } from "../lifecycle/plugin-requests.ts";
 import { MemoryBudget } from "./memory.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 import { type Registration, Registrations } from "./registrations.ts";
@@ -37,7 +37,7 @@ export class Scope {
   readonly #plugin: Plugin;
   readonly #options: PluginOptions;
   readonly #services: Services;
-  readonly #management: Management;
+  readonly #requests: PluginRequests;
   readonly #registrations = new Registrations();
   readonly #timers = new Map<unknown, Registration>();
   readonly #unloadHandlers: Handler[] = [];
@@ -50,12 +50,12 @@ export class Scope {
     plugin: Plugin,
     { options, file }: Omit<Version, "sources">,
     services: Services,
-    management: Management,
+    requests: PluginRequests,
   ) {
     this.#plugin = plugin;
     this.#options = options;
     this.#services = services;
-    this.#management = management;
+    this.#requests = requests;
     this.#sandboxed = file?.adapter.sandboxed ?? false;
     this.guard = new Guard(plugin.name, options.timeout, this.fail.bind(this));
     this.#runner = new Runner(plugin, this.guard, services);
@@ -263,7 +263,7 @@ export class Scope {
       "optional",
       check.options("dependency", ["optional"], [optional])[0],
     );
-    return this.#management.depend(this.#plugin, reference, isOptional);
+    return this.#requests.depend(this.#plugin, reference, isOptional);
   }
 
   onUnload(handler: unknown): void {
@@ -277,13 +277,13 @@ export class Scope {
   loadPlugin(name: unknown): boolean {
     this.#assertOpen();
     const reference = check.name("load_plugin", "the plugin name", name);
-    return this.#management.load(this.#plugin, reference);
+    return this.#requests.load(this.#plugin, reference);
   }
 
   unloadPlugin(name: unknown): boolean {
     this.#assertOpen();
     const reference = check.name("unload_plugin", "the plugin name", name);
-    return this.#management.unload(this.#plugin, reference);
+    return this.#requests.unload(this.#plugin, reference);
   }
 
   /** For adapters: logs an error that no caller can catch. `what` failed, as in "a thread". */
@@ -294,7 +294,7 @@ export class Scope {
   /** For adapters: the plugin cannot go on. It fails as soon as it is off the call stack. */
   fail(error: unknown): void {
     if (error instanceof Breakdown && error.crashed) this.#runner.crashed = true;
-    if (!this.#closed) this.#management.fail(this.#plugin, error);
+    if (!this.#closed) this.#requests.fail(this.#plugin, error);
   }
 
   /** For the life cycle: runs the `on_unload` functions, the last first, and ends all handlers. */

@@ -152,7 +152,7 @@ onEach(SCRIPT_ENGINES, ({ engine }) => {
     run.edit({ [at("new")]: sourceOf(engine, version("new")) });
     fs.rmSync(path.join(run.folder, at("new")));
     run.edit({});
-    expect([run.said(), run.host.catalog.plugins]).toEqual([["new comes", "new goes"], []]);
+    expect([run.said(), run.host.roster.plugins]).toEqual([["new comes", "new goes"], []]);
   });
 
   test("an edited helper reloads the plugins that import it", () => {

@@ -87,7 +87,7 @@ test("a plugin is found by its name, its path or an unambiguous stem", () => {
     "plugins/lua/same/init.lua": "",
     "plugins/js/same/index.js": "",
   });
-  const find = (reference) => run.host.catalog.find(reference).name;
+  const find = (reference) => run.host.roster.find(reference).name;
   const references = [
     "rules",
     "game",

@@ -67,7 +67,7 @@ test("a plugin that others require stays, and goes when they do", () => {
     "B stays loaded, though it is no longer listed: B is required by A",
   ]);
   expect(run.change("[PLUGINS]")).toEqual(["A goes", "B goes"]);
-  expect(run.host.catalog.plugins).toEqual([]);
+  expect(run.host.roster.plugins).toEqual([]);
 });
 
 test("listing a running script renames it, without a second copy", () => {

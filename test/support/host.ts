@@ -22,15 +22,15 @@ export function startHost(files, { folder = makeFolder(files), adapters = create
     clock,
     folder,
     send: (event, payload = "") => host.bus.send("test", event, payload),
-    load: (name) => host.lifecycle.load(host.catalog.find(name)),
-    unload: (name) => host.lifecycle.unload(host.catalog.find(name)),
-    reload: (name) => host.lifecycle.reload(host.catalog.find(name)),
+    load: (name) => host.lifecycle.load(host.roster.find(name)),
+    unload: (name) => host.lifecycle.unload(host.roster.find(name)),
+    reload: (name) => host.lifecycle.reload(host.roster.find(name)),
     /** Writes files, and has the host look at them as its watcher would. */
     edit(changed) {
       write(folder, changed);
       host.refresh(new Set(Object.keys(changed).map((file) => path.join(folder, file))));
     },
-    state: (name) => host.catalog.find(name).state,
+    state: (name) => host.roster.find(name).state,
     /** The events that plugins listen to. */
     listened: () => host.bus.events().filter((event) => event !== "requestPluginList"),
   };

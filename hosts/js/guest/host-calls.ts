@@ -1,31 +1,31 @@
 // The modules of this folder run inside the isolate, where nothing of Node exists.
 import type { Operation } from "../../shared/perform.ts";
-import type { WireArgument, WireReply } from "../../shared/operation-server.ts";
+import type { Encoded, Reply } from "../../shared/operation-server.ts";
 import { printable } from "./printable.ts";
 import { bounded, decodeValue, encodeValue } from "./values.ts";
 
 type PluginFunction = (...args: unknown[]) => unknown;
 
-export type HostLink = [
-  serve: (operation: Operation, ...args: WireArgument[]) => unknown,
+export type HostCalls = [
+  serve: (operation: Operation, ...args: Encoded[]) => unknown,
   /** The short way for text. No reply means true. */
-  send: (event: string, payload: string) => WireReply | undefined,
+  send: (event: string, payload: string) => Reply | undefined,
   format: (...values: unknown[]) => string,
   /** Without `what`, it is the function that the host is calling that has failed. */
   report: (headline: string, stack: string, what?: string) => void,
 ];
 
-let serve: HostLink[0];
-let sendText: HostLink[1];
-let formatInHost: HostLink[2];
-let reportToHost: HostLink[3];
+let serve: HostCalls[0];
+let sendText: HostCalls[1];
+let formatInHost: HostCalls[2];
+let reportToHost: HostCalls[3];
 
 const functions = new Map<number, PluginFunction>();
 const ids = new Map<PluginFunction, number>();
 let lastId = 0;
 
-export function connect(...link: HostLink): void {
-  [serve, sendText, formatInHost, reportToHost] = link;
+export function connect(...calls: HostCalls): void {
+  [serve, sendText, formatInHost, reportToHost] = calls;
 }
 
 function idOf(fn: PluginFunction): number {
@@ -46,13 +46,13 @@ export function forget(json: string): void {
   }
 }
 
-function encode(value: unknown): WireArgument {
+function encode(value: unknown): Encoded {
   return typeof value === "function"
     ? { function: idOf(value as PluginFunction) }
     : encodeValue(value);
 }
 
-function unwrap(reply: WireReply): unknown {
+function unwrap(reply: Reply): unknown {
   if (reply.late) throw new Error("timed out");
   if ("value" in reply) return decodeValue(reply.value);
   throw reply.badArgument ? new TypeError(reply.refused) : new Error(reply.refused);
@@ -60,7 +60,7 @@ function unwrap(reply: WireReply): unknown {
 
 export function ask(operation: Operation, ...args: unknown[]): unknown {
   const result = serve(operation, ...args.map(encode));
-  return typeof result === "object" ? unwrap(result as WireReply) : result;
+  return typeof result === "object" ? unwrap(result as Reply) : result;
 }
 
 export function send(event: unknown, payload: unknown = ""): unknown {

@@ -1,4 +1,4 @@
-import type { WireArgument } from "../../shared/operation-server.ts";
+import type { Encoded } from "../../shared/operation-server.ts";
 
 /** As in the host, which this code cannot import. */
 const MAX_NESTING = 64;
@@ -55,7 +55,7 @@ export function bounded(text: string): string {
   return text.length > MAX_BYTES ? text.slice(0, MAX_BYTES + 1) : text;
 }
 
-export function encodeValue(value: unknown): WireArgument {
+export function encodeValue(value: unknown): Encoded {
   if (typeof value === "string") return bounded(value);
   if (value === undefined || value === null || typeof value === "boolean") return value;
   try {

@@ -5,8 +5,8 @@ import { failureOf } from "../../../src/base/errors.ts";
 import { ownSymbols } from "../../../src/base/ffi.ts";
 import type { Value } from "../../../src/base/values.ts";
 import { type LibraryInstance, prepareLibrary } from "../instance.ts";
-import { decodeValue, encodeValue, type WireArgument } from "../../shared/operation-server.ts";
-import { DistantScope } from "./scope-proxy.ts";
+import { decodeValue, encodeValue, type Encoded } from "../../shared/operation-server.ts";
+import { ScopeProxy } from "./scope-proxy.ts";
 import { Mailbox } from "../../process/mailbox.ts";
 
 const WAKE = "";
@@ -20,24 +20,24 @@ new Worker(new URL("pipe-reader.js", import.meta.url), {
 /** The host's commands that we have yet to answer. We may speak only while it waits for one. */
 let unanswered = 0;
 let instance: LibraryInstance;
-let scope: DistantScope;
+let scope: ScopeProxy;
 
-const asValue = (argument: WireArgument): Value => decodeValue(argument) as Value;
+const asValue = (argument: Encoded): Value => decodeValue(argument) as Value;
 
 const COMMANDS = {
   prepare(_id: number, file: string, base64: string, prototypes: Prototype[]) {
     instance = prepareLibrary(file, Buffer.from(base64, "base64"), prototypes);
   },
   start(id: number, name: string) {
-    scope = new DistantScope(id, name, exchange);
+    scope = new ScopeProxy(id, name, exchange);
     scope.within(() => {
       instance.start(scope.operations);
     });
   },
-  run(handler: number, event: string, payload: WireArgument) {
+  run(handler: number, event: string, payload: Encoded) {
     scope.within(() => scope.handler(handler)?.run(event, asValue(payload)));
   },
-  call: (handler: number, args: WireArgument[], name: string | null) =>
+  call: (handler: number, args: Encoded[], name: string | null) =>
     encodeValue(
       scope.within(() => scope.handler(handler)?.call(args.map(asValue), name ?? undefined)),
     ),

@@ -4,12 +4,12 @@ import { Handler } from "../../../src/scope/handler.ts";
 import { Data } from "../../../src/base/values.ts";
 import type { NativeScope } from "../plugin.ts";
 import { OPERATIONS } from "../../shared/perform.ts";
-import { encodeValue, type WireArgument, type WireReply } from "../../shared/operation-server.ts";
+import { encodeValue, type Encoded, type Reply } from "../../shared/operation-server.ts";
 
 /**
  * In a child process, stands in for the plugin's scope, which stays in the host with all its rules.
  */
-export class DistantScope {
+export class ScopeProxy {
   readonly operations: NativeScope;
   readonly #id: number;
   readonly #exchange: (request: string) => string;
@@ -55,7 +55,7 @@ export class DistantScope {
     handler.release();
   }
 
-  readonly #encode = (argument: unknown): WireArgument => {
+  readonly #encode = (argument: unknown): Encoded => {
     if (!(argument instanceof Handler)) return encodeValue(argument);
     let number = this.#numbers.get(argument);
     if (number === undefined) {
@@ -70,7 +70,7 @@ export class DistantScope {
   #ask(operation: string, args: unknown[]): unknown {
     const reply = JSON.parse(
       this.#exchange(JSON.stringify([this.#id, operation, ...args])),
-    ) as WireReply;
+    ) as Reply;
     if ("refused" in reply) throw new Refusal(reply.refused);
     const { value } = reply;
     const isData = typeof value === "object" && value !== null && "json" in value;

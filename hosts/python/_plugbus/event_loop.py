@@ -137,7 +137,9 @@ class PluginLoop(asyncio.SelectorEventLoop):
         self.close()
 
     def _report(self, what: str, error: BaseException) -> None:
-        host_calls.notify("report", what, failures.describe(self._plugin, error), plugin=self._plugin)
+        host_calls.notify(
+            "report", what, failures.describe(self._plugin, error), plugin=self._plugin
+        )
 
     def _end_turn(self, idle_for: float | None) -> None:
         self._idle_for = idle_for
@@ -156,7 +158,9 @@ class PluginLoop(asyncio.SelectorEventLoop):
         self._idle_for = seconds
         self._timer = 0
         if seconds is not None:
-            self._timer = host_calls.ask_for(self._plugin, "timer", round(seconds * 1000, 6), self._step)
+            self._timer = host_calls.ask_for(
+                self._plugin, "timer", round(seconds * 1000, 6), self._step
+            )
 
     def _turn_until_idle(self) -> None:
         self._stepping = True

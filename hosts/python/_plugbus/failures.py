@@ -57,7 +57,9 @@ def report_thread_errors() -> None:
         if not (plugin and args.thread and error):
             fallback(args)
         # A refusal is how the thread of an unloaded plugin is meant to end.
-        elif not isinstance(error, (SystemExit, host_calls.HostError) if plugin.unloaded else SystemExit):
+        elif not isinstance(
+            error, (SystemExit, host_calls.HostError) if plugin.unloaded else SystemExit
+        ):
             host_calls.notify("report", "a thread", describe(plugin, error), plugin=plugin)
 
     fallback = threading.excepthook

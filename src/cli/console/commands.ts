@@ -105,9 +105,9 @@ export class Commands implements LineReader {
   }
 
   #define(quit: () => void): Command[] {
-    const { bus, catalog, functions, lifecycle, log, store } = this.#host;
+    const { bus, roster, functions, lifecycle, log, store } = this.#host;
     const pluginNames = (loaded: boolean) => (): string[] =>
-      catalog.plugins.filter((plugin) => plugin.loaded === loaded).map(({ name }) => name);
+      roster.plugins.filter((plugin) => plugin.loaded === loaded).map(({ name }) => name);
     const storeKeys = (): string[] => store.keys("");
     return [
       { usage: "help", summary: "show these commands", run: this.#help.bind(this) },
@@ -117,7 +117,7 @@ export class Commands implements LineReader {
         summary: "load a plugin by its name or its path under plugins/",
         choices: pluginNames(false),
         run(reference) {
-          const plugin = catalog.find(reference.trim());
+          const plugin = roster.find(reference.trim());
           if (lifecycle.load(plugin) && !(plugin instanceof BuiltIn)) {
             log.reply(`${plugin.name} is loaded`);
           }
@@ -128,7 +128,7 @@ export class Commands implements LineReader {
         summary: "unload a plugin",
         choices: pluginNames(true),
         run(reference) {
-          const plugin = catalog.find(reference.trim());
+          const plugin = roster.find(reference.trim());
           lifecycle.unload(plugin, () => {
             log.reply(`${plugin.name} is unloaded`);
           });
@@ -137,9 +137,9 @@ export class Commands implements LineReader {
       {
         usage: "reload PLUGIN",
         summary: "replace a plugin by its latest version",
-        choices: () => catalog.plugins.map(({ name }) => name),
+        choices: () => roster.plugins.map(({ name }) => name),
         run(reference) {
-          const plugin = catalog.find(reference.trim());
+          const plugin = roster.find(reference.trim());
           if (plugin instanceof BuiltIn) throw new Refusal(`${plugin.name} is built into the host`);
           lifecycle.reload(plugin);
         },

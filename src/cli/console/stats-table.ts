@@ -7,8 +7,8 @@ function milliseconds(time: number): string {
 }
 
 /** What `stats` shows: the busiest plugin first. */
-export function statsTable({ catalog, lifecycle }: Host): string[] {
-  const plugins = catalog.plugins
+export function statsTable({ roster, lifecycle }: Host): string[] {
+  const plugins = roster.plugins
     .filter(({ tried }) => tried)
     .sort((a, b) => b.stats.ownTime - a.stats.ownTime);
   const rows = plugins.map((plugin) => {

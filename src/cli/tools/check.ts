@@ -1,17 +1,17 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import type { Adapter } from "../../adapter.ts";
-import { BuiltIn, Catalog } from "../../folder/roster.ts";
+import { BuiltIn, Roster } from "../../folder/roster.ts";
 import { systemClock } from "../../base/clock.ts";
 import type { HostOptions } from "../../folder/options.ts";
-import { Configuration } from "../../folder/live-settings.ts";
+import { LiveSettings } from "../../folder/live-settings.ts";
 import { ConfigError, messageOf, Refusal, summarize } from "../../base/errors.ts";
 import { HostFolder, type PluginFile, stat } from "../../folder/host-folder.ts";
 import { escapeControls } from "../../base/log-format.ts";
 import { Log } from "../../base/log.ts";
 import { addRequirement } from "../../lifecycle/plugin-requests.ts";
 import type { Plugin, Version } from "../../folder/plugin.ts";
-import { Preparation } from "../../lifecycle/compiler.ts";
+import { Compiler } from "../../lifecycle/compiler.ts";
 import { inspectStore } from "../../bus/store-file.ts";
 import { isHostFolder } from "./files.ts";
 
@@ -39,8 +39,8 @@ class Inspection {
 
   constructor(
     private readonly folder: HostFolder,
-    private readonly catalog: Catalog,
-    private readonly preparation: Preparation,
+    private readonly roster: Roster,
+    private readonly compiler: Compiler,
     private readonly say: Say,
   ) {}
 
@@ -64,7 +64,7 @@ class Inspection {
       plugin.entry = { ...plugin.entry, options: { ...options, isolation: "process" } };
     }
     try {
-      const { version, instance } = this.preparation.latest(plugin);
+      const { version, instance } = this.compiler.latest(plugin);
       instance.dispose();
       if (file?.adapter.scripts) this.#noteHelpers(plugin, file, version);
     } catch (error) {
@@ -74,7 +74,7 @@ class Inspection {
 
   /** Which ones a script imports shows only when it runs, so these are all that it could. */
   #noteHelpers(plugin: Plugin, { adapter, location }: PluginFile, version: Version): void {
-    const files = this.catalog.plugins.flatMap(({ entry }) => entry.file ?? []);
+    const files = this.roster.plugins.flatMap(({ entry }) => entry.file ?? []);
     const isTaken = (script: string): boolean =>
       files.some(
         (file) =>
@@ -86,7 +86,7 @@ class Inspection {
       if (isTaken(helper)) continue;
       const ways = this.#helpers.get(helper) ?? new Map<string, () => void>();
       ways.set(version.options.engine, () => {
-        this.preparation.again(plugin, version, helper).instance.dispose();
+        this.compiler.again(plugin, version, helper).instance.dispose();
       });
       this.#helpers.set(helper, ways);
     }
@@ -110,7 +110,7 @@ class Inspection {
   *#requirements(plugin: Plugin): Generator<string> {
     for (const reference of plugin.entry.options.requires) {
       try {
-        const target = this.catalog.find(reference);
+        const target = this.roster.find(reference);
         if (target instanceof BuiltIn) continue;
         addRequirement(plugin, target);
         if (!target.entry.options.enabled) throw new Refusal(`${target.name} is disabled`);
@@ -156,22 +156,22 @@ export function check(root: string, adapters: readonly Adapter[]): number {
       "WARN",
     );
   const folder = new HostFolder(root, adapters);
-  const catalog = new Catalog(folder);
+  const roster = new Roster(folder);
   try {
     if (stat(root) && !isHostFolder(root)) {
       throw new ConfigError(
         `${folder.root} has neither plugins.ini nor plugins/; plugbus init makes them`,
       );
     }
-    const { hostOptions } = new Configuration(folder, catalog, logAs("problem"));
+    const { hostOptions } = new LiveSettings(folder, roster, logAs("problem"));
     describeHost(folder, hostOptions, say);
     const inspection = new Inspection(
       folder,
-      catalog,
-      new Preparation(folder, logAs("note"), () => hostOptions),
+      roster,
+      new Compiler(folder, logAs("note"), () => hostOptions),
       say,
     );
-    for (const plugin of catalog.startOrder) {
+    for (const plugin of roster.startOrder) {
       if (plugin instanceof BuiltIn) continue;
       if (plugin.entry.options.enabled) inspection.inspect(plugin);
       else say("note", `${plugin.name} is disabled, and was not checked`);

@@ -32,7 +32,10 @@ export function startWatchdog(ownership?: Ownership): Worker {
   if (thread) return thread;
   const origin = Number(process.hrtime.bigint()) / 1e6 - performance.now();
   const workerData: WatchdogData = { memory: meter.board.memory, origin, ownership };
-  thread = new Worker(packageFile("dist/src/scope/watchdog/thread.js"), { workerData, execArgv: [] });
+  thread = new Worker(packageFile("dist/src/scope/watchdog/thread.js"), {
+    workerData,
+    execArgv: [],
+  });
   thread.unref();
   return thread;
 }

@@ -79,7 +79,7 @@ describe.runIf(spawnSync("rustc", ["--version"]).status === 0)("a Rust plugin", 
       ]);
       expect(() => call("refuse")).toThrow('"refuse" of R failed for test: no thanks');
       expect(() => call("panic")).toThrow(/panicked at plugins\/r.rs:\d+.*index out of bounds/);
-      expect(run.host.catalog.find("R").manifest).toEqual({ name: "Rusty", version: "1.2" });
+      expect(run.host.roster.find("R").manifest).toEqual({ name: "Rusty", version: "1.2" });
       run.clock.advance(20);
       run.send("boom");
       run.unload("R");
