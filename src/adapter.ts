@@ -1,5 +1,6 @@
 import type { HostOptions, PluginOptions } from "./folder/options.ts";
 import type { HostFolder } from "./folder/host-folder.ts";
+import type { PluginKind } from "./folder/kind.ts";
 import type { Log } from "./base/log.ts";
 import type { Scope } from "./scope/scope.ts";
 import type { Sources } from "./folder/sources.ts";
@@ -8,30 +9,7 @@ import type { Sources } from "./folder/sources.ts";
  * Runs the plugins of one language. An adapter only translates: the rules live in the Scope.
  * Loading is synchronous, because a plugin can load another in the middle of a handler.
  */
-export interface Adapter {
-  /**
-   * Lower case. For scripts it is also the folder under plugins/ whose files load by themselves.
-   */
-  readonly language: string;
-  /** With the dot, in lower case. */
-  readonly extensions: readonly string[];
-  /** Sandboxed plugins have a memory limit, and need `manage = true` to load and unload others. */
-  readonly sandboxed: boolean;
-  /** Whether the option `engine` applies. */
-  readonly hasEngines?: boolean;
-  /** Present for script languages. */
-  readonly scripts?: {
-    /** A sub-folder that holds one of these is a plugin. */
-    readonly entryFiles: readonly string[];
-    /** Files of the language's folder that never load by themselves. */
-    readonly ignored?: RegExp;
-  };
-
-  /**
-   * The file names that `name` may stand for, best first, where adding an extension is not enough.
-   */
-  spellings?(name: string): string[];
-
+export interface Adapter extends PluginKind {
   /** Compiles a plugin without running it. The first call starts the engine. Throws on failure. */
   prepare(source: PluginSource): PluginInstance;
 

@@ -65,6 +65,7 @@ export class Host {
   readonly roster: Roster;
   readonly lifecycle: Lifecycle;
   readonly #folder: HostFolder;
+  readonly #adapters: readonly Adapter[];
   readonly #settings: LiveSettings;
   readonly #ticker: Ticker;
   readonly #reconciler: Reconciler;
@@ -89,6 +90,7 @@ export class Host {
     const folder = (this.#folder = new HostFolder(root, adapters, discover));
     const roster = (this.roster = new Roster(folder));
     this.#settings = new LiveSettings(folder, roster, log, sections);
+    this.#adapters = adapters;
     this.#mayWatch = watch;
 
     const { store: storeFile, tick } = this.#options;
@@ -108,7 +110,7 @@ export class Host {
     this.lifecycle = new Lifecycle({
       roster,
       services: { bus, functions, store, timers, clock, log, nextTimerId: () => ++lastTimerId },
-      compiler: new Compiler(folder, log, () => this.#options),
+      compiler: new Compiler(folder, adapters, log, () => this.#options),
       announce: this.announce.bind(this),
     });
     this.#reconciler = new Reconciler(roster, this.lifecycle, log);
@@ -174,7 +176,7 @@ export class Host {
     await this.lifecycle.unloadAll();
     last?.();
     this.#ticker.pause();
-    for (const adapter of this.#folder.adapters) adapter.close?.(this.log);
+    for (const adapter of this.#adapters) adapter.close?.(this.log);
     this.store.close();
     await this.#stopWatching();
   }

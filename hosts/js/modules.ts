@@ -128,8 +128,10 @@ export class ModuleGraph {
     if (specifier === "api") return this.own("api.js");
     const origin = this.#origins.get(from);
     if (!origin) return this.resolve(specifier, from);
-    const { folder, sources } = this.source;
-    const file = folder.findImport(this.adapter, sources, this.#candidates(specifier, origin.file));
+    const file = this.source.sources.findImport(
+      this.adapter,
+      this.#candidates(specifier, origin.file),
+    );
     if (file !== undefined) return this.#file(file);
     const home = findPackageHome(specifier, origin.file, this.source);
     if (home !== undefined) return { specifier, home, from, origin };

@@ -31,7 +31,7 @@ export class LuaModules {
     const candidates = [...bases].flatMap((base) =>
       [`${relative}.lua`, `${relative}/init.lua`].map((each) => path.resolve(base, each)),
     );
-    const found = folder.findImport(this.adapter, sources, candidates);
+    const found = sources.findImport(this.adapter, candidates);
     if (found !== undefined) return this.read(found);
     const places = [...bases].map((base) => `${folder.display(base)}/`).join(", ");
     throw new Error(

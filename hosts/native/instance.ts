@@ -1,7 +1,8 @@
 import type { PluginInstance } from "../../src/adapter.ts";
 import type { Prototype } from "../../src/folder/options.ts";
 import { Library } from "./library.ts";
-import { EXPORTS, NativePlugin, type NativeScope } from "./plugin.ts";
+import { EXPORTS, NativePlugin } from "./plugin.ts";
+import type { NativeScope } from "./slots.ts";
 import { bind } from "./prototypes.ts";
 
 export interface LibraryInstance extends PluginInstance {

@@ -1,17 +1,12 @@
 import type { PluginInstance } from "../../src/adapter.ts";
-import type { Scope } from "../../src/scope/scope.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
 import { exitAtOnce, ffi } from "../../src/base/ffi.ts";
-import type { Operation } from "../shared/perform.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
 import { explainMissingExports } from "./diagnosis.ts";
 import { HostTables } from "./host-tables.ts";
 import { PluginInfo } from "./info.ts";
 import type { Library } from "./library.ts";
-import { createSlots, depend } from "./slots.ts";
-
-/** The part of a scope that also exists in a child process. */
-export type NativeScope = Pick<Scope, Operation | "name" | "guard" | "report">;
+import { createSlots, depend, type NativeScope } from "./slots.ts";
 
 export const EXPORTS = ["plugin_get_info", "plugin_init", "plugin_shutdown"];
 

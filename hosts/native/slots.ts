@@ -9,11 +9,14 @@ import {
   toValue,
 } from "../../src/base/values.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
-import { perform } from "../shared/perform.ts";
+import { type Operation, perform } from "../shared/perform.ts";
 import { INHERITED_PRIORITY, type Slot } from "./abi.ts";
 import { BorrowedStrings } from "./borrowed.ts";
 import { Callee } from "./callee.ts";
-import type { NativeScope } from "./plugin.ts";
+import type { Scope } from "../../src/scope/scope.ts";
+
+/** The part of a scope that also exists in a child process. */
+export type NativeScope = Pick<Scope, Operation | "name" | "guard" | "report">;
 
 type Text = string | null;
 type Pointer = bigint | null;

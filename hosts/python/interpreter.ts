@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import path from "node:path";
-import { stat } from "../../src/folder/host-folder.ts";
+import { stat } from "../../src/base/files.ts";
 import { packageFile } from "../../src/base/lazy.ts";
 
 const PROBE_TIMEOUT_MS = 15_000;

@@ -1,7 +1,13 @@
 import type { Clock } from "./clock.ts";
-import type { Level, LogRecord } from "../embed/types.ts";
 
-export type { Level, LogRecord };
+export type Level = "DEBUG" | "INFO" | "WARN" | "ERROR";
+
+export interface LogRecord {
+  readonly time: number;
+  readonly level: Level;
+  readonly plugin: string;
+  readonly message: string;
+}
 
 export const LEVELS: readonly Level[] = ["DEBUG", "INFO", "WARN", "ERROR"];
 

@@ -2,7 +2,7 @@ import { closeSync, mkdirSync, openSync, readSync, realpathSync } from "node:fs"
 import path from "node:path";
 import type Libsql from "libsql";
 import { ConfigError, messageOf, Refusal } from "../base/errors.ts";
-import { stat } from "../folder/host-folder.ts";
+import { stat } from "../base/files.ts";
 import { lazy } from "../base/lazy.ts";
 import type { Backing } from "./store.ts";
 import { Data, toText, type Value } from "../base/values.ts";

@@ -1,41 +1,20 @@
-import { readdirSync, realpathSync, statSync, type Stats } from "node:fs";
+import { realpathSync } from "node:fs";
 import path from "node:path";
-import type { Adapter } from "../adapter.ts";
 import { Refusal } from "../base/errors.ts";
-import type { Sources } from "./sources.ts";
+import { contains, list, stat } from "../base/files.ts";
+import { type PluginKind, takes } from "./kind.ts";
 
 export interface PluginFile {
-  readonly adapter: Adapter;
+  readonly kind: PluginKind;
   /** The plugin's file or sub-folder. */
   readonly location: string;
   /** The file to run: the same, or the sub-folder's entry file. */
   readonly entry: string;
 }
 
-export function stat(file: string): Stats | undefined {
-  try {
-    return statSync(file, { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
-
-function list(directory: string): string[] {
-  return stat(directory)?.isDirectory() ? readdirSync(directory) : [];
-}
-
-function contains(directory: string, file: string): boolean {
-  const relative = path.relative(directory, file);
-  return relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
-}
-
-function takes(adapter: Adapter, file: string): boolean {
-  return adapter.extensions.includes(path.extname(file).toLowerCase());
-}
-
-function spellings(adapter: Adapter, name: string): string[] {
-  if (adapter.spellings) return adapter.spellings(name);
-  return takes(adapter, name) ? [name] : [name, ...adapter.extensions.map((end) => name + end)];
+function spellings(kind: PluginKind, name: string): string[] {
+  if (kind.spellings) return kind.spellings(name);
+  return takes(kind, name) ? [name] : [name, ...kind.extensions.map((end) => name + end)];
 }
 
 type LookUp = (base: string, relative: string) => string | undefined;
@@ -58,18 +37,18 @@ export class HostFolder {
   readonly root: string;
   readonly plugins: string;
   readonly configFile: string;
-  readonly adapters: readonly Adapter[];
+  readonly kinds: readonly PluginKind[];
 
   /** Without `discovers`, no script loads by itself. */
   constructor(
     root: string,
-    adapters: readonly Adapter[],
+    kinds: readonly PluginKind[],
     private readonly discovers = true,
   ) {
     this.root = path.resolve(root);
     this.plugins = path.join(this.root, "plugins");
     this.configFile = path.join(this.root, "plugins.ini");
-    this.adapters = adapters;
+    this.kinds = kinds;
   }
 
   /** How messages show a file. */
@@ -77,20 +56,20 @@ export class HostFolder {
     return path.relative(this.root, file).replaceAll(path.sep, "/");
   }
 
-  scriptFolder(adapter: Pick<Adapter, "language">): string {
-    return path.join(this.plugins, adapter.language);
+  scriptFolder(kind: PluginKind): string {
+    return path.join(this.plugins, kind.language);
   }
 
   /** The scripts of a language that load by themselves, by name. */
-  discover(adapter: Adapter): PluginFile[] {
-    return this.#scriptsIn(this.scriptFolder(adapter), adapter);
+  discover(kind: PluginKind): PluginFile[] {
+    return this.#scriptsIn(this.scriptFolder(kind), kind);
   }
 
   /** The script files of other languages in this one's folder. */
-  misplaced(adapter: Adapter): PluginFile[] {
-    return this.adapters
-      .filter((other) => other !== adapter && other.scripts)
-      .flatMap((other) => this.#scriptsIn(this.scriptFolder(adapter), other))
+  misplaced(kind: PluginKind): PluginFile[] {
+    return this.kinds
+      .filter((other) => other !== kind && other.scripts)
+      .flatMap((other) => this.#scriptsIn(this.scriptFolder(kind), other))
       .filter(({ location, entry }) => location === entry);
   }
 
@@ -103,7 +82,7 @@ export class HostFolder {
    */
   mayBeCode(file: string): boolean {
     const [stem, ...endings] = path.basename(file).toLowerCase().split(".");
-    return this.adapters.some(
+    return this.kinds.some(
       ({ extensions, scripts }) =>
         (stem !== "" || scripts) && endings.some((ending) => extensions.includes(`.${ending}`)),
     );
@@ -115,11 +94,11 @@ export class HostFolder {
   locate(reference: string): PluginFile | undefined {
     const relative = this.#relative(reference);
     const search = (lookUp: LookUp): PluginFile[] =>
-      this.adapters.flatMap((adapter) => this.#find(adapter, relative, lookUp) ?? []);
+      this.kinds.flatMap((kind) => this.#find(kind, relative, lookUp) ?? []);
     // Elsewhere the file system would find a name in another case, and report it in that case.
     const exact = process.platform === "linux" ? search((base, file) => path.join(base, file)) : [];
     const found = exact.length > 0 ? exact : search(findIgnoringCase);
-    const library = found.find(({ adapter }) => !adapter.scripts);
+    const library = found.find(({ kind }) => !kind.scripts);
     if (library || found.length < 2) return library ?? found[0];
     const choices = found.map(({ location }) => this.display(location));
     throw new Refusal(`"${reference}" is ambiguous: it could be ${choices.join(" or ")}`);
@@ -128,14 +107,14 @@ export class HostFolder {
   /** Why `locate` found nothing. */
   explainMissing(reference: string): string {
     const relative = this.#relative(reference);
-    const typed = this.adapters.filter((adapter) => takes(adapter, relative));
+    const typed = this.kinds.filter((kind) => takes(kind, relative));
     if (typed.length === 0 && stat(path.join(this.plugins, relative))) {
-      const endings = this.adapters.flatMap((adapter) => adapter.extensions).join(", ");
-      const entries = this.adapters.flatMap((adapter) => adapter.scripts?.entryFiles ?? []);
+      const endings = this.kinds.flatMap((kind) => kind.extensions).join(", ");
+      const entries = this.kinds.flatMap((kind) => kind.scripts?.entryFiles ?? []);
       return `"${reference}" is neither a plugin file (${endings}) nor a folder with ${entries.join(", ")}`;
     }
     const tried = typed
-      .flatMap((adapter) => this.#candidates(adapter, relative))
+      .flatMap((kind) => this.#candidates(kind, relative))
       .map((candidate) => this.display(path.join(this.plugins, candidate)));
     const source = [".c", ".cpp", ".rs"]
       .map((end) => path.join(this.plugins, relative.replace(/\.\w+$/, "") + end))
@@ -152,26 +131,11 @@ export class HostFolder {
     return contains(realpathSync(this.plugins), realpathSync(file));
   }
 
-  /** The first of `candidates` that a sandboxed script may import. */
-  findImport(
-    adapter: Adapter,
-    sources: Sources,
-    candidates: readonly string[],
-  ): string | undefined {
-    const isAllowed = (file: string): boolean =>
-      contains(this.plugins, file) &&
-      takes(adapter, file) &&
-      sources.exists(file) &&
-      this.encloses(file) &&
-      takes(adapter, realpathSync(file));
-    return candidates.find((file) => sources.wasRead(file) || isAllowed(file));
-  }
-
-  #scriptsIn(directory: string, adapter: Adapter): PluginFile[] {
+  #scriptsIn(directory: string, kind: PluginKind): PluginFile[] {
     return (this.discovers ? list(directory) : [])
-      .filter((name) => !/^[_.]/.test(name) && !adapter.scripts?.ignored?.test(name))
+      .filter((name) => !/^[_.]/.test(name) && !kind.scripts?.ignored?.test(name))
       .sort()
-      .flatMap((name) => this.#pluginAt(adapter, path.join(directory, name)) ?? []);
+      .flatMap((name) => this.#pluginAt(kind, path.join(directory, name)) ?? []);
   }
 
   #relative(reference: string): string {
@@ -187,33 +151,33 @@ export class HostFolder {
     return path.relative(this.plugins, file);
   }
 
-  #candidates(adapter: Adapter, relative: string): string[] {
+  #candidates(kind: PluginKind, relative: string): string[] {
     const directory = path.dirname(relative);
-    const bases = adapter.scripts && directory === "." ? [".", adapter.language] : [directory];
-    const names = spellings(adapter, path.basename(relative));
+    const bases = kind.scripts && directory === "." ? [".", kind.language] : [directory];
+    const names = spellings(kind, path.basename(relative));
     return bases.flatMap((base) => names.map((name) => path.join(base, name)));
   }
 
-  #find(adapter: Adapter, relative: string, lookUp: LookUp): PluginFile | undefined {
-    for (const candidate of this.#candidates(adapter, relative)) {
+  #find(kind: PluginKind, relative: string, lookUp: LookUp): PluginFile | undefined {
+    for (const candidate of this.#candidates(kind, relative)) {
       const location = lookUp(this.plugins, candidate);
-      if (location === undefined || location === this.scriptFolder(adapter)) continue;
-      const file = this.#pluginAt(adapter, location);
+      if (location === undefined || location === this.scriptFolder(kind)) continue;
+      const file = this.#pluginAt(kind, location);
       if (file) return file;
     }
     return undefined;
   }
 
-  #pluginAt(adapter: Adapter, location: string): PluginFile | undefined {
+  #pluginAt(kind: PluginKind, location: string): PluginFile | undefined {
     const stats = stat(location);
     if (stats?.isFile()) {
-      // An adapter with spellings of its own only proposes files that it takes, such as libm.so.6.
-      const taken = adapter.spellings !== undefined || takes(adapter, location);
-      return taken ? { adapter, location, entry: location } : undefined;
+      // A kind with spellings of its own only proposes files that it takes, such as libm.so.6.
+      const taken = kind.spellings !== undefined || takes(kind, location);
+      return taken ? { kind, location, entry: location } : undefined;
     }
-    const entry = adapter.scripts?.entryFiles
+    const entry = kind.scripts?.entryFiles
       .map((name) => path.join(location, name))
       .find((file) => stat(file)?.isFile());
-    return entry === undefined ? undefined : { adapter, location, entry };
+    return entry === undefined ? undefined : { kind, location, entry };
   }
 }

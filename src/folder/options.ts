@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Adapter } from "../adapter.ts";
+import type { PluginKind } from "./kind.ts";
 import { MIB } from "../base/limits.ts";
 
 /** Set under [HOST] for all plugins, or in one's own section. */
@@ -180,12 +180,9 @@ export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functio
   python: filePath,
 };
 
-/** What decides which options apply to a plugin. */
-type Language = Pick<Adapter, "sandboxed" | "hasEngines">;
-
 /** A plugin takes over only those of the host's options that can apply to it. */
-export function pluginDefaults(host: HostOptions, language?: Language): PluginOptions {
-  const { sandboxed, hasEngines } = language ?? {};
+export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOptions {
+  const { sandboxed, hasEngines } = kind ?? {};
   return {
     timeout: host.timeout,
     restart: host.restart,
@@ -206,7 +203,7 @@ export function pluginDefaults(host: HostOptions, language?: Language): PluginOp
 export function idleOptions(
   own: Partial<PluginOptions>,
   all: PluginOptions,
-  { sandboxed, hasEngines }: Language,
+  { sandboxed, hasEngines }: PluginKind,
 ): string[] {
   return [
     sandboxed && own.isolation === "process" && "isolation is for Python and native plugins",

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { ConfigError, messageOf } from "../base/errors.ts";
-import { type HostFolder, stat } from "./host-folder.ts";
+import { stat } from "../base/files.ts";
+import type { HostFolder } from "./host-folder.ts";
 import { CONFIG_LIMIT } from "../base/limits.ts";
 import { nearest } from "../base/suggest.ts";
 import { decodeText, EncodingError } from "../base/text.ts";

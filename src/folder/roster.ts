@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Adapter } from "../adapter.ts";
+import type { PluginKind } from "./kind.ts";
 import { type Config, type Listing, RESERVED_SECTIONS, type Warn } from "./plugins-ini.ts";
 import { HOST_DEFAULTS, idleOptions, pluginDefaults } from "./options.ts";
 import { Refusal, unlessRefused } from "../base/errors.ts";
@@ -12,7 +12,7 @@ export class BuiltIn {
   constructor(
     readonly name: string,
     /** Whose folder it loads. */
-    readonly adapter: Adapter | undefined,
+    readonly kind: PluginKind | undefined,
   ) {}
 }
 
@@ -71,10 +71,10 @@ export class Roster {
   }
 
   /** The scripts in a language's folder that plugins.ini does not list. */
-  unlistedScripts(adapter: Adapter): Plugin[] {
+  unlistedScripts(kind: PluginKind): Plugin[] {
     const known = new Map(this.plugins.map((plugin) => [plugin.entry.file?.entry, plugin]));
     return this.#folder
-      .discover(adapter)
+      .discover(kind)
       .map((file) => known.get(file.entry) ?? this.#add(file, "found"))
       .filter(({ entry }) => entry.origin === "found");
   }
@@ -105,12 +105,12 @@ export class Roster {
     for (const listing of config.listings) {
       this.#list(listing, uses.get(listing.key.toUpperCase()) !== 1, warn);
     }
-    for (const adapter of this.#folder.adapters.filter(({ scripts }) => scripts)) {
-      this.startOrder.push(...this.unlistedScripts(adapter));
-      for (const stray of this.#folder.misplaced(adapter)) {
+    for (const kind of this.#folder.kinds.filter(({ scripts }) => scripts)) {
+      this.startOrder.push(...this.unlistedScripts(kind));
+      for (const stray of this.#folder.misplaced(kind)) {
         if (this.#withFile(stray).length > 0) continue;
-        const [shown, home] = [stray.location, this.#folder.scriptFolder(stray.adapter)].map(
-          (each) => this.#folder.display(each),
+        const [shown, home] = [stray.location, this.#folder.scriptFolder(stray.kind)].map((each) =>
+          this.#folder.display(each),
         );
         warn(`${shown ?? ""} does not load by itself; move it to ${home ?? ""}/`);
       }
@@ -151,7 +151,7 @@ export class Roster {
 
   #builtIn(reference: string): BuiltIn | undefined {
     const extension = path.extname(reference).toLowerCase();
-    const libraries = this.#folder.adapters.filter(({ scripts }) => !scripts);
+    const libraries = this.#folder.kinds.filter(({ scripts }) => !scripts);
     if (!libraries.some(({ extensions }) => extensions.includes(extension))) return undefined;
     const name = reference.slice(0, -extension.length).replace(/^lib/i, "");
     if (name.toLowerCase() !== "console") return this.#folderOf(name);
@@ -160,10 +160,8 @@ export class Roster {
 
   #folderOf(name: string): BuiltIn | undefined {
     const language = name.toLowerCase();
-    const adapter = this.#folder.adapters.find(
-      (each) => each.scripts && each.language === language,
-    );
-    return adapter && new BuiltIn(language, adapter);
+    const kind = this.#folder.kinds.find((each) => each.scripts && each.language === language);
+    return kind && new BuiltIn(language, kind);
   }
 
   #list({ at, key, reference }: Listing, keyIsRepeated: boolean, warn: Warn): void {
@@ -206,7 +204,7 @@ export class Roster {
 
   /** A name that is taken gives way to the path. */
   #register(name: string, entry: Omit<Entry, "options">): Plugin {
-    const options = pluginDefaults(this.#hostOptions, entry.file?.adapter);
+    const options = pluginDefaults(this.#hostOptions, entry.file?.kind);
     const free = [name, entry.reference].find((each) => !this.#byName.has(each.toLowerCase()));
     const plugin = new Plugin(free ?? `plugins/${entry.reference}`, { ...entry, options });
     this.#byName.set(plugin.name.toLowerCase(), plugin);
@@ -228,7 +226,7 @@ export class Roster {
           functions: [...earlier.functions, ...(own.functions ?? [])],
         };
         target.entry = { ...target.entry, options };
-        for (const problem of file ? idleOptions(own, options, file.adapter) : []) {
+        for (const problem of file ? idleOptions(own, options, file.kind) : []) {
           warn(`${section.at}: ${problem}, and is ignored in [${section.name}]`);
         }
       } else if (target) {

@@ -1,6 +1,8 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import { PluginError } from "../base/errors.ts";
-import { type HostFolder, stat } from "./host-folder.ts";
+import { stat } from "../base/files.ts";
+import type { HostFolder } from "./host-folder.ts";
+import { type PluginKind, takes } from "./kind.ts";
 import { SCRIPT_LIMIT } from "../base/limits.ts";
 import { decodeText, EncodingError } from "../base/text.ts";
 
@@ -70,6 +72,17 @@ export class Sources {
       if (!(error instanceof EncodingError)) throw error;
       throw new PluginError({ message: error.message, location: `${shown}:${error.line}` });
     }
+  }
+
+  /** The first of `candidates` that a sandboxed script may import. */
+  findImport(kind: PluginKind, candidates: readonly string[]): string | undefined {
+    const isAllowed = (file: string): boolean =>
+      this.folder.isUnderPlugins(file) &&
+      takes(kind, file) &&
+      this.exists(file) &&
+      this.folder.encloses(file) &&
+      takes(kind, realpathSync(file));
+    return candidates.find((file) => this.wasRead(file) || isAllowed(file));
   }
 
   /** A file system's clock can be coarse, so files that were `touched` are compared in full. */

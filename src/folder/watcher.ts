@@ -1,6 +1,7 @@
 import path from "node:path";
 import { messageOf } from "../base/errors.ts";
-import { type HostFolder, stat } from "./host-folder.ts";
+import { stat } from "../base/files.ts";
+import type { HostFolder } from "./host-folder.ts";
 import type { Log } from "../base/log.ts";
 
 /** A save is often several writes, and chokidar drops a file's changes for 50 ms after one. */

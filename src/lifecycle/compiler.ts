@@ -1,4 +1,4 @@
-import type { PluginInstance } from "../adapter.ts";
+import type { Adapter, PluginInstance } from "../adapter.ts";
 import type { HostOptions } from "../folder/options.ts";
 import { PluginError, Refusal, summarize } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "../folder/host-folder.ts";
@@ -20,6 +20,7 @@ export interface Prepared {
 export class Compiler {
   constructor(
     private readonly folder: HostFolder,
+    private readonly adapters: readonly Adapter[],
     private readonly log: Log,
     private readonly hostOptions: () => HostOptions,
   ) {}
@@ -40,8 +41,9 @@ export class Compiler {
   /** From the files as that version read them. */
   again({ name }: Plugin, version: Version, entry = version.file?.entry): Prepared {
     const { file, options, sources } = version;
-    if (!file || entry === undefined) throw new Refusal("it has no file");
-    if (file.adapter.scripts && options.functions[0]) {
+    const adapter = this.adapters.find((each) => each === file?.kind);
+    if (!adapter || entry === undefined) throw new Refusal("it has no file");
+    if (adapter.scripts && options.functions[0]) {
       throw new PluginError({
         message: "only a native library can have functions",
         location: options.functions[0].at,
@@ -58,9 +60,7 @@ export class Compiler {
       log,
     };
     const limit = Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS);
-    const instance = meter.during(name, "being prepared", limit, () =>
-      file.adapter.prepare(source),
-    );
+    const instance = meter.during(name, "being prepared", limit, () => adapter.prepare(source));
     return { version, instance };
   }
 

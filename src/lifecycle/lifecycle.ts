@@ -6,7 +6,8 @@ import { PluginRequests } from "./plugin-requests.ts";
 import { Plugin, type Version } from "../folder/plugin.ts";
 import type { Compiler, Prepared } from "./compiler.ts";
 import { Restarts } from "./restarts.ts";
-import { Scope, type Services } from "../scope/scope.ts";
+import { Scope } from "../scope/scope.ts";
+import type { Services } from "../scope/services.ts";
 
 export interface LifecycleParts {
   readonly roster: Roster;
@@ -93,7 +94,7 @@ export class Lifecycle {
   load(target: Target): boolean {
     const { roster, compiler, services } = this.#parts;
     if (target instanceof BuiltIn) {
-      if (target.adapter) this.loadAll(roster.unlistedScripts(target.adapter));
+      if (target.kind) this.loadAll(roster.unlistedScripts(target.kind));
       return true;
     }
     const running = this.#running.get(target);

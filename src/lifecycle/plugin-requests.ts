@@ -1,13 +1,21 @@
-import { BuiltIn, type Roster } from "../folder/roster.ts";
+import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
 import { Refusal } from "../base/errors.ts";
-import type { Lifecycle } from "./lifecycle.ts";
+import type { LifecycleRequests } from "../scope/services.ts";
 import type { Log } from "../base/log.ts";
-import type { Plugin } from "../folder/plugin.ts";
+import type { Plugin, Version } from "../folder/plugin.ts";
 
-/** What a plugin may ask of the life cycle, and on what terms. */
-export class PluginRequests {
+/** The part of the life cycle that carries requests out. */
+interface Loader {
+  load(target: Target): boolean;
+  unload(target: Target): void;
+  fail(plugin: Plugin, error: unknown): void;
+  isLeaving(plugin: Plugin): boolean;
+  runningVersion(plugin: Plugin): Version | undefined;
+}
+
+export class PluginRequests implements LifecycleRequests {
   constructor(
-    private readonly lifecycle: Lifecycle,
+    private readonly lifecycle: Loader,
     private readonly roster: Roster,
     private readonly log: Log,
   ) {}
@@ -68,7 +76,7 @@ export class PluginRequests {
 
   #assertManages(plugin: Plugin): void {
     const version = this.lifecycle.runningVersion(plugin);
-    if (version?.file?.adapter.sandboxed && !version.options.manage) {
+    if (version?.file?.kind.sandboxed && !version.options.manage) {
       throw new Refusal(`it needs manage = true under [${plugin.name}] in plugins.ini`);
     }
   }

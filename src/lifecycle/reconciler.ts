@@ -1,7 +1,7 @@
 import { BuiltIn, type Roster } from "../folder/roster.ts";
 import { sameOptions } from "../folder/options.ts";
 import { Refusal, unlessRefused } from "../base/errors.ts";
-import { stat } from "../folder/host-folder.ts";
+import { stat } from "../base/files.ts";
 import type { Lifecycle } from "./lifecycle.ts";
 import type { Log } from "../base/log.ts";
 import type { Plugin } from "../folder/plugin.ts";

@@ -40,7 +40,7 @@ export class RunningPlugin {
   /** In bytes, where it is known. */
   memory(): number | undefined {
     const { memory } = this.scope;
-    if (!this.version.file?.adapter.sandboxed) return this.#instance.memory?.();
+    if (!this.version.file?.kind.sandboxed) return this.#instance.memory?.();
     return memory.measureEngine() + memory.stored();
   }
 

@@ -7,12 +7,7 @@ function row({ name, entry, state, manifest, failure, outlook }: Plugin): string
     (state === "failed" ? failure?.split("\n")[0] : undefined) ??
     (manifest ? `${manifest.name} ${manifest.version}` : "");
   const aside = state === "failed" && outlook ? `; ${outlook}` : "";
-  return [
-    name,
-    entry.file?.adapter.language ?? "?",
-    state === "idle" ? idle : state,
-    about + aside,
-  ];
+  return [name, entry.file?.kind.language ?? "?", state === "idle" ? idle : state, about + aside];
 }
 
 /** What `list` shows. */

@@ -3,7 +3,7 @@ import { ErrorStreak } from "./error-streak.ts";
 import type { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
 import type { Plugin } from "../folder/plugin.ts";
-import type { Services } from "./scope.ts";
+import type { Services } from "./services.ts";
 import type { Value } from "../base/values.ts";
 import { meter } from "./watchdog/meter.ts";
 

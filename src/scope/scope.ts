@@ -1,31 +1,15 @@
 import * as check from "./arguments.ts";
-import type { Bus } from "../bus/bus.ts";
-import type { Clock } from "../base/clock.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "../folder/options.ts";
 import { Breakdown, Refusal } from "../base/errors.ts";
-import type { Functions } from "../bus/functions.ts";
 import { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
-import { type Log, parseLevel } from "../base/log.ts";
-import type { PluginRequests } from "../lifecycle/plugin-requests.ts";
+import { parseLevel } from "../base/log.ts";
+import type { LifecycleRequests, Services } from "./services.ts";
 import { MemoryBudget } from "./memory.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 import { type Registration, Registrations } from "./registrations.ts";
 import { Runner } from "./runner.ts";
-import type { Store } from "../bus/store.ts";
-import type { Timers } from "../bus/timers.ts";
 import type { Value } from "../base/values.ts";
-
-/** What the scopes of one host share. */
-export interface Services {
-  readonly bus: Bus;
-  readonly functions: Functions;
-  readonly store: Store;
-  readonly timers: Timers;
-  readonly clock: Clock;
-  readonly log: Log;
-  nextTimerId(): number;
-}
 
 /**
  * One plugin's view of the host: the operations, with every check, for all languages. Arguments
@@ -37,7 +21,7 @@ export class Scope {
   readonly #plugin: Plugin;
   readonly #options: PluginOptions;
   readonly #services: Services;
-  readonly #requests: PluginRequests;
+  readonly #requests: LifecycleRequests;
   readonly #registrations = new Registrations();
   readonly #timers = new Map<unknown, Registration>();
   readonly #unloadHandlers: Handler[] = [];
@@ -50,13 +34,13 @@ export class Scope {
     plugin: Plugin,
     { options, file }: Omit<Version, "sources">,
     services: Services,
-    requests: PluginRequests,
+    requests: LifecycleRequests,
   ) {
     this.#plugin = plugin;
     this.#options = options;
     this.#services = services;
     this.#requests = requests;
-    this.#sandboxed = file?.adapter.sandboxed ?? false;
+    this.#sandboxed = file?.kind.sandboxed ?? false;
     this.guard = new Guard(plugin.name, options.timeout, this.fail.bind(this));
     this.#runner = new Runner(plugin, this.guard, services);
     this.memory = new MemoryBudget(options.memory, () => services.store.bytesOf(plugin));

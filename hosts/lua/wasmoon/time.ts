@@ -1,5 +1,4 @@
 import type { Pointer } from "./api.ts";
-import type { Machine } from "./machine.ts";
 
 // What Emscripten's C library leaves to JavaScript of os.date, os.time and os.clock.
 
@@ -74,7 +73,10 @@ function convert(letter: string, date: Date, offset: number): string {
   return String(conversions[letter]?.() ?? letter);
 }
 
-export function timeImports(machine: Machine): Record<string, unknown> {
+export function timeImports(machine: {
+  bytes: Buffer;
+  read(start: Pointer): string;
+}): Record<string, unknown> {
   const field = (tm: Pointer, name: string): number =>
     machine.bytes.readInt32LE(tm + 4 * FIELDS.indexOf(name));
   const readWallClock = (tm: Pointer): [number, number, number, number, number, number] => {

@@ -4,7 +4,8 @@ import path from "node:path";
 import { createAdapters } from "../../../hosts/index.ts";
 import { parseConfig, readConfigText } from "../../folder/plugins-ini.ts";
 import { unlessRefused } from "../../base/errors.ts";
-import { HostFolder, stat } from "../../folder/host-folder.ts";
+import { stat } from "../../base/files.ts";
+import { HostFolder } from "../../folder/host-folder.ts";
 import { enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
 
 export const LIBRARY_SUFFIX =

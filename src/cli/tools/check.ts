@@ -6,28 +6,30 @@ import { systemClock } from "../../base/clock.ts";
 import type { HostOptions } from "../../folder/options.ts";
 import { LiveSettings } from "../../folder/live-settings.ts";
 import { ConfigError, messageOf, Refusal, summarize } from "../../base/errors.ts";
-import { HostFolder, type PluginFile, stat } from "../../folder/host-folder.ts";
+import { stat } from "../../base/files.ts";
+import { HostFolder, type PluginFile } from "../../folder/host-folder.ts";
 import { escapeControls } from "../../base/log-format.ts";
 import { Log } from "../../base/log.ts";
 import { addRequirement } from "../../lifecycle/plugin-requests.ts";
 import type { Plugin, Version } from "../../folder/plugin.ts";
 import { Compiler } from "../../lifecycle/compiler.ts";
 import { inspectStore } from "../../bus/store-file.ts";
+import { type PluginKind, takes } from "../../folder/kind.ts";
 import { isHostFolder } from "./files.ts";
 
 type Mark = "ok" | "note" | "problem";
 type Say = (mark: Mark, message: string) => void;
 
 /** The scripts under a folder, less packages and hidden folders. */
-function scriptsUnder(directory: string, adapter: Adapter): string[] {
+function scriptsUnder(directory: string, kind: PluginKind): string[] {
   if (!stat(directory)?.isDirectory()) return [];
   return readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
     const file = path.join(directory, entry.name);
-    if (/^(\.|node_modules$)/.test(entry.name) || adapter.scripts?.ignored?.test(entry.name)) {
+    if (/^(\.|node_modules$)/.test(entry.name) || kind.scripts?.ignored?.test(entry.name)) {
       return [];
     }
-    if (entry.isDirectory()) return scriptsUnder(file, adapter);
-    return adapter.extensions.includes(path.extname(file).toLowerCase()) ? [file] : [];
+    if (entry.isDirectory()) return scriptsUnder(file, kind);
+    return takes(kind, file) ? [file] : [];
   });
 }
 
@@ -60,20 +62,20 @@ class Inspection {
   *#compile(plugin: Plugin): Generator<string> {
     const { file, options } = plugin.entry;
     // Mapping a library runs its constructors, which must not be able to take the check down.
-    if (file && !file.adapter.scripts) {
+    if (file && !file.kind.scripts) {
       plugin.entry = { ...plugin.entry, options: { ...options, isolation: "process" } };
     }
     try {
       const { version, instance } = this.compiler.latest(plugin);
       instance.dispose();
-      if (file?.adapter.scripts) this.#noteHelpers(plugin, file, version);
+      if (file?.kind.scripts) this.#noteHelpers(plugin, file, version);
     } catch (error) {
       yield summarize(error);
     }
   }
 
   /** Which ones a script imports shows only when it runs, so these are all that it could. */
-  #noteHelpers(plugin: Plugin, { adapter, location }: PluginFile, version: Version): void {
+  #noteHelpers(plugin: Plugin, { kind, location }: PluginFile, version: Version): void {
     const files = this.roster.plugins.flatMap(({ entry }) => entry.file ?? []);
     const isTaken = (script: string): boolean =>
       files.some(
@@ -81,8 +83,8 @@ class Inspection {
           file.entry === script ||
           (file.location !== location && script.startsWith(file.location + path.sep)),
       );
-    const folders = [location, this.folder.scriptFolder(adapter)];
-    for (const helper of folders.flatMap((each) => scriptsUnder(each, adapter))) {
+    const folders = [location, this.folder.scriptFolder(kind)];
+    for (const helper of folders.flatMap((each) => scriptsUnder(each, kind))) {
       if (isTaken(helper)) continue;
       const ways = this.#helpers.get(helper) ?? new Map<string, () => void>();
       ways.set(version.options.engine, () => {
@@ -122,8 +124,13 @@ class Inspection {
   }
 }
 
-function describeHost(folder: HostFolder, options: HostOptions, say: Say): void {
-  for (const adapter of folder.adapters) {
+function describeHost(
+  folder: HostFolder,
+  adapters: readonly Adapter[],
+  options: HostOptions,
+  say: Say,
+): void {
+  for (const adapter of adapters) {
     try {
       if (adapter.describeEngine) {
         say("ok", `${adapter.language}: ${adapter.describeEngine(folder, options)}`);
@@ -164,11 +171,11 @@ export function check(root: string, adapters: readonly Adapter[]): number {
       );
     }
     const { hostOptions } = new LiveSettings(folder, roster, logAs("problem"));
-    describeHost(folder, hostOptions, say);
+    describeHost(folder, adapters, hostOptions, say);
     const inspection = new Inspection(
       folder,
       roster,
-      new Compiler(folder, logAs("note"), () => hostOptions),
+      new Compiler(folder, adapters, logAs("note"), () => hostOptions),
       say,
     );
     for (const plugin of roster.startOrder) {

@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { stat } from "../../folder/host-folder.ts";
+import { stat } from "../../base/files.ts";
 import { packageFile } from "../../base/lazy.ts";
 
 /** A tool cannot do what was asked, and says why. */

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { stat } from "../../folder/host-folder.ts";
+import { stat } from "../../base/files.ts";
 import { createFile, packageFolder, shown } from "./files.ts";
 
 /** Copied for editors, so that their settings hold no path to this installation. */

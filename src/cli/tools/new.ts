@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { RESERVED_SECTIONS } from "../../folder/plugins-ini.ts";
 import { messageOf } from "../../base/errors.ts";
-import { stat } from "../../folder/host-folder.ts";
+import { stat } from "../../base/files.ts";
 import { build, LIBRARY_SUFFIX } from "./build.ts";
 import { createFile, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
 import { withListing } from "./ini-edit.ts";
