@@ -20,10 +20,4 @@ export default defineConfig(
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
     },
   },
-  {
-    // The core knows no language.
-    files: ["src/**/*.ts"],
-    ignores: ["src/{cli,embed,tools}/**"],
-    rules: { "no-restricted-imports": ["error", { patterns: ["**/hosts/**"] }] },
-  },
 );

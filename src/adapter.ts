@@ -1,3 +1,4 @@
+// The one door through which hosts/ sees the core: what an adapter is, and all that it may use.
 import type { HostOptions, PluginOptions } from "./folder/options.ts";
 import type { HostFolder } from "./folder/host-folder.ts";
 import type { PluginKind } from "./folder/kind.ts";
@@ -47,3 +48,45 @@ export interface PluginInstance {
   /** Frees the instance, started or not. None of its code is on the call stack. */
   dispose(): void;
 }
+
+export { LONGEST_TIMEOUT } from "./base/clock.ts";
+export {
+  ArgumentError,
+  Breakdown,
+  type Failure,
+  failureOf,
+  LateLoadError,
+  messageOf,
+  PluginError,
+  Refusal,
+  summarize,
+  TIMED_OUT,
+} from "./base/errors.ts";
+export { CString, exitAtOnce, ffi, ownSymbols } from "./base/ffi.ts";
+export { stat } from "./base/files.ts";
+export { lazy, packageFile, versionOf } from "./base/lazy.ts";
+export { MIB, VALUE_LIMIT } from "./base/limits.ts";
+export type { Level, Log } from "./base/log.ts";
+export { decodeAs } from "./base/text.ts";
+export {
+  Data,
+  Foreign,
+  MAX_NESTING,
+  parseJson,
+  parseValue,
+  toJson,
+  toJsonList,
+  TOO_DEEP,
+  TOO_LARGE,
+  toText,
+  toValue,
+  type Value,
+} from "./base/values.ts";
+export type { HostFolder } from "./folder/host-folder.ts";
+export type { HostOptions, Prototype } from "./folder/options.ts";
+export type { Sources } from "./folder/sources.ts";
+export { formatDuration, Guard, timeLimit } from "./scope/guard.ts";
+export { Handler, HandlerTable, type PluginFunction } from "./scope/handler.ts";
+export type { MemoryBudget } from "./scope/memory.ts";
+export type { Scope } from "./scope/scope.ts";
+export { meter } from "./scope/watchdog/meter.ts";

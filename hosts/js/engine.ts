@@ -1,5 +1,4 @@
-import { messageOf } from "../../src/base/errors.ts";
-import { lazy, versionOf } from "../../src/base/lazy.ts";
+import { lazy, messageOf, versionOf } from "../../src/adapter.ts";
 import { enlargeTimerStack } from "./timer-stack.ts";
 
 // The part of isolated-vm that we use, which its majors share. Its own types are not always there:

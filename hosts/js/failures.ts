@@ -1,5 +1,5 @@
 import querystring from "node:querystring";
-import { messageOf, PluginError } from "../../src/base/errors.ts";
+import { messageOf, PluginError } from "../../src/adapter.ts";
 
 /** The file name of our own modules inside the isolate starts with this. */
 export const OWN_PREFIX = "plugbus:";

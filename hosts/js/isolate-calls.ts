@@ -1,9 +1,15 @@
 import { format } from "node:util";
-import { LONGEST_TIMEOUT } from "../../src/base/clock.ts";
-import { Breakdown, failureOf, LateLoadError, TIMED_OUT } from "../../src/base/errors.ts";
-import type { PluginFunction } from "../../src/scope/handler.ts";
-import type { Scope } from "../../src/scope/scope.ts";
-import { toJsonList, toText } from "../../src/base/values.ts";
+import {
+  Breakdown,
+  failureOf,
+  LateLoadError,
+  LONGEST_TIMEOUT,
+  type PluginFunction,
+  type Scope,
+  TIMED_OUT,
+  toJsonList,
+  toText,
+} from "../../src/adapter.ts";
 import type { Operation } from "../shared/perform.ts";
 import { decodeValue, type Encoded, OperationServer } from "../shared/operation-server.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";

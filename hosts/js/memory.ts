@@ -1,6 +1,5 @@
 import { performance } from "node:perf_hooks";
-import { lazy } from "../../src/base/lazy.ts";
-import { MIB } from "../../src/base/limits.ts";
+import { lazy, MIB } from "../../src/adapter.ts";
 import { type Isolate, isolatedVm, type Reference } from "./engine.ts";
 
 /**

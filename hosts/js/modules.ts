@@ -1,9 +1,13 @@
 import { readFileSync } from "node:fs";
 import { isBuiltin, type SourceMap } from "node:module";
 import path from "node:path";
-import type { Adapter, PluginSource } from "../../src/adapter.ts";
-import { messageOf, PluginError } from "../../src/base/errors.ts";
-import { packageFile } from "../../src/base/lazy.ts";
+import {
+  type Adapter,
+  messageOf,
+  packageFile,
+  PluginError,
+  type PluginSource,
+} from "../../src/adapter.ts";
 import type { Isolate, Module } from "./engine.ts";
 import { escapeFileName, OWN_PREFIX } from "./failures.ts";
 import { type Bundle, bundleOf, facadeFor, findPackageHome, SANDBOX } from "./packages.ts";

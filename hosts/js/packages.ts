@@ -1,8 +1,6 @@
 import { isBuiltin } from "node:module";
 import path from "node:path";
-import type { PluginSource } from "../../src/adapter.ts";
-import { messageOf } from "../../src/base/errors.ts";
-import type { Sources } from "../../src/folder/sources.ts";
+import { messageOf, type PluginSource, type Sources } from "../../src/adapter.ts";
 import { esbuild, firstMessage, TARGET } from "./typescript.ts";
 
 export const SANDBOX =

@@ -1,6 +1,11 @@
-import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts";
-import { messageOf, PluginError } from "../../src/base/errors.ts";
-import type { Scope } from "../../src/scope/scope.ts";
+import {
+  type Adapter,
+  messageOf,
+  PluginError,
+  type PluginInstance,
+  type PluginSource,
+  type Scope,
+} from "../../src/adapter.ts";
 import { IsolateCalls } from "./isolate-calls.ts";
 import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";

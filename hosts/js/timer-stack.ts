@@ -1,5 +1,4 @@
-import { ownSymbols } from "../../src/base/ffi.ts";
-import { MIB } from "../../src/base/limits.ts";
+import { MIB, ownSymbols } from "../../src/adapter.ts";
 
 /** Address space only. It is enough for a million calls within one timeout. */
 const STACK_BYTES = 256 * MIB;

@@ -1,7 +1,6 @@
 import { SourceMap, type SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
-import { messageOf, PluginError } from "../../src/base/errors.ts";
-import { lazy } from "../../src/base/lazy.ts";
+import { lazy, messageOf, PluginError } from "../../src/adapter.ts";
 
 export const esbuild = lazy((require) => require("esbuild") as typeof Esbuild);
 

@@ -1,5 +1,12 @@
-import { VALUE_LIMIT } from "../../src/base/limits.ts";
-import { Data, Foreign, MAX_NESTING, TOO_DEEP, TOO_LARGE, toValue } from "../../src/base/values.ts";
+import {
+  Data,
+  Foreign,
+  MAX_NESTING,
+  TOO_DEEP,
+  TOO_LARGE,
+  toValue,
+  VALUE_LIMIT,
+} from "../../src/adapter.ts";
 import type { LuaThread, LuaType } from "./engine.ts";
 
 /** A key, a value, and a metatable. */

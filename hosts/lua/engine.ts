@@ -1,4 +1,4 @@
-import type { MemoryBudget } from "../../src/scope/memory.ts";
+import type { MemoryBudget } from "../../src/adapter.ts";
 
 // What the adapter needs of a Lua: its C API, with JavaScript's strings and functions.
 

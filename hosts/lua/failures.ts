@@ -1,4 +1,4 @@
-import type { Failure } from "../../src/base/errors.ts";
+import type { Failure } from "../../src/adapter.ts";
 import type { LuaThread } from "./engine.ts";
 
 const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;

@@ -1,5 +1,4 @@
-import { TIMED_OUT } from "../../src/base/errors.ts";
-import type { Scope } from "../../src/scope/scope.ts";
+import { type Scope, TIMED_OUT } from "../../src/adapter.ts";
 import { type Hook, type LuaState, OUT_OF_MEMORY } from "./engine.ts";
 import { raiseHere } from "./failures.ts";
 

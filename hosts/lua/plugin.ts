@@ -1,10 +1,17 @@
 import { readFileSync } from "node:fs";
-import type { PluginInstance } from "../../src/adapter.ts";
-import { Breakdown, type Failure, PluginError, summarize } from "../../src/base/errors.ts";
-import { type Handler, HandlerTable } from "../../src/scope/handler.ts";
-import { lazy, packageFile } from "../../src/base/lazy.ts";
-import type { Scope } from "../../src/scope/scope.ts";
-import type { Value } from "../../src/base/values.ts";
+import {
+  Breakdown,
+  type Failure,
+  type Handler,
+  HandlerTable,
+  lazy,
+  packageFile,
+  PluginError,
+  type PluginInstance,
+  type Scope,
+  summarize,
+  type Value,
+} from "../../src/adapter.ts";
 import { type Operation, OPERATIONS, perform } from "../shared/perform.ts";
 import { LuaData } from "./data.ts";
 import type { HostFunction, LuaState, LuaThread } from "./engine.ts";

@@ -1,6 +1,5 @@
-import { lazy } from "../../src/base/lazy.ts";
+import { ffi, lazy } from "../../src/adapter.ts";
 import type { Signature } from "../shared/c-callbacks.ts";
-import { ffi } from "../../src/base/ffi.ts";
 
 // The binary interface, as api/plugin_api.h declares it.
 

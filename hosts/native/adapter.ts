@@ -1,5 +1,4 @@
-import type { Adapter } from "../../src/adapter.ts";
-import { ffi } from "../../src/base/ffi.ts";
+import { type Adapter, ffi } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import { prepareLibrary } from "./instance.ts";
 import { deleteCopiesOf } from "./library.ts";

@@ -1,4 +1,4 @@
-import { CString, ffi } from "../../src/base/ffi.ts";
+import { CString, ffi } from "../../src/adapter.ts";
 
 const FIRST_SWEEP = 64;
 

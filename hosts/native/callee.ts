@@ -1,7 +1,12 @@
-import { type Handler, HandlerTable, type PluginFunction } from "../../src/scope/handler.ts";
-import { Refusal } from "../../src/base/errors.ts";
-import { toJsonList, type Value } from "../../src/base/values.ts";
-import { ffi } from "../../src/base/ffi.ts";
+import {
+  ffi,
+  type Handler,
+  HandlerTable,
+  type PluginFunction,
+  Refusal,
+  toJsonList,
+  type Value,
+} from "../../src/adapter.ts";
 import { types } from "./abi.ts";
 
 type Outcome = { value: unknown } | { error: string };

@@ -1,6 +1,5 @@
-import { lazy } from "../../src/base/lazy.ts";
+import { ffi, lazy } from "../../src/adapter.ts";
 import { type Callback, CallbackPool, type CallbackSet } from "../shared/c-callbacks.ts";
-import { ffi } from "../../src/base/ffi.ts";
 import { failureResult, HOST_TABLE, SIGNATURES, type Slot, SLOTS } from "./abi.ts";
 
 const TWELVE = Object.keys(HOST_TABLE).length;

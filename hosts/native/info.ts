@@ -1,4 +1,4 @@
-import { ffi } from "../../src/base/ffi.ts";
+import { ffi } from "../../src/adapter.ts";
 import { ABI_VERSION, DEPENDENCY_OPTIONAL, MAX_DEPENDENCIES, types } from "./abi.ts";
 
 export interface Dependency {

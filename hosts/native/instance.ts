@@ -1,5 +1,4 @@
-import type { PluginInstance } from "../../src/adapter.ts";
-import type { Prototype } from "../../src/folder/options.ts";
+import type { PluginInstance, Prototype } from "../../src/adapter.ts";
 import { Library } from "./library.ts";
 import { EXPORTS, NativePlugin } from "./plugin.ts";
 import type { NativeScope } from "./slots.ts";

@@ -1,6 +1,5 @@
-import type { PluginInstance } from "../../src/adapter.ts";
+import { exitAtOnce, ffi, type PluginInstance } from "../../src/adapter.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
-import { exitAtOnce, ffi } from "../../src/base/ffi.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
 import { explainMissingExports } from "./diagnosis.ts";
 import { HostTables } from "./host-tables.ts";

@@ -1,8 +1,12 @@
-import type { Prototype } from "../../src/folder/options.ts";
-import { messageOf, PluginError } from "../../src/base/errors.ts";
-import { Handler } from "../../src/scope/handler.ts";
-import { toJson, type Value } from "../../src/base/values.ts";
-import { ffi } from "../../src/base/ffi.ts";
+import {
+  ffi,
+  Handler,
+  messageOf,
+  PluginError,
+  type Prototype,
+  toJson,
+  type Value,
+} from "../../src/adapter.ts";
 import { explainMissingExports } from "./diagnosis.ts";
 import type { Library } from "./library.ts";
 

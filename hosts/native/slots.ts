@@ -1,19 +1,20 @@
-import { ArgumentError, messageOf } from "../../src/base/errors.ts";
 import {
+  ArgumentError,
   Data,
   Foreign,
+  messageOf,
   parseJson,
   parseValue,
+  type Scope,
   toJson,
   toText,
   toValue,
-} from "../../src/base/values.ts";
+} from "../../src/adapter.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
 import { type Operation, perform } from "../shared/perform.ts";
 import { INHERITED_PRIORITY, type Slot } from "./abi.ts";
 import { BorrowedStrings } from "./borrowed.ts";
 import { Callee } from "./callee.ts";
-import type { Scope } from "../../src/scope/scope.ts";
 
 /** The part of a scope that also exists in a child process. */
 export type NativeScope = Pick<Scope, Operation | "name" | "guard" | "report">;

@@ -1,9 +1,12 @@
 import { Worker } from "node:worker_threads";
-import type { PluginSource } from "../../src/adapter.ts";
-import { Breakdown } from "../../src/base/errors.ts";
-import { formatDuration, timeLimit } from "../../src/scope/guard.ts";
-import { packageFile } from "../../src/base/lazy.ts";
-import { meter } from "../../src/scope/watchdog/meter.ts";
+import {
+  Breakdown,
+  formatDuration,
+  meter,
+  packageFile,
+  type PluginSource,
+  timeLimit,
+} from "../../src/adapter.ts";
 import type { HostSide, Transport } from "../shared/json-engine.ts";
 import { Mailbox } from "./mailbox.ts";
 import type { Report } from "./supervisor.ts";

@@ -4,8 +4,7 @@ import type { ChildProcess } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import { workerData } from "node:worker_threads";
-import { messageOf } from "../../src/base/errors.ts";
-import type { Level } from "../../src/base/log.ts";
+import { type Level, messageOf } from "../../src/adapter.ts";
 import { Mailbox, type MailboxEnd } from "./mailbox.ts";
 
 /** What a supervisor tells the host. The host's own letters are messages for the child. */

@@ -1,8 +1,12 @@
 import { constants } from "node:os";
-import type { Adapter, PluginInstance, PluginSource } from "../../src/adapter.ts";
-import type { HostOptions } from "../../src/folder/options.ts";
-import type { HostFolder } from "../../src/folder/host-folder.ts";
-import type { Log } from "../../src/base/log.ts";
+import type {
+  Adapter,
+  HostFolder,
+  HostOptions,
+  Log,
+  PluginInstance,
+  PluginSource,
+} from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import type { Files, JsonEngine } from "../shared/json-engine.ts";
 import { embed, whyNotEmbeddable } from "./embedded.ts";

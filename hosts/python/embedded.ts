@@ -1,9 +1,8 @@
 import path from "node:path";
 import { isMainThread } from "node:worker_threads";
 import type { LibraryHandle } from "koffi";
-import { packageFile } from "../../src/base/lazy.ts";
+import { CString, ffi, packageFile } from "../../src/adapter.ts";
 import { CallbackPool } from "../shared/c-callbacks.ts";
-import { CString, ffi } from "../../src/base/ffi.ts";
 import { type HostSide, type Transport, JsonEngine, type Run } from "../shared/json-engine.ts";
 import type { Interpreter } from "./interpreter.ts";
 

@@ -1,7 +1,6 @@
 import { spawnSync } from "node:child_process";
 import path from "node:path";
-import { stat } from "../../src/base/files.ts";
-import { packageFile } from "../../src/base/lazy.ts";
+import { packageFile, stat } from "../../src/adapter.ts";
 
 const PROBE_TIMEOUT_MS = 15_000;
 const ADVICE = "Install Python 3.9 or later, or set the option python in plugins.ini";

@@ -1,6 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import type { Sources } from "../../src/folder/sources.ts";
-import { decodeAs } from "../../src/base/text.ts";
+import { decodeAs, type Sources } from "../../src/adapter.ts";
 
 /** PEP 263: a comment on the first or second line may name the file's encoding. */
 const CODING = /^(?:[ \t\f]*(?:#.*)?\r?\n)??[ \t\f]*#.*?coding[:=][ \t]*([-\w.]+)/;

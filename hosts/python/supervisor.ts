@@ -1,7 +1,7 @@
 // Holds a Python child through pythonia, which starts it on import from PYTHON_BIN.
 import processes, { type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
-import { packageFile } from "../../src/base/lazy.ts";
+import { packageFile } from "../../src/adapter.ts";
 import { mailbox, supervise } from "../process/supervisor.ts";
 
 /** pythonia's own types leave out `com`, and do not compile under strict options. */

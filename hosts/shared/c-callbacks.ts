@@ -1,5 +1,5 @@
 import type { TypeObject } from "koffi";
-import { ffi } from "../../src/base/ffi.ts";
+import { ffi } from "../../src/adapter.ts";
 
 export type Signature = readonly [result: string, ...parameters: string[]];
 export type Callback = (...args: never[]) => unknown;

@@ -1,7 +1,11 @@
-import { Breakdown, type Failure, PluginError } from "../../src/base/errors.ts";
-import type { PluginFunction } from "../../src/scope/handler.ts";
-import type { Scope } from "../../src/scope/scope.ts";
-import { toText } from "../../src/base/values.ts";
+import {
+  Breakdown,
+  type Failure,
+  PluginError,
+  type PluginFunction,
+  type Scope,
+  toText,
+} from "../../src/adapter.ts";
 import type { Operation } from "./perform.ts";
 import {
   decodeValue,

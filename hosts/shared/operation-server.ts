@@ -1,7 +1,13 @@
-import { ArgumentError, summarize } from "../../src/base/errors.ts";
-import { HandlerTable, type PluginFunction } from "../../src/scope/handler.ts";
-import type { Scope } from "../../src/scope/scope.ts";
-import { Data, Foreign, parseValue } from "../../src/base/values.ts";
+import {
+  ArgumentError,
+  Data,
+  Foreign,
+  HandlerTable,
+  parseValue,
+  type PluginFunction,
+  type Scope,
+  summarize,
+} from "../../src/adapter.ts";
 import { type Operation, perform } from "./perform.ts";
 
 /** An argument, from an engine that can hand over only plain values. */

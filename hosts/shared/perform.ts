@@ -1,5 +1,4 @@
-import { Handler } from "../../src/scope/handler.ts";
-import type { Scope } from "../../src/scope/scope.ts";
+import { Handler, type Scope } from "../../src/adapter.ts";
 
 /** The methods of a Scope that an engine may call for its plugin. */
 export const OPERATIONS = [

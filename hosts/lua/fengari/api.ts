@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";
-import { lazy } from "../../../src/base/lazy.ts";
+import { lazy } from "../../../src/adapter.ts";
 
 // fengari ships no types. These cover the part of Lua's C API that the adapter uses.
 

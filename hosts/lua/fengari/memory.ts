@@ -1,5 +1,5 @@
 import { getHeapStatistics } from "node:v8";
-import type { MemoryBudget } from "../../../src/scope/memory.ts";
+import type { MemoryBudget } from "../../../src/adapter.ts";
 import { OUT_OF_MEMORY } from "../engine.ts";
 import type { State } from "./api.ts";
 

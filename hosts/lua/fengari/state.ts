@@ -1,6 +1,4 @@
-import { messageOf } from "../../../src/base/errors.ts";
-import { versionOf } from "../../../src/base/lazy.ts";
-import type { MemoryBudget } from "../../../src/scope/memory.ts";
+import { type MemoryBudget, messageOf, versionOf } from "../../../src/adapter.ts";
 import {
   type Hook,
   type HostFunction,

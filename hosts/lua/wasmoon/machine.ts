@@ -1,6 +1,5 @@
 import { readFileSync } from "node:fs";
-import { Breakdown, messageOf } from "../../../src/base/errors.ts";
-import { lazy } from "../../../src/base/lazy.ts";
+import { Breakdown, lazy, messageOf } from "../../../src/adapter.ts";
 import { readText, writeText } from "../text.ts";
 import { type Exports, type Imports, type Pointer, wasm } from "./api.ts";
 import { timeImports } from "./time.ts";

@@ -1,5 +1,4 @@
-import { MIB } from "../../../src/base/limits.ts";
-import type { MemoryBudget } from "../../../src/scope/memory.ts";
+import { type MemoryBudget, MIB } from "../../../src/adapter.ts";
 import type { Machine } from "./machine.ts";
 
 /** Between two checks, making a string or growing a table can take it twice, beside the garbage. */

@@ -1,5 +1,4 @@
-import { versionOf } from "../../../src/base/lazy.ts";
-import type { MemoryBudget } from "../../../src/scope/memory.ts";
+import { type MemoryBudget, versionOf } from "../../../src/adapter.ts";
 import {
   type Hook,
   type HostFunction,

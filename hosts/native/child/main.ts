@@ -1,9 +1,6 @@
 // The child process of one native plugin. It runs the native adapter against a scope in the host.
 import { Worker } from "node:worker_threads";
-import type { Prototype } from "../../../src/folder/options.ts";
-import { failureOf } from "../../../src/base/errors.ts";
-import { ownSymbols } from "../../../src/base/ffi.ts";
-import type { Value } from "../../../src/base/values.ts";
+import { failureOf, ownSymbols, type Prototype, type Value } from "../../../src/adapter.ts";
 import { type LibraryInstance, prepareLibrary } from "../instance.ts";
 import { decodeValue, encodeValue, type Encoded } from "../../shared/operation-server.ts";
 import { ScopeProxy } from "./scope-proxy.ts";

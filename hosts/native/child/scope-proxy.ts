@@ -1,7 +1,4 @@
-import { failureOf, Refusal } from "../../../src/base/errors.ts";
-import { Guard } from "../../../src/scope/guard.ts";
-import { Handler } from "../../../src/scope/handler.ts";
-import { Data } from "../../../src/base/values.ts";
+import { Data, failureOf, Guard, Handler, Refusal } from "../../../src/adapter.ts";
 import type { NativeScope } from "../slots.ts";
 import { OPERATIONS } from "../../shared/perform.ts";
 import { encodeValue, type Encoded, type Reply } from "../../shared/operation-server.ts";

@@ -1,7 +1,7 @@
 // Holds a Node child that runs one native plugin.
 import { spawn } from "node:child_process";
 import type { Duplex } from "node:stream";
-import { packageFile } from "../../../src/base/lazy.ts";
+import { packageFile } from "../../../src/adapter.ts";
 import { onMessages } from "../../process/lines.ts";
 import { mailbox, supervise } from "../../process/supervisor.ts";
 
