@@ -1,3 +1,4 @@
+// Times Lua code that only computes, on each engine.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import path from "node:path";

@@ -1,3 +1,4 @@
+// Measures the start, the memory and the idle wake-ups of a host.
 import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";

@@ -1,3 +1,5 @@
+// Times pieces of work against each other, and checks that each was done.
+
 const ROUNDS = 61;
 const ROUND_MS = 5;
 /** For work that takes far longer than a round. */

@@ -1,3 +1,4 @@
+// Times one event between each pair of languages.
 import { HOST_DEFAULTS } from "../src/folder/options.ts";
 import { lazy } from "../src/base/lazy.ts";
 import { into, outOf } from "./bare/crossing.ts";

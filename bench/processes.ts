@@ -1,3 +1,4 @@
+// Times events to plugins in child processes.
 import { spawn } from "node:child_process";
 import { createRequire } from "node:module";
 import path from "node:path";

@@ -1,3 +1,5 @@
+// Prints figures as Markdown tables.
+
 export function duration(nanoseconds: number | undefined): string {
   if (nanoseconds === undefined) return "";
   if (nanoseconds < 999.5) return `${nanoseconds.toFixed(0)} ns`;

@@ -1,3 +1,4 @@
+// Measures how time grows with handlers, subscriptions and timers.
 import { createManualClock, type Host } from "../src/embed/index.ts";
 import { compare, type Work } from "./measure.ts";
 import { atMost, duration, startTable } from "./report.ts";

@@ -1,3 +1,4 @@
+// Runs the same events as signals in WeeChat, for comparison.
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { openSync, readSync, writeSync } from "node:fs";
 import path from "node:path";

@@ -1,3 +1,4 @@
+// The scratch host folder in which the benchmark runs.
 import { execFileSync } from "node:child_process";
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";

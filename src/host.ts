@@ -1,3 +1,4 @@
+// Puts the rooms together for one host folder. It knows no language, terminal or signal.
 import type { Adapter } from "./adapter.ts";
 import { Bus } from "./bus/bus.ts";
 import { Cascade } from "./bus/cascade.ts";
@@ -55,7 +56,6 @@ export interface HostSetup {
   readonly watch?: boolean;
 }
 
-/** Puts the parts together for one host folder. It knows no language, terminal or signal. */
 export class Host {
   readonly log: Log;
   readonly bus: Bus;

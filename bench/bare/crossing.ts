@@ -1,3 +1,4 @@
+// What is timed of an engine without plugbus: a call into it, and a call out of it.
 import type { Work } from "../measure.ts";
 
 /** An engine with no bus: a name and a payload cross as text, and the other side counts them. */

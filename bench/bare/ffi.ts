@@ -1,3 +1,4 @@
+// Bare crossings into C and Python.
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { ffi, ownSymbols } from "../../src/base/ffi.ts";

@@ -1,3 +1,4 @@
+// Bare crossings into an isolate.
 import { isolatedVm } from "../../hosts/js/engine.ts";
 import { type BareEngine, receive } from "./crossing.ts";
 

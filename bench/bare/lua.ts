@@ -1,3 +1,4 @@
+// Bare crossings into both Lua engines.
 import { createRequire } from "node:module";
 import type { Bytes, Fengari, State } from "../../hosts/lua/fengari/api.ts";
 import { Machine } from "../../hosts/lua/wasmoon/machine.ts";

@@ -1,3 +1,4 @@
+/* The C side of the bare crossings. */
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>

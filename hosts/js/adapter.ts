@@ -1,3 +1,4 @@
+// The adapter for JavaScript and TypeScript.
 import type { Adapter } from "../../src/adapter.ts";
 import { describeEngine } from "./engine.ts";
 import { JsPlugin } from "./plugin.ts";

@@ -1,3 +1,4 @@
+// Loads the isolated-vm that fits this Node.
 import { lazy, messageOf, versionOf } from "../../src/adapter.ts";
 import { enlargeTimerStack } from "./timer-stack.ts";
 

@@ -1,3 +1,4 @@
+// Turns what an isolate throws into an error with the plugin's file and line.
 import querystring from "node:querystring";
 import { messageOf, PluginError } from "../../src/adapter.ts";
 

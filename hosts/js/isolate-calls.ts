@@ -1,3 +1,4 @@
+// The calls between a started plugin and the host. The other end is guest/host-calls.ts.
 import { format } from "node:util";
 import {
   Breakdown,
@@ -23,7 +24,6 @@ const ALLOCATION_FAILED = /^RangeError: (.* allocation failed|Invalid string len
 const LATE_SERVICE_MS = 50;
 const OUT_OF_TIME = { refused: TIMED_OUT, badArgument: false };
 
-/** The calls between a started plugin and the host. The other end is guest/host-calls.ts. */
 export class IsolateCalls {
   readonly #scope: Scope;
   readonly #isolate: Isolate;

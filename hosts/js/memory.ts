@@ -1,3 +1,4 @@
+// The option `memory` for an isolate.
 import { performance } from "node:perf_hooks";
 import { lazy, MIB } from "../../src/adapter.ts";
 import { type Isolate, isolatedVm, type Reference } from "./engine.ts";

@@ -1,3 +1,4 @@
+// Compiles the modules of one isolate, and decides what each may import.
 import { readFileSync } from "node:fs";
 import { isBuiltin, type SourceMap } from "node:module";
 import path from "node:path";
@@ -43,7 +44,6 @@ function ownSource(name: string): string {
   return code;
 }
 
-/** Compiles the modules of one isolate, and decides what each may import. */
 export class ModuleGraph {
   readonly #modules = new Map<string, Module>();
   readonly #origins = new Map<Module, Origin>();

@@ -1,3 +1,4 @@
+// Bundles the npm packages that a plugin imports.
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import { messageOf, type PluginSource, type Sources } from "../../src/adapter.ts";

@@ -1,3 +1,4 @@
+// One plugin in a V8 isolate of its own.
 import {
   type Adapter,
   messageOf,
@@ -14,7 +15,6 @@ import { ModuleGraph } from "./modules.ts";
 
 const MISSING_EXPORT = /module '(.+)' does not provide an export named '(.+)'/;
 
-/** One plugin in a V8 isolate of its own. */
 export class JsPlugin implements PluginInstance {
   readonly #isolate: Isolate;
   readonly #graph: ModuleGraph;

@@ -1,3 +1,4 @@
+// Keeps isolated-vm's timer thread from overflowing its stack.
 import { MIB, ownSymbols } from "../../src/adapter.ts";
 
 /** Address space only. It is enough for a million calls within one timeout. */

@@ -1,3 +1,4 @@
+// Compiles TypeScript with esbuild, and maps places back to the source.
 import { SourceMap, type SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
 import { lazy, messageOf, PluginError } from "../../src/adapter.ts";

@@ -1,3 +1,4 @@
+// The adapter for Lua, on either engine.
 import type { Adapter } from "../../src/adapter.ts";
 import { fengari } from "./fengari/state.ts";
 import { LuaModules } from "./modules.ts";

@@ -1,3 +1,4 @@
+// Converts between Lua's tables and data.
 import {
   Data,
   Foreign,

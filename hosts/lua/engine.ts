@@ -1,6 +1,5 @@
-import type { MemoryBudget } from "../../src/adapter.ts";
-
 // What the adapter needs of a Lua: its C API, with JavaScript's strings and functions.
+import type { MemoryBudget } from "../../src/adapter.ts";
 
 /** By the number that `lua_type` gives. */
 export const TYPE_NAMES = [

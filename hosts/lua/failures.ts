@@ -1,3 +1,4 @@
+// Turns Lua's errors into a message, a place and a trace.
 import type { Failure } from "../../src/adapter.ts";
 import type { LuaThread } from "./engine.ts";
 

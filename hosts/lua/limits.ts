@@ -1,3 +1,4 @@
+// Stops one state's code when its time or its memory is up.
 import { type Scope, TIMED_OUT } from "../../src/adapter.ts";
 import { type Hook, type LuaState, OUT_OF_MEMORY } from "./engine.ts";
 import { raiseHere } from "./failures.ts";
@@ -5,7 +6,6 @@ import { raiseHere } from "./failures.ts";
 /** Some 50 µs of plain code, and less than a megabyte of tables. */
 const INSTRUCTIONS_PER_CHECK = 1000;
 
-/** Stops one state's code when its time or its memory is up. */
 export class LuaLimits {
   readonly #scope: Scope;
   readonly #checkMemory: () => void;

@@ -1,3 +1,4 @@
+// The Lua files that one plugin can reach.
 import path from "node:path";
 import type { Adapter, PluginSource } from "../../src/adapter.ts";
 
@@ -7,7 +8,6 @@ export interface Chunk {
   readonly code: string;
 }
 
-/** The Lua files that one plugin can reach. */
 export class LuaModules {
   constructor(
     private readonly adapter: Adapter,

@@ -1,3 +1,4 @@
+// One plugin in a Lua state of its own.
 import { readFileSync } from "node:fs";
 import {
   Breakdown,
@@ -24,7 +25,6 @@ const CALL_SLOTS = 4;
 
 const sandboxCode = lazy(() => readFileSync(packageFile("hosts/lua/sandbox.lua"), "utf8"));
 
-/** One plugin in a Lua state of its own. */
 export class LuaPlugin implements PluginInstance {
   readonly #state: LuaState;
   readonly #data: LuaData;

@@ -1,3 +1,5 @@
+// Quick conversions between strings and UTF-8.
+
 /** Up to here, a loop over ASCII is quicker than a call into Node's converters. */
 const SHORT_TEXT = 32;
 const encoder = new TextEncoder();

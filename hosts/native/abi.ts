@@ -1,7 +1,6 @@
+// The binary interface, as api/plugin_api.h declares it.
 import { ffi, lazy } from "../../src/adapter.ts";
 import type { Signature } from "../shared/c-callbacks.ts";
-
-// The binary interface, as api/plugin_api.h declares it.
 
 export const ABI_VERSION = 1;
 export const MAX_DEPENDENCIES = 128;

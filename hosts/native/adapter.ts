@@ -1,3 +1,4 @@
+// The adapter for shared libraries.
 import { type Adapter, ffi } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import { prepareLibrary } from "./instance.ts";

@@ -1,8 +1,8 @@
+// The C strings that one plugin has been handed, kept for as long as it may read them.
 import { CString, ffi } from "../../src/adapter.ts";
 
 const FIRST_SWEEP = 64;
 
-/** The C strings that one plugin has been handed, kept for as long as it may read them. */
 export class BorrowedStrings {
   readonly #load: (key: string) => string | undefined;
   readonly #values = new Map<string, CString>();

@@ -1,3 +1,4 @@
+// Calls from the host into a native plugin.
 import {
   ffi,
   type Handler,

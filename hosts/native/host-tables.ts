@@ -1,3 +1,4 @@
+// The tables of function pointers that a native plugin is handed.
 import { ffi, lazy } from "../../src/adapter.ts";
 import { type Callback, CallbackPool, type CallbackSet } from "../shared/c-callbacks.ts";
 import { failureResult, HOST_TABLE, SIGNATURES, type Slot, SLOTS } from "./abi.ts";

@@ -1,3 +1,4 @@
+// Reads what a library says of itself in `plugin_get_info`.
 import { ffi } from "../../src/adapter.ts";
 import { ABI_VERSION, DEPENDENCY_OPTIONAL, MAX_DEPENDENCIES, types } from "./abi.ts";
 

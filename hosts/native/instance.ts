@@ -1,3 +1,4 @@
+// Makes a plugin instance of a library in this process.
 import type { PluginInstance, Prototype } from "../../src/adapter.ts";
 import { Library } from "./library.ts";
 import { EXPORTS, NativePlugin } from "./plugin.ts";

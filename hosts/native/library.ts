@@ -1,3 +1,4 @@
+// Maps and unmaps private copies of libraries.
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";

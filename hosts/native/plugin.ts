@@ -1,3 +1,4 @@
+// Starts and stops a library that has the binary interface.
 import { exitAtOnce, ffi, type PluginInstance } from "../../src/adapter.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
@@ -9,7 +10,6 @@ import { createSlots, depend, type NativeScope } from "./slots.ts";
 
 export const EXPORTS = ["plugin_get_info", "plugin_init", "plugin_shutdown"];
 
-/** A library that has the binary interface. */
 export class NativePlugin implements PluginInstance {
   readonly #library: Library;
   readonly #info: PluginInfo;

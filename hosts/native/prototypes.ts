@@ -1,3 +1,4 @@
+// Makes the C functions under `[Name.functions]` callable.
 import {
   ffi,
   Handler,

@@ -1,3 +1,4 @@
+// Translates each function of the host's tables into an operation.
 import {
   ArgumentError,
   Data,

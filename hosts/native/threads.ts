@@ -1,3 +1,4 @@
+// Tells whether a library may have threads running.
 import { readdirSync } from "node:fs";
 
 /** The system's functions that start a thread, and those of libstdc++ and OpenMP. */

@@ -1,3 +1,4 @@
+// The host's end of a child process: messages, time limits and its end.
 import { Worker } from "node:worker_threads";
 import {
   Breakdown,

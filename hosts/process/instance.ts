@@ -1,3 +1,4 @@
+// Makes a plugin instance of a child process, in any language.
 import { spawnSync } from "node:child_process";
 import type { PluginInstance, PluginSource } from "../../src/adapter.ts";
 import { type Files, JsonEngine } from "../shared/json-engine.ts";

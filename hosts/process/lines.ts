@@ -1,3 +1,4 @@
+// Splits a stream into messages.
 import type { Readable } from "node:stream";
 
 /**

@@ -1,3 +1,4 @@
+// Letters between two threads, of which one may wait for them without its event loop.
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 
 /** What a thread needs to make its Mailbox. Its port has to be transferred. */
@@ -7,7 +8,6 @@ export interface MailboxEnd {
   readonly posted: Int32Array;
 }
 
-/** Letters between two threads, of which one may wait for them without its event loop. */
 export class Mailbox<In, Out> {
   constructor(private readonly end: MailboxEnd) {}
 

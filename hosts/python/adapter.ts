@@ -1,3 +1,4 @@
+// The adapter for Python, embedded or in child processes.
 import { constants } from "node:os";
 import type {
   Adapter,

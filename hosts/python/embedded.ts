@@ -1,3 +1,4 @@
+// Starts CPython inside this process.
 import path from "node:path";
 import { isMainThread } from "node:worker_threads";
 import type { LibraryHandle } from "koffi";

@@ -1,3 +1,4 @@
+// Finds the Python to use, and asks it what it is.
 import { spawnSync } from "node:child_process";
 import path from "node:path";
 import { packageFile, stat } from "../../src/adapter.ts";

@@ -1,3 +1,4 @@
+// Reads a Python file in the encoding that it declares.
 import { isUtf8 } from "node:buffer";
 import { decodeAs, type Sources } from "../../src/adapter.ts";
 

@@ -1,3 +1,4 @@
+// Function pointers through which C code calls the host.
 import type { TypeObject } from "koffi";
 import { ffi } from "../../src/adapter.ts";
 

@@ -1,3 +1,4 @@
+// The host's side of an engine that speaks JSON: Python, or a native plugin's child process.
 import {
   Breakdown,
   type Failure,
@@ -73,7 +74,6 @@ function unwrap(reply: string): unknown {
   return value;
 }
 
-/** An engine that speaks JSON: Python, or a native plugin's child process. */
 export class JsonEngine implements HostSide {
   readonly #transport: Transport;
   readonly #plugins = new Map<number, Attached>();

@@ -1,3 +1,4 @@
+// Serves operations to an engine that can hand over only plain values.
 import {
   ArgumentError,
   Data,

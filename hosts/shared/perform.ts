@@ -1,3 +1,4 @@
+// Runs an operation by its name.
 import { Handler, type Scope } from "../../src/adapter.ts";
 
 /** The methods of a Scope that an engine may call for its plugin. */

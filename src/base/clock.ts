@@ -1,3 +1,5 @@
+// The host's time.
+
 export interface Clock {
   /** Milliseconds since the epoch. */
   now(): number;

@@ -1,3 +1,5 @@
+// The kinds of error, and how they are put into words.
+
 /** What an engine knows about an error in a plugin's code. */
 export interface Failure {
   readonly message: string;

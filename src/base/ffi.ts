@@ -1,3 +1,4 @@
+// The way to C: koffi, and the process's own symbols.
 import type Koffi from "koffi";
 import { lazy } from "./lazy.ts";
 

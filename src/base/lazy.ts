@@ -1,3 +1,4 @@
+// Finds packages and our own files, and loads them only when needed.
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";

@@ -1,3 +1,5 @@
+// The fixed limits on sizes and counts.
+
 const KIB = 1024;
 export const MIB = KIB * KIB;
 

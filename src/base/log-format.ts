@@ -1,3 +1,4 @@
+// Log records as lines of text or JSON.
 import { writeSync } from "node:fs";
 import { HOST, type Level, type LogRecord } from "./log.ts";
 

@@ -1,3 +1,4 @@
+// The log and its levels.
 import type { Clock } from "./clock.ts";
 
 export type Level = "DEBUG" | "INFO" | "WARN" | "ERROR";

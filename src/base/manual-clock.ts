@@ -1,3 +1,4 @@
+// A clock that moves only when it is told to.
 import type { Clock } from "./clock.ts";
 
 interface Alarm {
@@ -5,7 +6,6 @@ interface Alarm {
   readonly wake: () => void;
 }
 
-/** A clock that moves only when it is told to. */
 export class ManualClock implements Clock {
   readonly alarms = new Set<Alarm>();
   time = 0;

@@ -1,3 +1,4 @@
+// Suggestions for a misspelt name.
 import { distance } from "fastest-levenshtein";
 
 /** The known word that is nearest to `word`, letter case aside. */

@@ -1,3 +1,5 @@
+// Tables for the terminal.
+
 /** Lines whose columns are aligned. */
 export function table(rows: readonly (readonly string[])[]): string[] {
   const width = (column: number): number =>

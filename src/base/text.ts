@@ -1,3 +1,4 @@
+// Decodes users' files, whatever their encoding.
 import { isUtf8 } from "node:buffer";
 import type iconv from "iconv-lite";
 import { lazy } from "./lazy.ts";

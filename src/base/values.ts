@@ -1,3 +1,4 @@
+// Text and data, as they travel between plugins.
 import { VALUE_LIMIT } from "./limits.ts";
 
 export const MAX_NESTING = 64;

@@ -1,3 +1,4 @@
+// Delivers events synchronously and depth first.
 import type { Cascade } from "./cascade.ts";
 import { Refusal } from "../base/errors.ts";
 import { HOST } from "../base/log.ts";
@@ -12,7 +13,6 @@ export type Tracer = (
   depth: number,
 ) => ((step: string) => void) | undefined;
 
-/** Delivers events synchronously and depth first. */
 export class Bus {
   tracer: Tracer | undefined;
   readonly #routes = new Routes();

@@ -1,3 +1,4 @@
+// Limits how deep sends and calls nest.
 import { Refusal } from "../base/errors.ts";
 
 const MAX_DEPTH = 32;

@@ -1,3 +1,4 @@
+// The functions that plugins provide for each other.
 import type { Cascade } from "./cascade.ts";
 import { messageOf, Refusal, summarize } from "../base/errors.ts";
 import { nearest } from "../base/suggest.ts";
@@ -8,7 +9,6 @@ export interface Provider {
   readonly invoke: (args: readonly Value[]) => Value;
 }
 
-/** The functions that plugins provide for each other. */
 export class Functions {
   readonly #providers = new Map<string, Provider>();
   readonly #cascade: Cascade;

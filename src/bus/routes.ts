@@ -1,3 +1,4 @@
+// Subscriptions, and the order in which they get an event.
 import type { Value } from "../base/values.ts";
 
 /** So that events with ever new names cannot fill the memory. */

@@ -1,3 +1,4 @@
+// The store in SQLite. One host at a time holds the file.
 import { closeSync, mkdirSync, openSync, readSync, realpathSync } from "node:fs";
 import path from "node:path";
 import type Libsql from "libsql";
@@ -73,7 +74,6 @@ export function inspectStore(root: string, written: string): void {
   }
 }
 
-/** The store in SQLite. One host at a time holds the file. */
 export class StoreFile implements Backing {
   readonly #shownAs: string;
   readonly #realPath: string;

@@ -1,3 +1,4 @@
+// The one map that all plugins share. Reads never touch the backing.
 import { toText, type Value } from "../base/values.ts";
 
 /** Where a durable store keeps its values. A write that throws has changed nothing. */
@@ -15,7 +16,6 @@ function sizeOf(key: string, value: Value): number {
   return ENTRY_BYTES + key.length + Buffer.byteLength(toText(value));
 }
 
-/** The one map that all plugins share. Reads never touch the backing. */
 export class Store {
   readonly #values: Map<string, Value>;
   /** Who wrote each entry, for those writers whose memory is limited. */

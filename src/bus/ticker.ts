@@ -1,7 +1,7 @@
+// Sends `tick`. A host in which nothing listens to it never wakes up for it.
 import type { Bus } from "./bus.ts";
 import type { Timers } from "./timers.ts";
 
-/** Sends `tick`. A host in which nothing listens to it never wakes up for it. */
 export class Ticker {
   #stop: (() => void) | undefined;
 

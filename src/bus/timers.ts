@@ -1,3 +1,4 @@
+// All timers of a host, behind one alarm of its clock.
 import TinyQueue from "tinyqueue";
 import type { Clock } from "../base/clock.ts";
 
@@ -15,7 +16,6 @@ function byDueTime(a: Timer, b: Timer): number {
   return a.due - b.due || a.serial - b.serial;
 }
 
-/** All timers of a host, behind one alarm of its clock. */
 export class Timers {
   readonly #clock: Clock;
   #queue = new TinyQueue<Timer>([], byDueTime);

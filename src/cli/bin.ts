@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// Where the command starts.
 import { relaunchWithFlag } from "./relaunch.ts";
 
 // isolated-vm can crash in a process that started from Node's snapshot.

@@ -1,3 +1,4 @@
+// Reads the command line.
 import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { duration } from "../folder/options.ts";

@@ -1,3 +1,4 @@
+// Starts the command again under a flag of Node.
 import { spawn } from "node:child_process";
 import { ownSymbols } from "../base/ffi.ts";
 

@@ -1,3 +1,4 @@
+// `plugbus run`: a host that owns its process, terminal and signals.
 import { createAdapters } from "../../hosts/index.ts";
 import { LONGEST_TIMEOUT } from "../base/clock.ts";
 import { ConfigError } from "../base/errors.ts";

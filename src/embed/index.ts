@@ -1,3 +1,4 @@
+// What the package exports.
 import { fileURLToPath } from "node:url";
 import { createAdapters } from "../../hosts/index.ts";
 import type { Adapter as CoreAdapter } from "../adapter.ts";

@@ -1,3 +1,4 @@
+// The operations for code in the host's own JavaScript: the program, or one of its adapters.
 import { format } from "node:util";
 import { encodeValue } from "../../hosts/js/guest/values.ts";
 import { type Operation, perform } from "../../hosts/shared/perform.ts";

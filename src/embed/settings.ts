@@ -1,3 +1,4 @@
+// Turns the options of `createHost` into sections of plugins.ini.
 import type { Section } from "../folder/ini.ts";
 import type { HostOptions } from "./types.ts";
 

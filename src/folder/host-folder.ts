@@ -1,3 +1,4 @@
+// The files of a host folder: which are plugins, and which a plugin may reach.
 import { realpathSync } from "node:fs";
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
@@ -32,7 +33,6 @@ function findIgnoringCase(base: string, relative: string): string | undefined {
   return found;
 }
 
-/** The files of a host folder: which are plugins, and which a plugin may reach. */
 export class HostFolder {
   readonly root: string;
   readonly plugins: string;

@@ -1,3 +1,4 @@
+// The syntax of an INI file: sections, settings and their lines.
 import ini from "ini";
 
 export interface Setting {

@@ -1,3 +1,4 @@
+// The last usable plugins.ini, which it keeps the roster in step with.
 import type { Roster } from "./roster.ts";
 import { assertFolder, type Config, parseConfig, readConfigText } from "./plugins-ini.ts";
 import type { Section } from "./ini.ts";
@@ -6,7 +7,6 @@ import { ConfigError } from "../base/errors.ts";
 import type { HostFolder } from "./host-folder.ts";
 import type { Log } from "../base/log.ts";
 
-/** The last usable plugins.ini, which it keeps the roster in step with. */
 export class LiveSettings {
   readonly #folder: HostFolder;
   readonly #roster: Roster;

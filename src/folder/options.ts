@@ -1,3 +1,4 @@
+// Every option of plugins.ini, with its type and default.
 import { isDeepStrictEqual } from "node:util";
 import type { PluginKind } from "./kind.ts";
 import { MIB } from "../base/limits.ts";

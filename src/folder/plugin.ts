@@ -1,3 +1,4 @@
+// The record of one plugin, loaded or not.
 import type { PluginOptions } from "./options.ts";
 import type { PluginFile } from "./host-folder.ts";
 import type { Sources } from "./sources.ts";

@@ -1,3 +1,4 @@
+// The meaning of plugins.ini: host options, listed plugins and their sections.
 import { readFileSync } from "node:fs";
 import { ConfigError, messageOf } from "../base/errors.ts";
 import { stat } from "../base/files.ts";

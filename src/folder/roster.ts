@@ -1,3 +1,4 @@
+// The plugins that a host knows of, their names and options, and the order they start in.
 import path from "node:path";
 import type { PluginKind } from "./kind.ts";
 import { type Config, type Listing, RESERVED_SECTIONS, type Warn } from "./plugins-ini.ts";
@@ -26,7 +27,6 @@ function stem(reference: string): string {
   return path.win32.parse(reference).name.toLowerCase();
 }
 
-/** The plugins that a host knows of, their names and options, and the order they start in. */
 export class Roster {
   startOrder: Target[] = [];
   #byName = new Map<string, Plugin>();

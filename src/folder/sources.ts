@@ -1,3 +1,4 @@
+// Remembers the files that a plugin has read.
 import { readFileSync, realpathSync } from "node:fs";
 import { PluginError } from "../base/errors.ts";
 import { stat } from "../base/files.ts";

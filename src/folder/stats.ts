@@ -1,4 +1,5 @@
-/** What a plugin's handlers, timers and provided functions have cost, through all its versions. */
+// What a plugin's handlers, timers and provided functions have cost, through all its versions.
+
 export class Stats {
   calls = 0;
   /** Milliseconds, without those of the handlers and functions that they set off. */

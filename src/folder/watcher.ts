@@ -1,3 +1,4 @@
+// Notices changes to the host folder.
 import path from "node:path";
 import { messageOf } from "../base/errors.ts";
 import { stat } from "../base/files.ts";

@@ -1,3 +1,4 @@
+// Has the adapters compile plugins. Nothing here runs one, or touches one that runs.
 import type { Adapter, PluginInstance } from "../adapter.ts";
 import type { HostOptions } from "../folder/options.ts";
 import { PluginError, Refusal, summarize } from "../base/errors.ts";
@@ -16,7 +17,6 @@ export interface Prepared {
   readonly instance: PluginInstance;
 }
 
-/** Has the adapters compile plugins. Nothing here runs one, or touches one that runs. */
 export class Compiler {
   constructor(
     private readonly folder: HostFolder,

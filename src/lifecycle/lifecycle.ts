@@ -1,3 +1,4 @@
+// Loads, reloads and unloads plugins.
 import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
 import { HOST_DEFAULTS, pluginDefaults } from "../folder/options.ts";
 import { Breakdown, describe, LateLoadError, Refusal, summarize } from "../base/errors.ts";
@@ -16,7 +17,6 @@ export interface LifecycleParts {
   readonly announce: (event: string, payload: string) => void;
 }
 
-/** Loads, reloads and unloads plugins. */
 export class Lifecycle {
   /** Whether any plugin has failed since the host started. */
   sawFailure = false;

@@ -1,3 +1,4 @@
+// On what terms a plugin may depend on, load and unload another.
 import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
 import { Refusal } from "../base/errors.ts";
 import type { LifecycleRequests } from "../scope/services.ts";

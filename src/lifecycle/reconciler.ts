@@ -1,3 +1,4 @@
+// Brings the running plugins in line with the roster and their files, and touches no others.
 import { BuiltIn, type Roster } from "../folder/roster.ts";
 import { sameOptions } from "../folder/options.ts";
 import { Refusal, unlessRefused } from "../base/errors.ts";
@@ -6,7 +7,6 @@ import type { Lifecycle } from "./lifecycle.ts";
 import type { Log } from "../base/log.ts";
 import type { Plugin } from "../folder/plugin.ts";
 
-/** Brings the running plugins in line with the roster and their files, and touches no others. */
 export class Reconciler {
   /** The last reason why each plugin had to stay, so that it is said once. */
   readonly #refusals = new WeakMap<Plugin, string>();

@@ -1,3 +1,4 @@
+// Starts plugins again after a crash or a stop for a limit, waiting twice as long each time.
 import type { Clock } from "../base/clock.ts";
 import { formatDuration } from "../scope/guard.ts";
 import type { Log } from "../base/log.ts";
@@ -15,7 +16,6 @@ interface History {
   cancel: () => void;
 }
 
-/** Starts plugins again after a crash or a stop for a limit, waiting twice as long each time. */
 export class Restarts {
   readonly #records = new Map<Plugin, History>();
 

@@ -1,3 +1,4 @@
+// One instance of a plugin, from the start of its loading to the end of its unloading.
 import type { PluginInstance } from "../adapter.ts";
 import { endsWithin } from "../base/clock.ts";
 import { describe, PluginError, summarize } from "../base/errors.ts";
@@ -15,7 +16,6 @@ function addsPlace(error: unknown, earlier: unknown): boolean {
   return error instanceof PluginError && error.message.endsWith(summarize(earlier));
 }
 
-/** One instance of a plugin, from the start of its loading to the end of its unloading. */
 export class RunningPlugin {
   readonly version: Version;
   /** It is bound to go, though it may still be on the call stack. */

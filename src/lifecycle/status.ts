@@ -1,3 +1,4 @@
+// The plugins' states in words, for `list` and the line at `ready`.
 import type { Plugin } from "../folder/plugin.ts";
 import { table } from "../base/table.ts";
 

@@ -1,3 +1,4 @@
+// Checks the arguments of operations.
 import { ArgumentError, Refusal } from "../base/errors.ts";
 import { Handler } from "./handler.ts";
 import { exceeds, NAME_LIMIT, type SizeLimit, VALUE_LIMIT } from "../base/limits.ts";

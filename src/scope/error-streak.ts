@@ -1,10 +1,10 @@
+// Logs the errors of one source, and counts identical ones in a row instead of repeating them.
 import type { Clock } from "../base/clock.ts";
 import { describe } from "../base/errors.ts";
 import type { Log } from "../base/log.ts";
 
 const COUNT_EVERY_MS = 10_000;
 
-/** Logs the errors of one source, and counts identical ones in a row instead of repeating them. */
 export class ErrorStreak {
   #last: string | undefined;
   #count = 0;

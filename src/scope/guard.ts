@@ -1,3 +1,4 @@
+// The option `timeout`, and whether a plugin is on the call stack.
 import { Breakdown, PluginError, TIMED_OUT } from "../base/errors.ts";
 import { meter } from "./watchdog/meter.ts";
 

@@ -1,3 +1,4 @@
+// A plugin's functions, as the core holds them.
 import type { Value } from "../base/values.ts";
 
 /** How an adapter runs one function of a plugin. `run` and `call` throw when the function fails. */

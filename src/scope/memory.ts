@@ -1,10 +1,10 @@
+// The option `memory` for one sandboxed plugin: what its engine holds, and what it has stored.
 import { Breakdown } from "../base/errors.ts";
 import { MIB } from "../base/limits.ts";
 
 /** The engine is asked again each time the store has taken this share of the limit. */
 const MEASURE_EVERY = 1 / 16;
 
-/** The option `memory` for one sandboxed plugin: what its engine holds, and what it has stored. */
 export class MemoryBudget {
   /** For adapters to set: the bytes that the engine holds for the plugin. */
   measureEngine = (): number => 0;

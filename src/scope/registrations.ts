@@ -1,3 +1,4 @@
+// The record of what a plugin has registered, so that all of it can be undone.
 import { Refusal } from "../base/errors.ts";
 import type { Handler } from "./handler.ts";
 import { MAX_REGISTRATIONS } from "../base/limits.ts";

@@ -1,3 +1,4 @@
+// Runs one plugin's functions under its guard, counts them, and logs their errors.
 import * as check from "./arguments.ts";
 import { ErrorStreak } from "./error-streak.ts";
 import type { Guard } from "./guard.ts";
@@ -7,7 +8,6 @@ import type { Services } from "./services.ts";
 import type { Value } from "../base/values.ts";
 import { meter } from "./watchdog/meter.ts";
 
-/** Runs one plugin's functions under its guard, counts them, and logs their errors. */
 export class Runner {
   /**
    * Then none of its code runs any more, and the errors that follow from the crash are not logged.

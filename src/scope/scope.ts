@@ -1,3 +1,4 @@
+// Every rule of the operations, once for all languages.
 import * as check from "./arguments.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "../folder/options.ts";
 import { Breakdown, Refusal } from "../base/errors.ts";

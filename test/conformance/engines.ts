@@ -1,3 +1,4 @@
+// The engines of the conformance suite, and how a program becomes source for one.
 import { LIBRARY } from "../support/folder.ts";
 import { c, cpp } from "./native-engines.ts";
 import { js, lua, python } from "./script-engines.ts";

@@ -1,3 +1,5 @@
+// Spells a conformance program in C and C++.
+
 const indent = (lines) => lines.map((line) => `  ${line}`);
 
 function nativeSource(helpers, functions, main) {

@@ -1,3 +1,5 @@
+// Spells a conformance program in Python, Lua and JavaScript.
+
 const indent = (lines, by = "  ") => lines.map((line) => by + line);
 const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 const pairs = (values, spell) =>

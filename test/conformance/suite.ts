@@ -1,3 +1,4 @@
+// Runs the same cases on each engine.
 import { describe } from "vitest";
 import { startHost } from "../support/host.ts";
 import { LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts";

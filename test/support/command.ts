@@ -1,3 +1,4 @@
+// Runs the real command.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import path from "node:path";

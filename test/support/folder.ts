@@ -1,3 +1,4 @@
+// Host folders for tests, with their native plugins compiled.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";

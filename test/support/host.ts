@@ -1,3 +1,4 @@
+// Runs a host inside the test's process.
 import path from "node:path";
 import { onTestFinished } from "vitest";
 import { createAdapters } from "../../hosts/index.ts";

@@ -1,3 +1,5 @@
+//! The operations, as safe functions.
+
 use std::fmt::Display;
 use std::ptr::null;
 use std::sync::mpsc;

@@ -1,3 +1,5 @@
+//! Text and data, and the errors of operations.
+
 use std::fmt::{self, Display, Write};
 
 /// A payload, stored value, argument or result.

@@ -1,4 +1,4 @@
-// The modules of this folder run inside the isolate, where nothing of Node exists.
+// The isolate's end of the calls to and from the host. Nothing of Node exists in this folder.
 import type { Operation } from "../../shared/perform.ts";
 import type { Encoded, Reply } from "../../shared/operation-server.ts";
 import { printable } from "./printable.ts";

@@ -1,3 +1,4 @@
+// Makes the `api` object of JavaScript.
 import { ask, format } from "./host-calls.ts";
 
 export { send } from "./host-calls.ts";

@@ -1,3 +1,5 @@
+// Prepares what a plugin logs for Node's formatter.
+
 const OWN_FRAME = /\n +at .*plugbus:.*/g;
 
 /** A copy that can cross to the host: without functions, symbols or proxies. */

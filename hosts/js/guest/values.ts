@@ -1,3 +1,4 @@
+// JavaScript's values on their way to and from the host.
 import type { Encoded } from "../../shared/operation-server.ts";
 
 /** As in the host, which this code cannot import. */

@@ -1,3 +1,4 @@
+// Loads a private copy of fengari.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";

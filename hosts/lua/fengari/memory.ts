@@ -1,3 +1,4 @@
+// Estimates the memory of a fengari state.
 import { getHeapStatistics } from "node:v8";
 import type { MemoryBudget } from "../../../src/adapter.ts";
 import { OUT_OF_MEMORY } from "../engine.ts";

@@ -1,3 +1,4 @@
+// fengari as a LuaEngine.
 import { type MemoryBudget, messageOf, versionOf } from "../../../src/adapter.ts";
 import {
   type Hook,

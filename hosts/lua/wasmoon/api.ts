@@ -1,3 +1,5 @@
+// The types and layouts of wasmoon's WebAssembly.
+
 /** An address in an instance's memory. Functions have an index in its table instead. */
 export type Pointer = number;
 

@@ -1,3 +1,4 @@
+// Runs wasmoon's WebAssembly without its loader.
 import { readFileSync } from "node:fs";
 import { Breakdown, lazy, messageOf } from "../../../src/adapter.ts";
 import { readText, writeText } from "../text.ts";

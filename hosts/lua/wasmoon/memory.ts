@@ -1,3 +1,4 @@
+// The option `memory` on wasmoon.
 import { type MemoryBudget, MIB } from "../../../src/adapter.ts";
 import type { Machine } from "./machine.ts";
 

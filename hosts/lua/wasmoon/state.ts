@@ -1,3 +1,4 @@
+// wasmoon as a LuaEngine.
 import { type MemoryBudget, versionOf } from "../../../src/adapter.ts";
 import {
   type Hook,

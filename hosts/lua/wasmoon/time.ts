@@ -1,6 +1,5 @@
-import type { Pointer } from "./api.ts";
-
 // What Emscripten's C library leaves to JavaScript of os.date, os.time and os.clock.
+import type { Pointer } from "./api.ts";
 
 const MINUTE = 60_000;
 const DAY = 1440 * MINUTE;

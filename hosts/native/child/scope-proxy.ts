@@ -1,11 +1,9 @@
+// In a child process, stands in for the plugin's scope, which stays in the host with all its rules.
 import { Data, failureOf, Guard, Handler, Refusal } from "../../../src/adapter.ts";
 import type { NativeScope } from "../slots.ts";
 import { OPERATIONS } from "../../shared/perform.ts";
 import { encodeValue, type Encoded, type Reply } from "../../shared/operation-server.ts";
 
-/**
- * In a child process, stands in for the plugin's scope, which stays in the host with all its rules.
- */
 export class ScopeProxy {
   readonly operations: NativeScope;
   readonly #id: number;

@@ -1,3 +1,4 @@
+// The console's commands. Only lines from standard input come here, never an event.
 import type { CompleterResult } from "node:readline";
 import { BuiltIn } from "../../folder/roster.ts";
 import { Refusal } from "../../base/errors.ts";
@@ -39,7 +40,6 @@ function parseArguments(text: string): Value[] {
   return values;
 }
 
-/** The console's commands. Only lines from standard input come here, never an event. */
 export class Commands implements LineReader {
   readonly #host: Host;
   readonly #commands: Map<string, Command>;

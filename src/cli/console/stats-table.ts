@@ -1,3 +1,4 @@
+// The console's `stats`.
 import type { Host } from "../../host.ts";
 import { MIB } from "../../base/limits.ts";
 import { table } from "../../base/table.ts";

@@ -1,3 +1,4 @@
+// Standard input and output: log lines going out, and lines coming in, typed or piped.
 import readline from "node:readline";
 import { isatty } from "node:tty";
 import { writeFully } from "../../base/log-format.ts";
@@ -16,7 +17,6 @@ export interface LineReader {
   complete(line: string): readline.CompleterResult;
 }
 
-/** Standard input and output: log lines going out, and lines coming in, typed or piped. */
 export class Terminal {
   readonly #outputIsTerminal = isatty(STDOUT);
   readonly colour = this.#outputIsTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";

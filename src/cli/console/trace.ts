@@ -1,3 +1,4 @@
+// The console's `trace`.
 import type { Tracer } from "../../bus/bus.ts";
 import type { Log } from "../../base/log.ts";
 import { matches } from "../../bus/routes.ts";

@@ -1,3 +1,4 @@
+// `plugbus build`: compiles a native plugin.
 import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import path from "node:path";

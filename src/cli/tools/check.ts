@@ -1,3 +1,4 @@
+// `plugbus check`: finds what would go wrong, without starting a plugin.
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import type { Adapter } from "../../adapter.ts";

@@ -1,3 +1,4 @@
+// How the tools find and create files.
 import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { stat } from "../../base/files.ts";

@@ -1,3 +1,4 @@
+// Adds the tools for plugin authors to the command line.
 import { Argument, type Command, InvalidArgumentError } from "commander";
 import { createAdapters } from "../../../hosts/index.ts";
 import { messageOf } from "../../base/errors.ts";

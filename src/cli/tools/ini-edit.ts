@@ -1,3 +1,4 @@
+// Edits plugins.ini, and keeps its comments, layout and encoding.
 import iconv from "iconv-lite";
 import { readSections } from "../../folder/ini.ts";
 import { decodeText, wideEncodingOf } from "../../base/text.ts";

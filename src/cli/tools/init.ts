@@ -1,3 +1,4 @@
+// `plugbus init`: makes a host folder.
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { stat } from "../../base/files.ts";

@@ -1,3 +1,4 @@
+// `plugbus new`: adds a plugin from a template.
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { RESERVED_SECTIONS } from "../../folder/plugins-ini.ts";

@@ -1,3 +1,4 @@
+// Reads the terminal while the main thread hangs.
 import { closeSync, constants, openSync, readSync } from "node:fs";
 
 const CTRL_C = 0x03;

@@ -1,3 +1,5 @@
+// Keeps the time of whatever runs on the main thread.
+
 // The global `performance` is a getter, which costs half as much as reading the clock.
 import { performance } from "node:perf_hooks";
 import {

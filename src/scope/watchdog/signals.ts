@@ -1,3 +1,4 @@
+// Notices signals while the main thread hangs.
 import { constants } from "node:os";
 import { ffi, ownSymbols } from "../../base/ffi.ts";
 

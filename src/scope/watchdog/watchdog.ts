@@ -1,3 +1,4 @@
+// Starts the watchdog's thread.
 import { Worker } from "node:worker_threads";
 import { packageFile } from "../../base/lazy.ts";
 import { meter } from "./meter.ts";
