@@ -9,6 +9,7 @@ import {
   PluginError,
   type PluginSource,
 } from "../../src/adapter.ts";
+import { API_MODULE } from "./api-module.ts";
 import type { Isolate, Module } from "./engine.ts";
 import { escapeFileName, OWN_PREFIX } from "./failures.ts";
 import { type Bundle, bundleOf, facadeFor, findPackageHome, SANDBOX } from "./packages.ts";
@@ -35,7 +36,7 @@ function whyMissing(specifier: string): string {
   return "there is no such JavaScript file or installed package under plugins/, and the sandbox has nothing else";
 }
 
-const ownSources = new Map<string, string>();
+const ownSources = new Map([["api.js", API_MODULE]]);
 
 function ownSource(name: string): string {
   const code =
@@ -65,7 +66,8 @@ export class ModuleGraph {
 
   /** Imports the plugin, and so tells when a top level that awaits has ended. */
   entry(): Module {
-    const entry = this.#compile(`${OWN_PREFIX}entry`, 'import "plugin"; export var loaded = true;');
+    const code = 'import "api"; import "plugin"; export var loaded = true;';
+    const entry = this.#compile(`${OWN_PREFIX}entry`, code);
     this.#connect(entry, "plugin", this.#file(this.source.file));
     return entry;
   }

@@ -10,10 +10,11 @@ import {
   PluginError,
   type PluginInstance,
   type Scope,
+  snakeCase,
   summarize,
   type Value,
 } from "../../src/adapter.ts";
-import { type Operation, OPERATIONS, perform } from "../shared/perform.ts";
+import { BINDINGS, type Operation, perform } from "../shared/perform.ts";
 import { LuaData } from "./data.ts";
 import type { HostFunction, LuaState, LuaThread } from "./engine.ts";
 import { captureFailure, parseMessage, raiseHere } from "./failures.ts";
@@ -55,7 +56,11 @@ export class LuaPlugin implements PluginInstance {
     this.#state.openLibraries();
     L.compile(sandboxCode(), "=plugbus");
     L.pushTable();
-    for (const operation of OPERATIONS) this.#expose(operation, this.#operation(operation));
+    for (const { name, operation, returnsArgument } of BINDINGS) {
+      this.#expose(snakeCase(name), this.#operation(operation, returnsArgument));
+    }
+    L.pushTable();
+    this.#expose("print", this.#operation("print"));
     this.#expose("findModule", this.#findModule);
     this.#expose("mustStop", (thread) => {
       thread.pushBoolean(this.#limits.verdict !== undefined);
@@ -67,7 +72,7 @@ export class LuaPlugin implements PluginInstance {
     });
     this.#data.pushNull(L);
     L.pushNumber(Math.floor(Math.random() * 2 ** 31));
-    if (!L.protectedCall(3, 0)) throw new Error(L.toText(-1));
+    if (!L.protectedCall(4, 0)) throw new Error(L.toText(-1));
     L.setTop(0);
     this.#limits = new LuaLimits(this.#state, scope);
     this.#call(this.#main, []);
@@ -119,7 +124,7 @@ export class LuaPlugin implements PluginInstance {
     return 1;
   };
 
-  #operation(operation: Operation): HostFunction {
+  #operation(operation: Operation, returnsArgument?: number): HostFunction {
     return (L) => {
       const args = new Array<unknown>(L.top());
       for (let index = 1; index <= args.length; index++) {
@@ -137,7 +142,8 @@ export class LuaPlugin implements PluginInstance {
       } finally {
         this.#running = outer;
       }
-      this.#push(L, result);
+      if (returnsArgument === undefined) this.#push(L, result);
+      else L.pushCopy(returnsArgument + 1);
       // A loop may spend so long in the host that it seldom reaches the hook.
       const verdict = this.#limits.quickVerdict;
       return verdict === undefined ? 1 : raiseHere(L, verdict);

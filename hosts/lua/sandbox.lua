@@ -1,5 +1,5 @@
--- Runs first in each plugin's state: takes away what reaches the outside, and adds `api`.
-local host, null, seed = ...
+-- Runs first in each plugin's state: takes away what reaches the outside, and completes `api`.
+local api, host, null, seed = ...
 
 -- Kept here, so that a plugin which redefines these does not break `api`.
 local error, pairs, select, tostring, type = error, pairs, select, tostring, type
@@ -34,58 +34,25 @@ end
 
 setmetatable(null, { __metatable = false, __tostring = function() return "null" end })
 
-local api = {
-  FIRST = 0,
-  DEFAULT = 1,
-  LATER = 2,
-  null = null,
-  off = host.off,
-  send = host.send,
-  stop = host.stop,
-  call = host.call,
-  store = host.store,
-  load = host.load,
-  has = host.has,
-  remove = host.remove,
-  keys = host.keys,
-  timer = host.timer,
-  cancel = host.cancel,
-  now = host.now,
-  manifest = host.manifest,
-  dependency = host.dependency,
-  load_plugin = host.loadPlugin,
-  unload_plugin = host.unloadPlugin,
-}
+api.FIRST, api.DEFAULT, api.LATER, api.null = 0, 1, 2, null
 
-function api.on(event, handler, ...)
-  host.on(event, handler, ...)
-  return handler
-end
-
-function api.provide(name, fn)
-  host.provide(name, fn)
-  return fn
-end
+-- These take values that only Lua understands.
+local config, log = api.config, api.log
 
 function api.config(key, default)
-  return host.config(key) or default
-end
-
-function api.on_unload(handler)
-  host.onUnload(handler)
-  return handler
+  return config(key) or default
 end
 
 function api.log(level, ...)
   if select("#", ...) == 0 then
     error("log: it takes a level and a message", 2)
   end
-  host.log(level, joined(" ", ...))
+  log(level, joined(" ", ...))
 end
 
 for _, level in ipairs({ "debug", "info", "warn", "error" }) do
   api[level] = function(...)
-    host.log(level, joined(" ", ...))
+    log(level, joined(" ", ...))
   end
 end
 

@@ -1,7 +1,8 @@
 // The operations for code in the host's own JavaScript: the program, or one of its adapters.
 import { format } from "node:util";
+import { bindOperations } from "../../hosts/js/guest/bind.ts";
 import { encodeValue } from "../../hosts/js/guest/values.ts";
-import { type Operation, perform } from "../../hosts/shared/perform.ts";
+import { BINDINGS, type Operation, perform } from "../../hosts/shared/perform.ts";
 import { decodeValue } from "../../hosts/shared/operation-server.ts";
 import { messageOf, PluginError } from "../base/errors.ts";
 import { HandlerTable, type PluginFunction } from "../scope/handler.ts";
@@ -24,7 +25,6 @@ function withTrace(error: unknown): PluginError {
   });
 }
 
-/** A scope for code that runs in the host's own JavaScript: the program, or one of its adapters. */
 export function operationsOf(scope: Scope): Operations {
   const handlers = new HandlerTable<AnyFunction>();
 
@@ -52,52 +52,7 @@ export function operationsOf(scope: Scope): Operations {
     typeof value === "function"
       ? handlers.get(value as AnyFunction, () => adopt(value as AnyFunction))
       : toHost(value);
-  const forward =
-    (operation: Operation) =>
-    (...args: unknown[]) =>
-      fromHost(perform(scope, operation, args.map(encode)));
-  const returningFunction =
-    (operation: Operation, position: number) =>
-    (...args: unknown[]) => {
-      forward(operation)(...args);
-      return args[position];
-    };
-  const log = (level: unknown, ...message: unknown[]): void => {
-    scope.log(level, format(...message));
-  };
-
-  const plain = [
-    "off",
-    "send",
-    "stop",
-    "call",
-    "store",
-    "load",
-    "has",
-    "remove",
-    "keys",
-    "timer",
-    "cancel",
-    "now",
-    "manifest",
-    "dependency",
-    "loadPlugin",
-    "unloadPlugin",
-  ] as const;
-  const operations: Record<keyof Operations, AnyFunction> = {
-    ...(Object.fromEntries(plain.map((name) => [name, forward(name)])) as Record<
-      (typeof plain)[number],
-      AnyFunction
-    >),
-    on: returningFunction("on", 1),
-    provide: returningFunction("provide", 1),
-    onUnload: returningFunction("onUnload", 0),
-    config: (key, fallback) => scope.config(key) ?? fallback,
-    log,
-    debug: log.bind(undefined, "DEBUG"),
-    info: log.bind(undefined, "INFO"),
-    warn: log.bind(undefined, "WARN"),
-    error: log.bind(undefined, "ERROR"),
-  };
-  return operations as Operations;
+  const ask = (operation: Operation, ...args: unknown[]): unknown =>
+    fromHost(perform(scope, operation, args.map(encode)));
+  return bindOperations(BINDINGS, ask, (values) => format(...values)) as unknown as Operations;
 }

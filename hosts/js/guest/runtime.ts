@@ -1,5 +1,4 @@
 // Runs before the plugin: sets up its globals, and exports what the host calls.
-import api from "./api.ts";
 import { ask, format } from "./host-calls.ts";
 import { timeouts } from "./timeouts.ts";
 
@@ -14,7 +13,7 @@ function printAt(level: string): (...values: unknown[]) => void {
 
 // Ten frames may all be a package's, and leave out the plugin's own line.
 Error.stackTraceLimit = 100;
-Object.assign(globalThis, { api }, timeouts);
+Object.assign(globalThis, timeouts);
 Object.assign(console, {
   debug: printAt("DEBUG"),
   log: printAt("INFO"),

@@ -1,7 +1,7 @@
 // In a child process, stands in for the plugin's scope, which stays in the host with all its rules.
 import { Data, failureOf, Guard, Handler, Refusal } from "../../../src/adapter.ts";
 import type { NativeScope } from "../slots.ts";
-import { OPERATIONS } from "../../shared/perform.ts";
+import { SCOPE_OPERATIONS } from "../../shared/perform.ts";
 import { encodeValue, type Encoded, type Reply } from "../../shared/operation-server.ts";
 
 export class ScopeProxy {
@@ -15,7 +15,7 @@ export class ScopeProxy {
   constructor(id: number, name: string, exchange: (request: string) => string) {
     this.#id = id;
     this.#exchange = exchange;
-    const forwarded = OPERATIONS.map((operation) => [
+    const forwarded = SCOPE_OPERATIONS.map((operation) => [
       operation,
       (...args: unknown[]) => this.#ask(operation, args.map(this.#encode)),
     ]);
