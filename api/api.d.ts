@@ -38,60 +38,64 @@ declare module "api" {
   /** Unsubscribes a handler from all events, or from one. True if anything was removed. */
   export function off(handler: Handler<never>): boolean;
   export function off(event: string, handler: Handler<never>): boolean;
-  /** Runs every handler of the event. False if one called `stop()`. */
-  export function send(event: string, payload?: Value | object): boolean;
-  /** Inside a handler: the remaining handlers of this event are skipped. */
-  export function stop(): void;
-
-  /** Lets any plugin `call` a function, which must not be async. */
-  export function provide<Provided extends (...args: never[]) => unknown>(
-    name: string,
-    fn: Provided,
-  ): Provided;
-  /** The result of a provided function. Its error is thrown here. */
-  export function call<Result = Value>(name: string, ...args: (Value | object)[]): Result;
-
   /** Text from this plugin's `[Name.config]` section of plugins.ini, or the default. */
   export function config(key: string): string | undefined;
   export function config<Default>(key: string, fallback: Default): string | Default;
 
-  /** Puts a value into the map that all plugins share. */
-  export function store(key: string, value: Value | object): boolean;
-  /** The stored value, or undefined. */
-  export function load<Stored = Value>(key: string): Stored | undefined;
-  export function has(key: string): boolean;
-  /** True if the key was there. */
-  export function remove(key: string): boolean;
-  /** The keys that start with the prefix, sorted. */
-  export function keys(prefix?: string): string[];
+  /** Has a function run before this plugin is unloaded. */
+  export function onUnload<Cleanup extends () => unknown>(fn: Cleanup): Cleanup;
 
+  // Written by `npm run stubs` from the table of operations. Do not edit.
+  /** Runs every handler of the event. False if one called `stop()`. */
+  export function send(event: string, payload?: Value | object): boolean;
+  /** Inside a handler: the remaining handlers of this event are skipped. */
+  export function stop(): void;
+  /** Lets any plugin `call` a function. */
+  export function provide<Given extends (...args: never[]) => unknown>(
+    name: string,
+    fn: Given,
+  ): Given;
+  /** The result of a provided function. Its error is raised here. */
+  export function call<Result = Value>(name: string, ...args: (Value | object)[]): Result;
+  /** Puts text or data into the map that all plugins share. */
+  export function store(key: string, value: Value | object): boolean;
+  /** The stored value, if there is one. */
+  export function load<Result = Value>(key: string): Result | undefined;
+  /** Whether the key is in the store. */
+  export function has(key: string): boolean;
+  /** Takes a key out of the store. True if it was there. */
+  export function remove(key: string): boolean;
+  /** The keys of the store that start with the prefix, sorted. */
+  export function keys(prefix?: string): string[];
   /** Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`. */
   export function timer(
     ms: number,
     handler: Handler<"">,
     repeat?: boolean | { repeat?: boolean },
   ): number;
-  /** True if that was a pending timer of this plugin. */
+  /** Stops one of this plugin's timers. True if it was still pending. */
   export function cancel(id: number): boolean;
   /** Milliseconds since the epoch, by the host's clock. */
   export function now(): number;
-
+  /** Logs a line. */
   export function log(level: "DEBUG" | "INFO" | "WARN" | "ERROR", ...message: unknown[]): void;
+  /** Logs a line at the level DEBUG. */
   export function debug(...message: unknown[]): void;
+  /** Logs a line at the level INFO. */
   export function info(...message: unknown[]): void;
+  /** Logs a line at the level WARN. */
   export function warn(...message: unknown[]): void;
+  /** Logs a line at the level ERROR. */
   export function error(...message: unknown[]): void;
-
   /** Sets how the plugin shows in `list`. */
   export function manifest(name: string, version: string): void;
   /** Loads that plugin now; true if it is there. A missing required one fails this plugin. */
   export function dependency(name: string, optional?: boolean | { optional?: boolean }): boolean;
-  /** Has a function run before this plugin is unloaded. */
-  export function onUnload<Cleanup extends () => unknown>(fn: Cleanup): Cleanup;
-  /** Needs `manage = true`. True if the plugin is loaded afterwards. */
+  /** Loads a plugin. True if it is loaded afterwards. Lua and JS need `manage = true`. */
   export function loadPlugin(name: string): boolean;
-  /** Needs `manage = true`, except for the plugin itself. */
+  /** Unloads a plugin. Lua and JS need `manage = true`, except for the plugin itself. */
   export function unloadPlugin(name: string): boolean;
+  // End of the written part.
 
   import * as operations from "api";
   const api: Omit<typeof operations, "default">;

@@ -28,6 +28,22 @@ function api.on(event, handler, options) end
 ---@overload fun(handler: api.Handler): boolean
 function api.off(event, handler) end
 
+---Lets any plugin `call` a function.
+---@generic F: function
+---@param name string
+---@param fn F
+---@return F
+function api.provide(name, fn) end
+
+---Text from this plugin's `[Name.config]` section of plugins.ini, or the default.
+---@generic T
+---@param key string
+---@param default? T
+---@return string|T
+function api.config(key, default) end
+
+-- Written by `npm run stubs` from the table of operations. Do not edit.
+
 ---Runs every handler of the event. False if one called `stop()`.
 ---@param event string
 ---@param payload? api.Value
@@ -37,47 +53,34 @@ function api.send(event, payload) end
 ---Inside a handler: the remaining handlers of this event are skipped.
 function api.stop() end
 
----Lets any plugin `call` a function.
----@generic F: function
----@param name string
----@param fn F
----@return F
-function api.provide(name, fn) end
-
 ---The result of a provided function. Its error is raised here.
 ---@param name string
 ---@param ... api.Value
 ---@return any
 function api.call(name, ...) end
 
----Text from this plugin's `[Name.config]` section of plugins.ini, or the default.
----@generic T
----@param key string
----@param default? T
----@return string|T
-function api.config(key, default) end
-
----Puts a value into the map that all plugins share.
+---Puts text or data into the map that all plugins share.
 ---@param key string
 ---@param value api.Value
 ---@return boolean
 function api.store(key, value) end
 
----The stored value, or nil.
+---The stored value, if there is one.
 ---@param key string
 ---@return any
 function api.load(key) end
 
+---Whether the key is in the store.
 ---@param key string
 ---@return boolean
 function api.has(key) end
 
----True if the key was there.
+---Takes a key out of the store. True if it was there.
 ---@param key string
 ---@return boolean
 function api.remove(key) end
 
----The keys that start with the prefix, sorted.
+---The keys of the store that start with the prefix, sorted.
 ---@param prefix? string
 ---@return string[]
 function api.keys(prefix) end
@@ -86,31 +89,36 @@ function api.keys(prefix) end
 ---@param ms number
 ---@param handler api.Handler
 ---@param repeats? boolean|{ repeat?: boolean }
----@return integer id
+---@return integer
 function api.timer(ms, handler, repeats) end
 
----True if that was a pending timer of this plugin.
+---Stops one of this plugin's timers. True if it was still pending.
 ---@param id integer
 ---@return boolean
 function api.cancel(id) end
 
 ---Milliseconds since the epoch, by the host's clock.
----@return number
+---@return integer
 function api.now() end
 
+---Logs a line.
 ---@param level "DEBUG"|"INFO"|"WARN"|"ERROR"
 ---@param ... any
 function api.log(level, ...) end
 
+---Logs a line at the level DEBUG.
 ---@param ... any
 function api.debug(...) end
 
+---Logs a line at the level INFO.
 ---@param ... any
 function api.info(...) end
 
+---Logs a line at the level WARN.
 ---@param ... any
 function api.warn(...) end
 
+---Logs a line at the level ERROR.
 ---@param ... any
 function api.error(...) end
 
@@ -126,18 +134,20 @@ function api.manifest(name, version) end
 function api.dependency(name, optional) end
 
 ---Has a function run before this plugin is unloaded.
----@param fn fun()
----@return fun() fn
+---@param fn function
+---@return function
 function api.on_unload(fn) end
 
----Needs `manage = true`. True if the plugin is loaded afterwards.
+---Loads a plugin. True if it is loaded afterwards. Lua and JS need `manage = true`.
 ---@param name string
 ---@return boolean
 function api.load_plugin(name) end
 
----Needs `manage = true`, except for the plugin itself.
+---Unloads a plugin. Lua and JS need `manage = true`, except for the plugin itself.
 ---@param name string
 ---@return boolean
 function api.unload_plugin(name) end
+
+-- End of the written part.
 
 return api

@@ -80,11 +80,6 @@ def send(event: str, payload: object = "") -> bool:
 globals()["send"] = _functools.wraps(send)(_host.send)
 
 
-def stop() -> None:
-    """Inside a handler: the remaining handlers of this event are skipped."""
-    _host.ask("stop")
-
-
 @_overload
 def provide(name: str) -> _Callable[[_H], _H]: ...
 @_overload
@@ -101,11 +96,6 @@ def provide(name: str, fn: _H | _Omitted = _OMITTED) -> _H | _Callable[[_H], _H]
     return register if isinstance(fn, _Omitted) else register(fn)
 
 
-def call(name: str, *args: object) -> _Any:
-    """The result of a provided function. Its error is raised here."""
-    return _host.ask("call", name, *args)
-
-
 @_overload
 def config(key: str) -> str | None: ...
 @_overload
@@ -114,46 +104,6 @@ def config(key: str, default: object = None) -> object:
     """Text from this plugin's [Name.config] section of plugins.ini, or the default."""
     text = _host.ask("config", key)
     return default if text is None else text
-
-
-def store(key: str, value: object) -> bool:
-    """Puts text or data into the map that all plugins share."""
-    return _host.ask("store", key, value)
-
-
-def load(key: str) -> _Any:
-    """The stored value, or None."""
-    return _host.ask("load", key)
-
-
-def has(key: str) -> bool:
-    """Whether the key is in the store."""
-    return _host.ask("has", key)
-
-
-def remove(key: str) -> bool:
-    """Takes a key out of the store. True if it was there."""
-    return _host.ask("remove", key)
-
-
-def keys(prefix: str = "") -> list[str]:
-    """The keys of the store that start with the prefix, sorted."""
-    return _host.ask("keys", prefix)
-
-
-def timer(ms: float, handler: _Handler, repeat: bool = False) -> int:
-    """Runs the handler with ("timer", "") after `ms` milliseconds. Returns an id for `cancel`."""
-    return _host.ask("timer", ms, handler, repeat)
-
-
-def cancel(id: int) -> bool:
-    """Stops one of this plugin's timers. True if it was still pending."""
-    return _host.ask("cancel", id)
-
-
-def now() -> int:
-    """Milliseconds since the epoch, by the host's clock."""
-    return _host.ask("now")
 
 
 def _likeness_to_level(value: object) -> int:
@@ -193,31 +143,86 @@ def error(*message: object) -> None:
     _host.notify("log", ERROR, " ".join(map(str, message)))
 
 
+# Written by `npm run stubs` from the table of operations. Do not edit.
+
+
+def stop() -> None:
+    """Inside a handler: the remaining handlers of this event are skipped."""
+    _host.ask("stop")
+
+
+def call(name: str, *args: object) -> _Any:
+    """The result of a provided function. Its error is raised here."""
+    return _host.ask("call", name, *args)
+
+
+def store(key: str, value: object) -> bool:
+    """Puts text or data into the map that all plugins share."""
+    return _host.ask("store", key, value)
+
+
+def load(key: str) -> _Any:
+    """The stored value, if there is one."""
+    return _host.ask("load", key)
+
+
+def has(key: str) -> bool:
+    """Whether the key is in the store."""
+    return _host.ask("has", key)
+
+
+def remove(key: str) -> bool:
+    """Takes a key out of the store. True if it was there."""
+    return _host.ask("remove", key)
+
+
+def keys(prefix: str = "") -> list[str]:
+    """The keys of the store that start with the prefix, sorted."""
+    return _host.ask("keys", prefix)
+
+
+def timer(ms: float, handler: _Handler, repeat: bool = False) -> int:
+    """Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`."""
+    return _host.ask("timer", ms, handler, repeat)
+
+
+def cancel(id: int) -> bool:
+    """Stops one of this plugin's timers. True if it was still pending."""
+    return _host.ask("cancel", id)
+
+
+def now() -> int:
+    """Milliseconds since the epoch, by the host's clock."""
+    return _host.ask("now")
+
+
 def manifest(name: str, version: str) -> None:
     """Sets how the plugin shows in `list`."""
     _host.ask("manifest", name, version)
 
 
 def dependency(name: str, optional: bool = False) -> bool:
-    """Loads that plugin now. A missing required one fails this plugin; an optional one is False."""
+    """Loads that plugin now; true if it is there. A missing required one fails this plugin."""
     return _host.ask("dependency", name, optional)
 
 
 def on_unload(fn: _H) -> _H:
-    """Has a function run before this plugin is unloaded. Also a decorator."""
+    """Has a function run before this plugin is unloaded."""
     _host.ask("onUnload", fn)
     return fn
 
 
 def load_plugin(name: str) -> bool:
-    """Loads a plugin from under plugins/. True if it is loaded afterwards."""
+    """Loads a plugin. True if it is loaded afterwards. Lua and JS need `manage = true`."""
     return _host.ask("loadPlugin", name)
 
 
 def unload_plugin(name: str) -> bool:
-    """Unloads a plugin; one that is on the call stack goes when it has returned."""
+    """Unloads a plugin. Lua and JS need `manage = true`, except for the plugin itself."""
     return _host.ask("unloadPlugin", name)
 
+
+# End of the written part.
 
 # DLLPluginSystem's spellings.
 

@@ -1,5 +1,4 @@
-// What programs see of plugbus. Every name here is a promise, and none refers to the code behind
-// it.
+// What programs see of plugbus. Every name here is a promise, and none refers to the code behind.
 
 /** Text, or data. */
 export type Value =
@@ -31,29 +30,53 @@ export interface Operations {
   ): Handler<Payload>;
   off(handler: Handler<never>): boolean;
   off(event: string, handler: Handler<never>): boolean;
-  send(event: string, payload?: Value | object): boolean;
-  stop(): void;
-  provide<Provided extends (...args: never[]) => unknown>(name: string, fn: Provided): Provided;
-  call(name: string, ...args: (Value | object)[]): Value;
   config(key: string, fallback?: string): string | undefined;
-  store(key: string, value: Value | object): boolean;
-  load(key: string): Value | undefined;
-  has(key: string): boolean;
-  remove(key: string): boolean;
-  keys(prefix?: string): string[];
-  timer(ms: number, handler: Handler<"">, repeat?: boolean | { repeat?: boolean }): number;
-  cancel(id: number): boolean;
-  now(): number;
-  log(level: Level, ...message: unknown[]): void;
-  debug(...message: unknown[]): void;
-  info(...message: unknown[]): void;
-  warn(...message: unknown[]): void;
-  error(...message: unknown[]): void;
-  manifest(name: string, version: string): void;
-  dependency(name: string, optional?: boolean | { optional?: boolean }): boolean;
   onUnload<Cleanup extends () => unknown>(fn: Cleanup): Cleanup;
+
+  // Written by `npm run stubs` from the table of operations. Do not edit.
+  /** Runs every handler of the event. False if one called `stop()`. */
+  send(event: string, payload?: Value | object): boolean;
+  /** Inside a handler: the remaining handlers of this event are skipped. */
+  stop(): void;
+  /** Lets any plugin `call` a function. */
+  provide<Given extends (...args: never[]) => unknown>(name: string, fn: Given): Given;
+  /** The result of a provided function. Its error is raised here. */
+  call(name: string, ...args: (Value | object)[]): Value;
+  /** Puts text or data into the map that all plugins share. */
+  store(key: string, value: Value | object): boolean;
+  /** The stored value, if there is one. */
+  load(key: string): Value | undefined;
+  /** Whether the key is in the store. */
+  has(key: string): boolean;
+  /** Takes a key out of the store. True if it was there. */
+  remove(key: string): boolean;
+  /** The keys of the store that start with the prefix, sorted. */
+  keys(prefix?: string): string[];
+  /** Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`. */
+  timer(ms: number, handler: Handler<"">, repeat?: boolean | { repeat?: boolean }): number;
+  /** Stops one of this plugin's timers. True if it was still pending. */
+  cancel(id: number): boolean;
+  /** Milliseconds since the epoch, by the host's clock. */
+  now(): number;
+  /** Logs a line. */
+  log(level: "DEBUG" | "INFO" | "WARN" | "ERROR", ...message: unknown[]): void;
+  /** Logs a line at the level DEBUG. */
+  debug(...message: unknown[]): void;
+  /** Logs a line at the level INFO. */
+  info(...message: unknown[]): void;
+  /** Logs a line at the level WARN. */
+  warn(...message: unknown[]): void;
+  /** Logs a line at the level ERROR. */
+  error(...message: unknown[]): void;
+  /** Sets how the plugin shows in `list`. */
+  manifest(name: string, version: string): void;
+  /** Loads that plugin now; true if it is there. A missing required one fails this plugin. */
+  dependency(name: string, optional?: boolean | { optional?: boolean }): boolean;
+  /** Loads a plugin. True if it is loaded afterwards. Lua and JS need `manage = true`. */
   loadPlugin(name: string): boolean;
+  /** Unloads a plugin. Lua and JS need `manage = true`, except for the plugin itself. */
   unloadPlugin(name: string): boolean;
+  // End of the written part.
 }
 
 export interface PluginStatus {

@@ -2,13 +2,14 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
+import { declarations } from "../../scripts/stubs/declaration.ts";
+import { currentText, STUBS } from "../../scripts/stubs/files.ts";
+import { snakeCase } from "../../src/scope/operations.ts";
 import { plugbus } from "../support/command.ts";
 import { makeFolder, ROOT, write } from "../support/folder.ts";
 import { startHost } from "../support/host.ts";
 
-const OPERATIONS =
-  `on off send stop provide call config store load has remove keys timer cancel now log debug info
-  warn error manifest dependency on_unload load_plugin unload_plugin`.split(/\s+/);
+const OPERATIONS = declarations().map(({ name }) => snakeCase(name));
 const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 const source = (file) => fs.readFileSync(path.join(ROOT, file), "utf8");
 const isMacro = (name) => ["manifest", "dependency"].includes(name);
@@ -33,6 +34,34 @@ describe("no operation is missing from", () => {
     const pattern = (name) => new RegExp(declaration(name).replace(/(?<![[<])\(/g, "\\("));
     expect(OPERATIONS.filter((name) => !pattern(name).test(source(file)))).toEqual([]);
   });
+});
+
+describe.each(Object.entries(STUBS))("%s", (file, dialect) => {
+  test("is as npm run stubs writes it", async () => {
+    expect(source(file)).toBe(await currentText(file, dialect));
+  });
+
+  test("gains an operation that the table gains", async () => {
+    const added = { whoAsks: { takes: { "depth?": "integer" }, gives: "texts", help: "Who." } };
+    const text = await currentText(file, dialect, [...declarations(), ...declarations(added)]);
+    expect(text).toMatch(dialect.declares("whoAsks"));
+  });
+});
+
+test("Python's keyword arguments have the names of the table", () => {
+  const run = startHost({
+    "plugins/python/a.py": `
+import api, inspect
+for name in ${JSON.stringify(OPERATIONS)}:
+    print(name, *inspect.signature(getattr(api, name)).parameters)`,
+  });
+  const expected = declarations().map(({ name, parameters }) =>
+    // DLLPluginSystem's log takes its two arguments in either order.
+    name === "log"
+      ? "log args level message"
+      : [snakeCase(name), ...parameters.map((each) => each.name)].join(" "),
+  );
+  expect(run.said()).toEqual(expected);
 });
 
 test("the engines have those operations, and no others", () => {

@@ -1,0 +1,44 @@
+// An operation, as the writers of stubs see it.
+import {
+  OPERATIONS,
+  type ParameterType,
+  type ResultType,
+  type Signature,
+} from "../../src/scope/operations.ts";
+
+export interface Parameter {
+  readonly name: string;
+  readonly type: ParameterType;
+  readonly optional: boolean;
+  readonly rest: boolean;
+}
+
+export interface Declaration {
+  readonly name: string;
+  readonly parameters: readonly Parameter[];
+  readonly gives: ResultType;
+  readonly help: string;
+}
+
+/** Writes the declarations of one file. */
+export interface Dialect {
+  /** What the file has if it declares the operation by hand. */
+  declares(name: string): RegExp;
+  write(declaration: Declaration): string;
+  /** Between two declarations. */
+  readonly gap: string;
+}
+
+export function declarations(table: Record<string, Signature> = OPERATIONS): Declaration[] {
+  return Object.entries(table).map(([name, { takes, gives, help }]) => ({
+    name,
+    gives,
+    help,
+    parameters: Object.entries(takes).map(([key, type]) => ({
+      name: key.replace(/\W/g, ""),
+      type,
+      optional: key.endsWith("?"),
+      rest: key.startsWith("..."),
+    })),
+  }));
+}

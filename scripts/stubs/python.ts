@@ -1,0 +1,53 @@
+// Writes api.py, which is the running code as well as the stub.
+import { type ParameterType, type ResultType, snakeCase } from "../../src/scope/operations.ts";
+import type { Dialect, Parameter } from "./declaration.ts";
+
+const PARAMETERS: Record<ParameterType, string> = {
+  text: "str",
+  number: "float",
+  integer: "int",
+  flag: "bool",
+  level: "str",
+  value: "object",
+  anything: "object",
+  handler: "_Handler",
+  function: "_H",
+};
+const DEFAULTS: Partial<Record<ParameterType, string>> = { text: '""', flag: "False" };
+const RESULTS: Record<ResultType, string> = {
+  nothing: "None",
+  boolean: "bool",
+  integer: "int",
+  "text or nothing": "str | None",
+  texts: "list[str]",
+  value: "_Any",
+  "value or nothing": "_Any",
+  "its function": "_H",
+};
+
+const spread = ({ name, rest }: Parameter): string => (rest ? `*${name}` : name);
+
+function declare(parameter: Parameter): string {
+  const typed = `${spread(parameter)}: ${PARAMETERS[parameter.type]}`;
+  if (!parameter.optional) return typed;
+  const fallback = DEFAULTS[parameter.type];
+  return fallback ? `${typed} = ${fallback}` : `${typed} | None = None`;
+}
+
+export const python: Dialect = {
+  declares: (name) => new RegExp(`^def ${snakeCase(name)}\\(`, "m"),
+  gap: "\n\n\n",
+  write({ name, parameters, gives, help }) {
+    const request = `_host.ask(${[`"${name}"`, ...parameters.map(spread)].join(", ")})`;
+    const given = parameters.find(({ type }) => type === "function")?.name ?? "";
+    const bodies: Partial<Record<ResultType, string[]>> = {
+      nothing: [request],
+      "its function": [request, `return ${given}`],
+    };
+    return [
+      `def ${snakeCase(name)}(${parameters.map(declare).join(", ")}) -> ${RESULTS[gives]}:`,
+      `"""${help}"""`,
+      ...(bodies[gives] ?? [`return ${request}`]),
+    ].join("\n    ");
+  },
+};
