@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 export default defineConfig({
   test: {
     include: ["test/**/*.test.ts", "examples/**/*.test.js"],
+    globalSetup: "test/support/environment.ts",
     // A process for each file: Python can be embedded once, and only on the main thread.
     pool: "forks",
     // Much of a test is waiting for a compiler or a child, so no core needs to be left free.

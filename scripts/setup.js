@@ -17,6 +17,15 @@ import { fileURLToPath } from "node:url";
 const WINDOWS = process.platform === "win32";
 const INSTALL_STAMP = "node_modules/.plugbus-installed";
 const BUILD_STAMP = "dist/.built";
+/** Where a process or a thread begins. */
+const BUNDLED = [
+  "src/cli/main.js",
+  "src/scope/watchdog/thread.js",
+  "hosts/native/child/main.js",
+  "hosts/native/child/pipe-reader.js",
+  "hosts/native/child/supervisor.js",
+  "hosts/python/supervisor.js",
+];
 
 /** @param {string} message */
 function say(message) {
@@ -83,7 +92,7 @@ async function compileHost() {
       .filter((file) => file.endsWith(".ts"))
       .map((file) => path.join(folder, file)),
   );
-  const state = fingerprint(["tsconfig.json", ...sources.sort()]);
+  const state = fingerprint(["tsconfig.json", "scripts/setup.js", ...sources.sort()]);
   if (isCurrent(BUILD_STAMP, state)) return;
   say("compiling the host");
   rmSync("dist", { recursive: true, force: true });
@@ -93,8 +102,8 @@ async function compileHost() {
   // They start sooner from one file than from a hundred.
   const { buildSync } = await import("esbuild");
   buildSync({
-    entryPoints: ["dist/src/cli/main.js", "dist/src/scope/watchdog/thread.js"],
-    outdir: "dist/src",
+    entryPoints: BUNDLED.map((file) => `dist/${file}`),
+    outdir: "dist",
     allowOverwrite: true,
     bundle: true,
     packages: "external",

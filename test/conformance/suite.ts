@@ -1,5 +1,6 @@
 // Runs the same cases on each engine.
 import { describe } from "vitest";
+import { createAdapters } from "../../hosts/index.ts";
 import { startHost } from "../support/host.ts";
 import { LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts";
 
@@ -24,8 +25,11 @@ export function hostOptionsFor(engine) {
   return engine.setting ? `[HOST]\n${engine.setting}\n` : "";
 }
 
+/** Shared, so that Python is looked for once. */
+const adapters = createAdapters();
+
 export function startMixed(plugins, ini = "") {
-  return startHost(filesFor(plugins, ini));
+  return startHost(filesFor(plugins, ini), { adapters });
 }
 
 /** Defines the same cases for each engine. `start` runs `{ name: program }` on that engine. */

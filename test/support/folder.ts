@@ -10,28 +10,47 @@ export const ROOT = path.resolve(import.meta.dirname, "../..");
 export const LIBRARY = { win32: ".dll", darwin: ".dylib" }[process.platform] ?? ".so";
 export const STRICT = ["-Wall", "-Wextra", "-Werror"];
 
-const CACHE = path.join(ROOT, "node_modules/.cache/plugbus-test");
+const CACHE = path.join(ROOT, "node_modules/.cache/plugbus-test-builds");
 const HEADER = fs.readFileSync(path.join(ROOT, "api/plugin_api.h"));
 
-/** Compiles sources, given by file name, into one library. The result is cached by its inputs. */
-export function compile(sources, flags = STRICT) {
-  const isC = Object.keys(sources).every((name) => name.endsWith(".c"));
-  const compiler = isC ? (process.env.CC ?? "cc") : (process.env.CXX ?? "c++");
-  const args = [isC ? "-std=c11" : "-std=c++17", "-shared", "-fPIC", "-pthread", ...flags];
+/** Runs a compiler in a folder of these sources, unless it has before. Returns that folder. */
+function cachedBuild(compiler, args, sources) {
   const hash = createHash("sha256")
     .update(HEADER)
     .update(JSON.stringify([compiler, args, sources]));
   const cached = path.join(CACHE, hash.digest("hex"));
-  if (!fs.existsSync(cached)) {
-    fs.mkdirSync(CACHE, { recursive: true });
-    const work = fs.mkdtempSync(path.join(CACHE, "work-"));
-    write(work, sources);
-    const include = `-I${path.join(ROOT, "api")}`;
-    execFileSync(compiler, [...args, include, ...Object.keys(sources), "-o", "out"], { cwd: work });
-    fs.renameSync(path.join(work, "out"), cached);
+  if (fs.existsSync(cached)) return cached;
+  fs.mkdirSync(CACHE, { recursive: true });
+  const work = fs.mkdtempSync(path.join(CACHE, "work-"));
+  write(work, sources);
+  execFileSync(compiler, args, { cwd: work });
+  try {
+    fs.renameSync(work, cached);
+  } catch {
+    // Another worker was quicker.
     fs.rmSync(work, { recursive: true });
   }
-  return fs.readFileSync(cached);
+  return cached;
+}
+
+/** Parsing these takes most of the time of a small C++ plugin. */
+function precompiledHeaders(compiler, flags) {
+  const args = [...flags, "-x", "c++-header", "std.h", "-o", "std.h.gch"];
+  const folder = cachedBuild(compiler, args, { "std.h": "#include <string>\n#include <vector>\n" });
+  return ["-include", path.join(folder, "std.h")];
+}
+
+/** Compiles sources, given by file name, into one library. */
+export function compile(sources, flags = STRICT) {
+  const isC = Object.keys(sources).every((name) => name.endsWith(".c"));
+  const compiler = isC ? (process.env.CC ?? "cc") : (process.env.CXX ?? "c++");
+  const common = [isC ? "-std=c11" : "-std=c++17", "-fPIC", "-pthread", ...flags];
+  const args = [
+    ...common,
+    ...(isC || flags !== STRICT ? [] : precompiledHeaders(compiler, common)),
+    ...["-shared", `-I${path.join(ROOT, "api")}`, ...Object.keys(sources), "-o", "out"],
+  ];
+  return fs.readFileSync(path.join(cachedBuild(compiler, args, sources), "out"));
 }
 
 export function write(folder, files) {
