@@ -13,27 +13,30 @@ import {
   show,
   verbatim,
 } from "./program.ts";
-import { onEach, PAIRS, startMixed } from "./suite.ts";
+import { onEach, PAIRS, shareMixed } from "./suite.ts";
 
 const provider = (...body) => ({ served: body, main: [api.provide("f", fn.served)] });
 const onGo = (...body) => ({ go: body, main: [api.on("go", fn.go)] });
 const call = (run, ...args) => run.host.functions.call("test", "f", args);
 
 describe.each(PAIRS)("$from.name calls $to.name", ({ from, to }) => {
+  const table = { list: [1, null], empty: [] };
+  const maker = {
+    fails: [failure("boom")],
+    answers: [result(bothArguments)],
+    main: [api.provide("f", fn.fails), api.provide("both", fn.answers)],
+  };
+  const user = {
+    go: [api.call("f", 1, 2)],
+    main: [api.on("go", fn.go), keepResult("both", data(table), "[2]")],
+  };
+  const run = shareMixed({ maker: [to, maker], user: [from, user] });
+
   test("with data and text, and gets data back", () => {
-    const table = { list: [1, null], empty: [] };
-    const run = startMixed({
-      p: [to, provider(result(bothArguments))],
-      c: [from, { main: [keepResult("f", data(table), "[2]")] }],
-    });
     expect(run.host.store.get("result").parse()).toEqual([table, "[2]"]);
   });
 
   test("and the provider's error is raised in the caller, naming both", () => {
-    const run = startMixed({
-      maker: [to, provider(failure("boom"))],
-      user: [from, onGo(api.call("f", 1, 2))],
-    });
     run.send("go");
     expect(run.errors()).toEqual([
       expect.stringMatching(/^user: .*"f" of maker failed for user: .*boom/),

@@ -97,17 +97,17 @@ export const c = {
 };
 
 const CPP_HELPERS = `
-void show(bool v) { plugin::info(v ? "true" : "false"); }
-void show(const char* v) { plugin::info(v ? v : "null"); }
-void show(int64_t v) { plugin::info(std::to_string(v)); }
-void show(uint64_t v) { plugin::info(std::to_string(v)); }
-void show(const std::string& v) { plugin::info(v); }
-void show(const std::vector<std::string>& v) {
+inline void show(bool v) { plugin::info(v ? "true" : "false"); }
+inline void show(const char* v) { plugin::info(v ? v : "null"); }
+inline void show(int64_t v) { plugin::info(std::to_string(v)); }
+inline void show(uint64_t v) { plugin::info(std::to_string(v)); }
+inline void show(const std::string& v) { plugin::info(v); }
+inline void show(const std::vector<std::string>& v) {
   std::string text;
   for (const auto& each : v) text += (text.empty() ? "" : ",") + each;
   plugin::info(text);
 }
-std::string join(std::string a, const char* b) { return a + b; }`;
+inline std::string join(std::string a, const char* b) { return a + b; }`;
 
 export const cpp = {
   ...c,

@@ -2,28 +2,44 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { LANGUAGES, SCRIPT_ENGINES } from "./engines.ts";
 import { api, fn, join, payload, show, verbatim } from "./program.ts";
-import { PAIRS, pairsOf, startMixed } from "./suite.ts";
+import { PAIRS, pairsOf, shareMixed, startMixed } from "./suite.ts";
 
-const relay = {
-  forward: [api.send("out", payload), api.store("k", payload)],
-  main: [api.on("in", fn.forward)],
-};
 const echo = { heard: [api.store("heard", payload)], main: [api.on("out", fn.heard)] };
 
 describe.each(PAIRS)("from $from.name to $to.name", ({ from, to }) => {
+  const again = [api.send("loop")];
+  const run = shareMixed({
+    a: [
+      from,
+      {
+        again,
+        relay: [api.send("out", payload), api.store("k", payload)],
+        main: [
+          api.on("loop", fn.again),
+          api.on("in", fn.relay),
+          api.dependency("b"),
+          api.store("k", "größe"),
+          api.send("ping", "hi 🌍"),
+          show("sent"),
+        ],
+      },
+    ],
+    b: [
+      to,
+      {
+        again,
+        heard: echo.heard,
+        pinged: [show(payload), show(api.load("k"))],
+        main: [api.on("loop", fn.again), api.on("ping", fn.pinged), ...echo.main],
+      },
+    ],
+  });
+
   test("an event and a stored value arrive whole before send returns", () => {
-    const run = startMixed({
-      receiver: [
-        to,
-        { heard: [show(payload), show(api.load("k"))], main: [api.on("ping", fn.heard)] },
-      ],
-      sender: [from, { main: [api.store("k", "größe"), api.send("ping", "hi 🌍"), show("sent")] }],
-    });
     expect(run.said()).toEqual(["hi 🌍", "größe", "sent"]);
   });
 
   test("any text survives, a long one too", () => {
-    const run = startMixed({ sender: [from, relay], receiver: [to, echo] });
     const survives = (text) => {
       run.send("in", text);
       expect([run.host.store.get("heard"), run.host.store.get("k")]).toEqual([text, text]);
@@ -37,23 +53,16 @@ describe.each(PAIRS)("from $from.name to $to.name", ({ from, to }) => {
   });
 
   test("a NUL survives between scripts, and ends a C string", () => {
-    const run = startMixed({ sender: [from, relay], receiver: [to, echo] });
     run.send("in", "before\0after");
     expect(run.host.store.get("heard")).toBe(from.native || to.native ? "before" : "before\0after");
   });
 
   test("a plugin that another has loaded works on its own afterwards", () => {
-    const run = startMixed({
-      first: [from, { main: [api.dependency("second")] }],
-      second: [to, echo],
-    });
     run.send("out", "later");
     expect([run.host.store.get("heard"), run.errors()]).toEqual(["later", []]);
   });
 
   test("two handlers that each send their own event give one depth error", () => {
-    const looper = { again: [api.send("loop")], main: [api.on("loop", fn.again)] };
-    const run = startMixed({ a: [from, looper], b: [to, looper] });
     run.send("loop");
     expect(run.errors()).toEqual([
       expect.stringContaining("depth limit of 32: loop (test) -> loop (a)"),

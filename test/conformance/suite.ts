@@ -1,5 +1,5 @@
 // Runs the same cases on each engine.
-import { describe } from "vitest";
+import { afterEach, beforeAll, describe } from "vitest";
 import { createAdapters } from "../../hosts/index.ts";
 import { startHost } from "../support/host.ts";
 import { LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts";
@@ -30,6 +30,21 @@ const adapters = createAdapters();
 
 export function startMixed(plugins, ini = "") {
   return startHost(filesFor(plugins, ini), { adapters });
+}
+
+/** One host for all the tests of a `describe`. Each sees only its own log, the first the loading too. */
+export function shareMixed(plugins, ini = "") {
+  const run = {};
+  beforeAll(() => {
+    const endings = [];
+    const atEnd = (ending) => endings.unshift(ending);
+    Object.assign(run, startHost(filesFor(plugins, ini), { adapters, atEnd }));
+    return async () => {
+      for (const ending of endings) await ending();
+    };
+  });
+  afterEach(() => void run.records.splice(0));
+  return run;
 }
 
 /** Defines the same cases for each engine. `start` runs `{ name: program }` on that engine. */

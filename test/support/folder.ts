@@ -71,10 +71,10 @@ export function built(files) {
   );
 }
 
-/** A host folder that lasts as long as the test. */
-export function makeFolder(files = {}) {
+/** A host folder that lasts as long as the test, or until what `atEnd` is given runs. */
+export function makeFolder(files = {}, atEnd = onTestFinished) {
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), "plugbus-test-")));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+  atEnd(() => fs.rmSync(folder, { recursive: true, force: true }));
   write(folder, built(files));
   return folder;
 }

@@ -10,12 +10,15 @@ import { transcript } from "./transcript.ts";
 export const testClock = () => new ManualClock(1_800_000_000_000);
 
 /** A started host in this process, with the real engines and a test clock. */
-export function startHost(files, { folder = makeFolder(files), adapters = createAdapters() } = {}) {
+export function startHost(
+  files,
+  { atEnd = onTestFinished, folder = makeFolder(files, atEnd), adapters = createAdapters() } = {},
+) {
   const records = [];
   const clock = testClock();
   const sink = (record) => records.push(record);
   const host = new Host({ folder, adapters, clock, sink, level: "DEBUG", watch: false });
-  onTestFinished(() => host.close());
+  atEnd(() => host.close());
   host.start();
   return {
     ...transcript(records),
