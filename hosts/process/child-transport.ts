@@ -1,15 +1,14 @@
 // The host's end of a child process: messages, time limits and its end.
-import { Worker } from "node:worker_threads";
 import {
   Breakdown,
   formatDuration,
   meter,
-  packageFile,
   type PluginSource,
   timeLimit,
 } from "../../src/adapter.ts";
 import type { HostSide, Transport } from "../shared/json-engine.ts";
 import { Mailbox } from "./mailbox.ts";
+import { assign } from "./supervisor-pool.ts";
 import type { Report } from "./supervisor.ts";
 
 /** How long a child that can be interrupted has to give in, and how often it is told to. */
@@ -34,7 +33,7 @@ export class ChildTransport implements Transport {
   pid: number | undefined;
   onCrash: (error: Breakdown) => void = () => undefined;
   readonly #mailbox: Mailbox<Report, string>;
-  readonly #supervisor: Worker;
+  readonly #dismiss: (inOrder: boolean) => void;
   #interruptedAt = -Infinity;
 
   constructor(
@@ -45,15 +44,7 @@ export class ChildTransport implements Transport {
     const [ours, theirs] = Mailbox.ends();
     this.#mailbox = new Mailbox(ours);
     this.#mailbox.listen(this.#note.bind(this), false);
-    this.#supervisor = new Worker(packageFile(`dist/hosts/${kind.supervisor}`), {
-      workerData: theirs,
-      transferList: [theirs.port],
-      env: { ...process.env, ...kind.env },
-      execArgv: [],
-      // pythonia chatters if DEBUG is set.
-      stdout: Boolean(process.env.DEBUG),
-    });
-    this.#supervisor.unref();
+    this.#dismiss = assign(kind.supervisor, { end: theirs, env: { ...process.env, ...kind.env } });
   }
 
   request(message: string): string {
@@ -66,13 +57,15 @@ export class ChildTransport implements Transport {
 
   /** Lets the child run its exit handlers, and returns when it is gone. */
   close(): void {
+    const wasWell = !this.ended;
     this.onCrash = () => undefined;
     this.#mailbox.post(JSON.stringify(["quit"]));
     this.#awaitEnd();
+    const leftInOrder = wasWell && this.ended !== undefined;
     this.#signal("SIGKILL");
     this.#awaitEnd();
     this.#mailbox.close();
-    void this.#supervisor.terminate();
+    this.#dismiss(leftInOrder);
   }
 
   #converse(message: string): string {

@@ -3,7 +3,7 @@
 import type { ChildProcess } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
-import { workerData } from "node:worker_threads";
+import { parentPort } from "node:worker_threads";
 import { type Level, messageOf } from "../../src/adapter.ts";
 import { Mailbox, type MailboxEnd } from "./mailbox.ts";
 
@@ -18,9 +18,19 @@ export type Report =
 /** A dying child's last words may still be in the pipe, which a child of its own may hold open. */
 const LAST_WORDS_MS = 20;
 
-export const mailbox = new Mailbox<string, Report>(workerData as MailboxEnd);
+/** A supervisor holds one child at a time. */
+export interface Assignment {
+  readonly end: MailboxEnd;
+  readonly env: NodeJS.ProcessEnv;
+}
 
-function logLines(input: Readable | null, level: Level): void {
+export type ToHost = Mailbox<string, Report>;
+
+export function reportLoss(mailbox: ToHost, error: unknown): void {
+  mailbox.post({ ended: `was lost (${messageOf(error)})` });
+}
+
+function logLines(input: Readable | null, level: Level, mailbox: ToHost): void {
   if (!input) return;
   const lines = createInterface({ input, crlfDelay: Infinity });
   lines.on("line", (output) => {
@@ -30,10 +40,10 @@ function logLines(input: Readable | null, level: Level): void {
   lines.on("error", () => undefined);
 }
 
-export function supervise(child: ChildProcess): void {
-  logLines(child.stdout, "INFO");
+function watch(child: ChildProcess, mailbox: ToHost): void {
+  logLines(child.stdout, "INFO", mailbox);
   // On Windows, pythonia talks through standard error.
-  if (child.stderr?.listenerCount("data") === 0) logLines(child.stderr, "WARN");
+  if (child.stderr?.listenerCount("data") === 0) logLines(child.stderr, "WARN", mailbox);
   if (child.pid !== undefined) mailbox.post({ pid: child.pid });
   child.on("error", (error) => {
     // Otherwise it is a write to a child that has died, whose exit says more.
@@ -50,6 +60,15 @@ export function supervise(child: ChildProcess): void {
   });
 }
 
-process.on("uncaughtException", (error) => {
-  mailbox.post({ ended: `was lost (${messageOf(error)})` });
-});
+/** Makes this thread a supervisor. `start` starts a child, and joins its messages to the mailbox. */
+export function supervise(start: (mailbox: ToHost) => ChildProcess): void {
+  let mailbox: ToHost | undefined;
+  parentPort?.on("message", ({ end, env }: Assignment) => {
+    process.env = env;
+    mailbox = new Mailbox(end);
+    watch(start(mailbox), mailbox);
+  });
+  process.on("uncaughtException", (error) => {
+    if (mailbox) reportLoss(mailbox, error);
+  });
+}

@@ -2,18 +2,18 @@
 import processes, { type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { packageFile } from "../../src/adapter.ts";
-import { mailbox, supervise } from "../process/supervisor.ts";
+import { reportLoss, supervise, type ToHost } from "../process/supervisor.ts";
 
 /** pythonia's own types leave out `com`, and do not compile under strict options. */
 interface Pythonia {
   com: { proc: ChildProcess; register(kind: string, handler: () => void): void };
-  python(file: string): Promise<{
+  python: { exit(): void } & ((file: string) => Promise<{
     /** A name that ends in `$` takes keyword arguments last. */
     serve$(
       exchange: (message: string) => Promise<string>,
       keywords: { $timeout: number },
     ): Promise<void>;
-  }>;
+  }>);
 }
 
 // pythonia gives its child our standard streams, and has no option for that. This thread runs
@@ -25,31 +25,46 @@ if (process.platform !== "win32") {
   Object.assign(processes, { spawn: withPipes });
 }
 
-const pythonia = createRequire(import.meta.url)("pythonia") as Pythonia;
-supervise(pythonia.com.proc);
-pythonia.com.register("wake", () => {
-  mailbox.post({ wake: true });
-});
+const require = createRequire(import.meta.url);
 
-// The two sides take turns. Python calls `exchange` with each of its messages, the first one empty,
-// and the call returns the host's next.
-const early: string[] = [];
-let deliver: ((message: string) => void) | undefined;
-
-mailbox.listen((message) => {
-  if (deliver) deliver(message);
-  else early.push(message);
-  deliver = undefined;
-});
-
-function exchange(message: string): Promise<string> {
-  if (message) mailbox.post({ message });
-  return new Promise((resolve) => {
-    const waiting = early.shift();
-    if (waiting === undefined) deliver = resolve;
-    else resolve(waiting);
+/**
+ * The two sides take turns. Python calls the result with each of its messages, the first one empty,
+ * and the call returns the host's next.
+ */
+function exchangeWith(mailbox: ToHost): (message: string) => Promise<string> {
+  const early: string[] = [];
+  let deliver: ((message: string) => void) | undefined;
+  mailbox.listen((message) => {
+    if (deliver) deliver(message);
+    else early.push(message);
+    deliver = undefined;
   });
+  return (message) => {
+    if (message) mailbox.post({ message });
+    return new Promise((resolve) => {
+      const waiting = early.shift();
+      if (waiting === undefined) deliver = resolve;
+      else resolve(waiting);
+    });
+  };
 }
 
-const child = await pythonia.python(packageFile("hosts/python/child.py").replaceAll("\\", "/"));
-await child.serve$(exchange, { $timeout: Infinity });
+async function serve(pythonia: Pythonia, mailbox: ToHost): Promise<void> {
+  const exchange = exchangeWith(mailbox);
+  const child = await pythonia.python(packageFile("hosts/python/child.py").replaceAll("\\", "/"));
+  await child.serve$(exchange, { $timeout: Infinity });
+}
+
+supervise((mailbox) => {
+  Reflect.deleteProperty(require.cache, require.resolve("pythonia"));
+  const pythonia = require("pythonia") as Pythonia;
+  const { proc } = pythonia.com;
+  pythonia.com.register("wake", () => {
+    mailbox.post({ wake: true });
+  });
+  proc.on("close", () => {
+    pythonia.python.exit();
+  });
+  serve(pythonia, mailbox).catch(reportLoss.bind(undefined, mailbox));
+  return proc;
+});

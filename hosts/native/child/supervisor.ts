@@ -3,17 +3,18 @@ import { spawn } from "node:child_process";
 import type { Duplex } from "node:stream";
 import { packageFile } from "../../../src/adapter.ts";
 import { onMessages } from "../../process/lines.ts";
-import { mailbox, supervise } from "../../process/supervisor.ts";
+import { supervise } from "../../process/supervisor.ts";
 
-const child = spawn(process.execPath, [packageFile("dist/hosts/native/child/main.js")], {
-  stdio: ["ignore", "pipe", "pipe", "pipe"],
-  // Out of the terminal's reach: on Ctrl-C it is for the host to unload the plugin.
-  detached: process.platform !== "win32",
+supervise((mailbox) => {
+  const child = spawn(process.execPath, [packageFile("dist/hosts/native/child/main.js")], {
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+    // Out of the terminal's reach: on Ctrl-C it is for the host to unload the plugin.
+    detached: process.platform !== "win32",
+  });
+  const channel = child.stdio[3] as Duplex;
+  onMessages(channel, (message) => {
+    mailbox.post(message === "" ? { wake: true } : { message });
+  });
+  mailbox.listen((message) => channel.write(`${message}\n`));
+  return child;
 });
-supervise(child);
-
-const channel = child.stdio[3] as Duplex;
-onMessages(channel, (message) => {
-  mailbox.post(message === "" ? { wake: true } : { message });
-});
-mailbox.listen((message) => channel.write(`${message}\n`));
