@@ -9,9 +9,15 @@ import { transcript } from "./transcript.ts";
 
 export const BIN = path.join(ROOT, "dist/src/cli/bin.js");
 
+/** With this the command need not start Node again. The manual's samples run without it. */
+const FLAGS = ["--no-node-snapshot"];
+
 /** The real command, in a process of its own. */
 export function plugbus(args, { env = {}, cwd = undefined } = {}) {
-  const child = spawn(process.execPath, [BIN, ...args], { cwd, env: { ...process.env, ...env } });
+  const child = spawn(process.execPath, [...FLAGS, BIN, ...args], {
+    cwd,
+    env: { ...process.env, ...env },
+  });
   onTestFinished(() => child.kill("SIGKILL"));
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"]) {
