@@ -5,7 +5,7 @@ import { luaAdapter } from "./lua/adapter.ts";
 import { nativeAdapter } from "./native/adapter.ts";
 import { PythonAdapter } from "./python/adapter.ts";
 
-/** Unlisted scripts load in this order. */
-export function createAdapters(): Adapter[] {
-  return [nativeAdapter, new PythonAdapter(), luaAdapter, jsAdapter];
+/** Unlisted scripts load in this order. `ownsProcess` is false inside another program. */
+export function createAdapters({ ownsProcess = false } = {}): Adapter[] {
+  return [nativeAdapter, new PythonAdapter(ownsProcess), luaAdapter, jsAdapter];
 }

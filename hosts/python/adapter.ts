@@ -44,6 +44,8 @@ export class PythonAdapter implements Adapter {
   /** The names of unloaded plugins that left threads behind, which may still log. */
   readonly #lingering = new Map<number, string>();
 
+  constructor(readonly ownsProcess: boolean) {}
+
   prepare(source: PluginSource): PluginInstance {
     const { file, folder, sources, options, hostOptions, log } = source;
     const files: Files = {

@@ -37,7 +37,7 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   try {
     host = new Host({
       folder,
-      adapters: createAdapters(),
+      adapters: createAdapters({ ownsProcess: true }),
       sink,
       level: options.level,
       watch: options.watch,
