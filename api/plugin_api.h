@@ -27,8 +27,15 @@
 #include <time.h>
 
 #ifdef __cplusplus
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
 #include <string>
+#include <typeinfo>
 #include <vector>
+#if __has_include(<cxxabi.h>)
+#include <cxxabi.h>
+#endif
 #define PLUGIN_EXTERN_C extern "C"
 #define PLUGIN_DETAIL_DEFAULT(value) = value
 #define PLUGIN_DETAIL_UNUSED [[maybe_unused]]
@@ -411,6 +418,54 @@ PLUGIN_DETAIL_FN bool unload_plugin(Text name) { return plugin_unload_plugin(nam
 
 }  // namespace
 }  // namespace plugin
+#endif
+
+/* ---- The host calls C++ through these, so that an exception is an error and no crash. ---- */
+
+#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
+#ifdef __GNUC__
+#define PLUGIN_DETAIL_TRY PLUGIN_EXPORT __attribute__((used)) inline const char*
+#else
+#define PLUGIN_DETAIL_TRY PLUGIN_EXPORT inline const char*
+#endif
+
+/* Inside `catch`: the exception in words, valid until the next one. */
+static inline const char* plugin_detail_caught() {
+    static char text[1024];
+    const char* type = "an exception";
+    char* spelt = nullptr;
+#if __has_include(<cxxabi.h>)
+    if (const std::type_info* thrown = abi::__cxa_current_exception_type()) {
+        spelt = abi::__cxa_demangle(thrown->name(), nullptr, nullptr, nullptr);
+    }
+#endif
+    if (spelt) type = spelt;
+    try {
+        throw;
+    } catch (const std::exception& error) {
+        std::snprintf(text, sizeof text, "%s: %s", type, error.what());
+    } catch (const char* message) {
+        std::snprintf(text, sizeof text, "it threw \"%s\"", message);
+    } catch (...) {
+        std::snprintf(text, sizeof text, "it threw %s, which is no std::exception", type);
+    }
+    std::free(spelt);
+    return text;
+}
+
+/* Each returns NULL, or what was thrown. */
+PLUGIN_DETAIL_TRY plugin_try_handler(event_callback_t handler, const char* name, const char* text) {
+    try { handler(name, text); } catch (...) { return plugin_detail_caught(); }
+    return nullptr;
+}
+PLUGIN_DETAIL_TRY plugin_try_function(plugin_unload_callback_t function) {
+    try { function(); } catch (...) { return plugin_detail_caught(); }
+    return nullptr;
+}
+PLUGIN_DETAIL_TRY plugin_try_init(uint8_t (*init)(PluginHost*), PluginHost* host, uint8_t* result) {
+    try { *result = init(host); } catch (...) { return plugin_detail_caught(); }
+    return nullptr;
+}
 #endif
 
 /* ---- Macros. None needs a semicolon after it, and each may have one. ---- */

@@ -9,10 +9,9 @@ import {
   type Value,
 } from "../../src/adapter.ts";
 import { types } from "./abi.ts";
+import type { Entrance, NativeFunction } from "./entrance.ts";
 
 type Outcome = { value: unknown } | { error: string };
-
-type NativeFunction = (name: string, payload: string) => void;
 
 /**
  * What `bind` returns starts here, at the top of the address space, where no function of a plugin
@@ -33,12 +32,14 @@ export class Callee {
   #bound = 0n;
   readonly #handlers = new HandlerTable<bigint>();
 
+  constructor(private readonly entrance: Entrance) {}
+
   handler(pointer: bigint | null): Handler | null {
     if (pointer === null) return null;
     return this.#handlers.get(pointer, () => {
       if (pointer >= firstToken()) return this.#adopt(() => undefined);
-      const fn = ffi().decode(pointer, types().eventCallback) as NativeFunction;
-      return this.#adopt(fn, () => ffi().call(pointer, types().unloadCallback) as undefined);
+      const { entrance } = this;
+      return this.#adopt(entrance.handlerAt(pointer), entrance.run.bind(entrance, pointer));
     });
   }
 

@@ -3,6 +3,7 @@ import { exitAtOnce, ffi, type PluginInstance } from "../../src/adapter.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
 import { EXTENSION_SYMBOL, failureResult, type Slot } from "./abi.ts";
 import { explainMissingExports } from "./diagnosis.ts";
+import { Entrance } from "./entrance.ts";
 import { HostTables } from "./host-tables.ts";
 import { PluginInfo } from "./info.ts";
 import type { Library } from "./library.ts";
@@ -12,7 +13,9 @@ export const EXPORTS = ["plugin_get_info", "plugin_init", "plugin_shutdown"];
 
 export class NativePlugin implements PluginInstance {
   readonly #library: Library;
+  readonly #entrance: Entrance;
   readonly #info: PluginInfo;
+  #scope: NativeScope | undefined;
   #tables: HostTables | undefined;
   #phase: "prepared" | "initializing" | "running" | "over" = "prepared";
   #calledFromThread = false;
@@ -24,26 +27,31 @@ export class NativePlugin implements PluginInstance {
       throw new Error(`it ${explainMissingExports(missing, library.bytes)}`);
     }
     this.#library = library;
+    this.#entrance = new Entrance(library);
     this.#info = new PluginInfo(library.handle.func("void *plugin_get_info()")() as bigint | null);
   }
 
   start(scope: NativeScope): void {
+    this.#scope = scope;
     scope.manifest(this.#info.name, this.#info.version);
     scope.prefer(this.#info.priority);
     for (let next; (next = this.#info.takeDependency());) {
       scope.dependency(next.name, next.optional);
     }
 
-    const slots = createSlots(scope);
+    const slots = createSlots(scope, this.#entrance);
     this.#tables = new HostTables((slot) => this.#guard(scope, slot, slots[slot]));
     const extension = this.#library.symbol(EXTENSION_SYMBOL);
     if (extension !== undefined) ffi().encode(extension, "void *", this.#tables.extension);
 
     this.#phase = "initializing";
-    const init = this.#library.handle.func("uint8_t plugin_init(void *host)");
-    const succeeded = init(this.#tables.host) !== 0;
-    this.#phase = succeeded ? "running" : "over";
-    if (!succeeded) throw new Error("plugin_init returned false");
+    try {
+      this.#entrance.init(this.#tables.host);
+    } catch (error) {
+      this.#phase = "over";
+      throw error;
+    }
+    this.#phase = "running";
     this.#loadNewDependencies(scope);
   }
 
@@ -53,18 +61,15 @@ export class NativePlugin implements PluginInstance {
    */
   stop(): Promise<void> | undefined {
     if (this.#phase !== "running") return undefined;
-    const shutdown = this.#library.handle.func("void plugin_shutdown()");
-    if (this.#calledFromThread || this.#library.mayHaveThreads) {
-      this.#shuttingDown = true;
-      return new Promise((resolve) => {
-        shutdown.async(() => {
-          this.#shuttingDown = false;
-          resolve();
-        });
-      });
+    if (!this.#calledFromThread && !this.#library.mayHaveThreads) {
+      this.#entrance.shutDown();
+      return undefined;
     }
-    shutdown();
-    return undefined;
+    this.#shuttingDown = true;
+    return this.#entrance.shutDownOnThread().then((error) => {
+      this.#shuttingDown = false;
+      if (error && this.#phase !== "over") this.#scope?.report("plugin_shutdown", error);
+    });
   }
 
   dispose(): void {

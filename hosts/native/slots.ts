@@ -16,6 +16,7 @@ import { type Operation, perform } from "../shared/perform.ts";
 import { INHERITED_PRIORITY, type Slot } from "./abi.ts";
 import { BorrowedStrings } from "./borrowed.ts";
 import { Callee } from "./callee.ts";
+import type { Entrance } from "./entrance.ts";
 
 /** The part of a scope that also exists in a child process. */
 export type NativeScope = Pick<Scope, Operation | "name" | "guard" | "report">;
@@ -40,8 +41,8 @@ function parseArguments(json: Text): unknown[] {
 }
 
 /** What each function of the host's tables means, in the operations of a scope. */
-export function createSlots(scope: NativeScope): Record<Slot, Callback> {
-  const callee = new Callee();
+export function createSlots(scope: NativeScope, entrance: Entrance): Record<Slot, Callback> {
+  const callee = new Callee(entrance);
   const borrowed = new BorrowedStrings((key) => {
     const value = scope.load(key);
     return value === undefined ? undefined : toText(value);
