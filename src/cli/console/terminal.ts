@@ -12,6 +12,14 @@ const STDERR = 2;
 const ESCAPE_WAIT_MS = 100;
 const HISTORY_SIZE = 1000;
 
+/**
+ * Node makes a pipe non-blocking when it first opens it, for all who share it. Native code and the
+ * programs that plugins start would then lose output whenever the reader is slow.
+ */
+function keepBlocking(stream: NodeJS.WriteStream): void {
+  (stream as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
+}
+
 export interface LineReader {
   handle(line: string): void;
   complete(line: string): readline.CompleterResult;
@@ -31,6 +39,7 @@ export class Terminal {
   /** `onQuit` is called for Ctrl-C, for Esc, and when nobody reads the output any more. */
   constructor(onQuit: () => void) {
     this.#onQuit = onQuit;
+    [process.stdout, process.stderr].forEach(keepBlocking);
     if (this.#outputIsTerminal) process.stdout.on("error", onQuit);
   }
 
