@@ -8,6 +8,7 @@ import type { Log } from "../base/log.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 import { Sources } from "../folder/sources.ts";
 import { meter } from "../scope/watchdog/meter.ts";
+import { awaitWatchdog } from "../scope/watchdog/watchdog.ts";
 
 /** Starting an engine is not the plugin's doing, so a short timeout does not apply to it. */
 const LEAST_TIME_MS = 30_000;
@@ -59,8 +60,10 @@ export class Compiler {
       hostOptions: this.hostOptions(),
       log,
     };
+    // Mapping a library runs its constructors.
+    if (!adapter.scripts) awaitWatchdog();
     const limit = Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS);
-    const instance = meter.during(name, "being prepared", limit, () => adapter.prepare(source));
+    const instance = meter.during(name, "its preparation", limit, () => adapter.prepare(source));
     return { version, instance };
   }
 

@@ -19,9 +19,8 @@ const HANGING = {
   "a blocked C call in Python": {
     "plugins/slow.py": "import api\napi.on('x', lambda: (print('in'), sum(range(10**15))))",
   },
-  "one long Lua library call": {
-    "plugins/slow.lua":
-      'api.on("x", function() print("in"); ("a"):rep(200):find(("a*"):rep(20) .. "b") end)',
+  "one long built-in of JS": {
+    "plugins/slow.js": 'api.on("x", () => { console.log("in"); (7n ** 10n ** 8n).toString(); });',
   },
 };
 const SENDER = { "plugins/js/sender.js": 'api.on("go", () => api.send("x"));' };

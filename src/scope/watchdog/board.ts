@@ -12,6 +12,8 @@ export const BELL = 3;
 export const SIGNAL = 4;
 /** 1 if the watchdog found the deadline passed when it last looked. */
 export const OVERDUE = 5;
+/** 1 until the watchdog is ready to hear of a crash. */
+export const ARMING = 6;
 
 /**
  * In `times`, by the main thread's performance.now(). When the innermost activity runs out of time.

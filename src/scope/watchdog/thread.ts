@@ -2,10 +2,12 @@
 import { constants } from "node:os";
 import { isatty } from "node:tty";
 import { parentPort, workerData } from "node:worker_threads";
+import { messageOf } from "../../base/errors.ts";
 import { exitAtOnce, ownSymbols } from "../../base/ffi.ts";
 import { formatJson, formatText, writeFully } from "../../base/log-format.ts";
-import { HOST } from "../../base/log.ts";
+import { HOST, type Level } from "../../base/log.ts";
 import {
+  ARMING,
   BELL,
   Board,
   BUSY_SINCE,
@@ -17,6 +19,7 @@ import {
   SERIAL,
   SIGNAL,
 } from "./board.ts";
+import { type Crash, trapCrashes } from "./crashes.ts";
 import { asksToQuit, readKeys } from "./keyboard.ts";
 import { caughtSignal } from "./signals.ts";
 import type { Ownership, WatchdogData } from "./watchdog.ts";
@@ -35,13 +38,17 @@ const LAST_CHANCE_MS = 1500;
 const STDOUT = 1;
 const STDERR = 2;
 
-const { memory, origin, ownership } = workerData as WatchdogData;
+const { memory, origin, ownership, spareStack } = workerData as WatchdogData;
 const board = new Board(memory);
 const { counts, times } = board;
-const now = (): number => Number(process.hrtime.bigint()) / 1e6 - origin;
+const now = (): number => performance.now() + (performance.timeOrigin - origin);
 
-function say(message: string, descriptor = ownership ? STDOUT : STDERR): void {
-  const record = { time: Date.now(), level: "ERROR", plugin: HOST, message } as const;
+function say(
+  message: string,
+  descriptor = ownership ? STDOUT : STDERR,
+  level: Level = "ERROR",
+): void {
+  const record = { time: Date.now(), level, plugin: HOST, message };
   const line =
     ownership?.log === "json" ? formatJson(record) : formatText(record, ownership?.colour ?? false);
   try {
@@ -106,6 +113,28 @@ function look(): number {
   return Math.min(deadline, isStalled ? now() + LOOK_WHILE_STALLED_MS : stall + STALL_MS);
 }
 
+function nameTheCrash({ signal, onMainThread, library }: Crash): void {
+  const { plugin, activity } = board.read();
+  const isNamed = onMainThread && Atomics.load(counts, DEPTH) > 0;
+  const thread = onMainThread ? "outside any plugin's handler" : "in a thread";
+  const where = isNamed
+    ? `while ${plugin} was in ${activity}`
+    : thread + (library ? ` that was running ${library}` : "");
+  say(`the host crashed with ${signal} ${where}`);
+}
+
+if (spareStack !== undefined) {
+  try {
+    trapCrashes(spareStack, nameTheCrash);
+  } catch (error) {
+    say(`a crash will not name its plugin on this system: ${messageOf(error)}`, STDERR, "WARN");
+  }
+  Atomics.store(counts, ARMING, 0);
+  Atomics.notify(counts, ARMING);
+  // A wait alone does not keep the event loop alive.
+  parentPort?.ref();
+}
+
 for (let serial = 0; ;) {
   const bell = Atomics.load(counts, BELL);
   // Parked first and checked second, so that an activity which begins between the two is not
@@ -118,5 +147,7 @@ for (let serial = 0; ;) {
   // A deadline that was set during the look has rung no bell.
   const newest = Atomics.load(counts, DEPTH) > 0 ? (times[DEADLINE] ?? Infinity) : Infinity;
   const wait = Math.min(next, newest > now() ? newest : now() + LOOK_WHILE_STALLED_MS) - now();
-  Atomics.wait(counts, BELL, bell, Math.max(wait, 0));
+  // A crash arrives through the event loop.
+  if (spareStack === undefined) Atomics.wait(counts, BELL, bell, Math.max(wait, 0));
+  else await Atomics.waitAsync(counts, BELL, bell, Math.max(Math.ceil(wait), 1)).value;
 }

@@ -1,6 +1,9 @@
 // Starts the watchdog's thread.
+import { performance } from "node:perf_hooks";
 import { Worker } from "node:worker_threads";
 import { packageFile } from "../../base/lazy.ts";
+import { ARMING } from "./board.ts";
+import { addSpareStack } from "./crashes.ts";
 import { meter } from "./meter.ts";
 import type { SignalTrap } from "./signals.ts";
 
@@ -15,12 +18,14 @@ export interface Ownership {
 
 export interface WatchdogData {
   readonly memory: SharedArrayBuffer;
-  /**
-   * The main thread's performance.now() is zero at this time of process.hrtime, in milliseconds.
-   */
+  /** The main thread's performance.timeOrigin. */
   readonly origin: number;
   readonly ownership: Ownership | undefined;
+  /** The main thread's stack for a crash, if the watchdog is to hear of one. */
+  readonly spareStack: bigint | undefined;
 }
+
+const ARMED_WITHIN_MS = 5000;
 
 let thread: Worker | undefined;
 
@@ -31,12 +36,23 @@ let thread: Worker | undefined;
  */
 export function startWatchdog(ownership?: Ownership): Worker {
   if (thread) return thread;
-  const origin = Number(process.hrtime.bigint()) / 1e6 - performance.now();
-  const workerData: WatchdogData = { memory: meter.board.memory, origin, ownership };
+  // Not the global one, nor process.hrtime: a program's tests may have faked those.
+  const origin = performance.timeOrigin;
+  const spareStack = ownership && addSpareStack();
+  meter.board.counts[ARMING] = Number(spareStack !== undefined);
+  const workerData: WatchdogData = { memory: meter.board.memory, origin, ownership, spareStack };
   thread = new Worker(packageFile("dist/src/scope/watchdog/thread.js"), {
     workerData,
     execArgv: [],
+    // Or Node opens process.stdout and stderr, which makes their pipes non-blocking for everyone.
+    stdout: true,
+    stderr: true,
   });
   thread.unref();
   return thread;
+}
+
+/** Before code runs that can crash the process. */
+export function awaitWatchdog(): void {
+  Atomics.wait(meter.board.counts, ARMING, 1, ARMED_WITHIN_MS);
 }
