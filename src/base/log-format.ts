@@ -1,6 +1,6 @@
 // Log records as lines of text or JSON.
 import { writeSync } from "node:fs";
-import { HOST, type Level, type LogRecord } from "./log.ts";
+import type { Level, LogRecord } from "./log.ts";
 
 const COLOURS: Record<Level, number> = { DEBUG: 90, INFO: 36, WARN: 33, ERROR: 31 };
 const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r" };
@@ -16,8 +16,8 @@ export function escapeControls(text: string): string {
 
 export function formatText({ level, plugin, message }: LogRecord, colour: boolean): string {
   const label = colour ? `\x1b[${COLOURS[level]}m[${level}]\x1b[0m` : `[${level}]`;
-  // Only the host's messages span lines, for traces. The indent keeps them apart from new records.
-  const lines = plugin === HOST ? message.split("\n") : [message];
+  // The indent keeps further lines apart from new records.
+  const lines = message.replace(/\r?\n$/, "").split(/\r?\n/);
   return `${label} ${escapeControls(plugin)}: ${lines.map(escapeControls).join("\n    ")}`;
 }
 

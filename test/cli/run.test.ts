@@ -23,11 +23,11 @@ test("the example's four languages talk to each other", async () => {
 describe("the log", () => {
   test("is text by default, from the working directory, without colour in a pipe", async () => {
     const cwd = makeFolder({
-      "plugins/lua/a.lua": 'api.debug("hidden") api.warn("red \\27[31m\\r\\n[INFO] x")',
+      "plugins/lua/a.lua": 'api.debug("hidden") api.warn("red \\27[31m\\r!\\r\\n[INFO] x\\n")',
     });
     const { stdout, status } = await plugbus(["run", "--for", "0", "--no-watch"], { cwd }).ended;
     expect(stdout).toBe(
-      "[WARN] a.lua: red \\x1b[31m\\r\\n[INFO] x\n[INFO] host: ready: 1 plugin running\n",
+      "[WARN] a.lua: red \\x1b[31m\\r!\n    [INFO] x\n[INFO] host: ready: 1 plugin running\n",
     );
     expect(status).toBe(0);
   });
