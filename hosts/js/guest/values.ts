@@ -4,6 +4,7 @@ import type { Encoded } from "../../shared/operation-server.ts";
 /** As in the host, which this code cannot import. */
 const MAX_NESTING = 64;
 const MAX_BYTES = 16 * 1024 * 1024;
+const PATH_SHOWN = 200;
 const { parse, stringify } = JSON;
 
 function kindOf(value: object): string {
@@ -11,7 +12,19 @@ function kindOf(value: object): string {
 }
 
 /** Its message completes "got …". */
-class NotData extends Error {}
+class NotData extends Error {
+  /** The way to the value, as in `.items[2].price`. */
+  path = "";
+}
+
+/** For a flaw of the whole, which is at no one place. */
+class TooMuch extends NotData {}
+
+function stepTo(key: string | number): string {
+  return typeof key === "string" && /^[A-Za-z_$][\w$]*$/.test(key)
+    ? `.${key}`
+    : `[${stringify(key)}]`;
+}
 
 /**
  * A lower bound on its JSON. Throws for what JSON.stringify would drop or change without a word.
@@ -37,16 +50,21 @@ function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): numb
     throw new NotData(`a value of type ${kindOf(value)}`);
   }
   if (depth === MAX_NESTING) {
-    throw new NotData(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
+    throw new TooMuch(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
   }
-  const parts = Array.isArray(value)
-    ? (value as unknown[])
-    : [...Object.keys(value), ...(Object.values(value) as unknown[])];
+  const keys = Array.isArray(value) ? undefined : Object.keys(value);
+  const parts = keys ? [...(Object.values(value) as unknown[]), ...keys] : (value as unknown[]);
   size = 1 + parts.length;
   for (let index = 0; index < parts.length && size <= MAX_BYTES; index++) {
-    size += sizeOf(parts[index], depth + 1, sizes);
+    try {
+      size += sizeOf(parts[index], depth + 1, sizes);
+    } catch (error) {
+      const hasPlace = error instanceof NotData && !(error instanceof TooMuch);
+      if (hasPlace) error.path = stepTo(keys?.[index] ?? index) + error.path;
+      throw error;
+    }
   }
-  if (size > MAX_BYTES) throw new NotData("data over the limit of 16 MiB");
+  if (size > MAX_BYTES) throw new TooMuch("data over the limit of 16 MiB");
   sizes.set(value, size);
   return size;
 }
@@ -62,8 +80,9 @@ export function encodeValue(value: unknown): Encoded {
   try {
     sizeOf(value, 0, new Map());
   } catch (error) {
-    if (error instanceof NotData) return { foreign: error.message };
-    throw error;
+    if (!(error instanceof NotData)) throw error;
+    const place = error.path && ` at ${error.path.replace(/^\./, "").slice(0, PATH_SHOWN)}`;
+    return { foreign: error.message + place };
   }
   return typeof value === "number" ? value : { json: stringify(value) };
 }

@@ -140,3 +140,14 @@ test("a plugin that spoils its prototypes and its api reaches neither the host n
     undefined,
   ]);
 });
+
+test.each([
+  ["{ items: [1, 2, { price: new Set() }] }", "a value of type Set at items[2].price"],
+  ['[{ "odd key": NaN }]', 'the number NaN at [0]["odd key"]'],
+  ["new Date()", "a value of type Date"],
+])("a refusal of %s gives the path to the value", (value, description) => {
+  const run = startHost({
+    "plugins/js/a.js": `try { api.send("x", ${value}); } catch (error) { api.info(error.message); }`,
+  });
+  expect(run.said()).toEqual([`send: the payload must be text or data, but got ${description}`]);
+});
