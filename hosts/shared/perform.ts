@@ -1,10 +1,13 @@
 // Runs an operation by its name, and tells adapters which ones to bind.
 import {
+  ArgumentError,
+  Data,
   Handler,
   OPERATIONS,
   type Scope,
   type ScopeOperation,
   type Signature,
+  snakeCase,
 } from "../../src/adapter.ts";
 
 /** What an engine's own runtime may ask of a scope. No plugin's `api` has these. */
@@ -40,6 +43,24 @@ export const SCOPE_OPERATIONS = [
   ...new Set([...BINDINGS.map(({ operation }) => operation), ...FOR_RUNTIMES]),
 ];
 
+/** How many arguments each operation takes, for those that take no rest. */
+const ARITIES = new Map(
+  Object.entries<Signature>(OPERATIONS)
+    .map(([name, { takes }]) => [name, Object.keys(takes)] as const)
+    .filter(([, parameters]) => !parameters.some((each) => each.startsWith("...")))
+    .map(([name, parameters]) => [name, parameters.length]),
+);
+
+/** Other surplus arguments pass, as in `keys.forEach(api.remove)`. */
+function refuseOptions(operation: Operation, args: readonly unknown[]): void {
+  const surplus = args[ARITIES.get(operation) ?? args.length];
+  if (surplus instanceof Data && surplus.json.startsWith("{")) {
+    throw new ArgumentError(
+      `${snakeCase(operation)}: it takes no options, but got ${surplus.json.slice(0, 60)}`,
+    );
+  }
+}
+
 /** A function that the operation does not keep is forgotten again. */
 export function perform(
   scope: Pick<Scope, Operation>,
@@ -48,6 +69,7 @@ export function perform(
 ): unknown {
   for (const argument of args) if (argument instanceof Handler) argument.hold();
   try {
+    refuseOptions(operation, args);
     const methods: Record<Operation, (...args: unknown[]) => unknown> = scope;
     return methods[operation](...args);
   } finally {

@@ -101,7 +101,10 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
       started = true;
       core.start();
     },
-    reloadPlugin(name) {
+    reloadPlugin(name, surplus?: unknown) {
+      if (typeof surplus === "object" && surplus !== null) {
+        throw new TypeError("reloadPlugin: it takes no options");
+      }
       const plugin = roster.find(name);
       return !(plugin instanceof BuiltIn) && lifecycle.reload(plugin);
     },

@@ -182,3 +182,16 @@ test("the folder may be a URL, the level has any case, and nonsense is refused",
   );
   expect(() => plugbus.createManualClock(new Date())).toThrow("expected milliseconds");
 });
+
+test("options that an operation does not take are an error, in a program and in a script", () => {
+  const { host, errors } = embed({
+    "plugins/lua/_a.lua": "",
+    "plugins/lua/b.lua": 'api.store("k", "v", { ttl = 5 })',
+  });
+  expect(errors()).toEqual([
+    expect.stringContaining('store: it takes no options, but got {"ttl":5}'),
+  ]);
+  expect(() => host.loadPlugin("_a", { timeout: 1 })).toThrow("load_plugin: it takes no options");
+  expect(() => host.reloadPlugin("b", { timeout: 1 })).toThrow("it takes no options");
+  expect([host.has("k"), ["_a"].map(host.loadPlugin)]).toEqual([false, [true]]);
+});
