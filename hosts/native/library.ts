@@ -6,7 +6,7 @@ import { randomUUID } from "node:crypto";
 import type { LibraryHandle } from "koffi";
 import { ffi, messageOf } from "../../src/adapter.ts";
 import { explainLoaderError, whyForeign } from "./diagnosis.ts";
-import { Elf } from "./elf.ts";
+import { Elf } from "../shared/elf.ts";
 import { mentionsThreads, ThreadCensus } from "./threads.ts";
 
 /**
