@@ -2,7 +2,7 @@
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import { messageOf, type PluginSource, type Sources } from "../../src/adapter.ts";
-import { esbuild, firstMessage, TARGET } from "./typescript.ts";
+import { firstMessage, TARGET, withEsbuild } from "./typescript.ts";
 
 export const SANDBOX =
   "plugins run in a sandbox without Node's modules, and reach the outside only through api";
@@ -53,25 +53,27 @@ function build(
 ): string {
   let result;
   try {
-    result = esbuild().buildSync({
-      stdin: {
-        contents: specifiers
-          .map((each, index) => `export * as package${index} from ${JSON.stringify(each)};`)
-          .join("\n"),
-        resolveDir: home,
-      },
-      absWorkingDir: folder.root,
-      bundle: true,
-      write: false,
-      metafile: true,
-      format: "esm",
-      // Packages that have a build without Node's modules call it that.
-      platform: "browser",
-      define: { global: "globalThis", "process.env.NODE_ENV": '"production"' },
-      target: TARGET,
-      tsconfigRaw: {},
-      logLevel: "silent",
-    });
+    result = withEsbuild((tool) =>
+      tool.buildSync({
+        stdin: {
+          contents: specifiers
+            .map((each, index) => `export * as package${index} from ${JSON.stringify(each)};`)
+            .join("\n"),
+          resolveDir: home,
+        },
+        absWorkingDir: folder.root,
+        bundle: true,
+        write: false,
+        metafile: true,
+        format: "esm",
+        // Packages that have a build without Node's modules call it that.
+        platform: "browser",
+        define: { global: "globalThis", "process.env.NODE_ENV": '"production"' },
+        target: TARGET,
+        tsconfigRaw: {},
+        logLevel: "silent",
+      }),
+    );
   } catch (error) {
     throw new Error(explain(error), { cause: error });
   }
@@ -106,7 +108,7 @@ function namesUsed(
   importerCode: string,
 ): { named: string[]; reached: string[] } {
   const options = { minifyWhitespace: true, legalComments: "none" } as const;
-  const withoutComments = esbuild().transformSync(importerCode, options).code;
+  const withoutComments = withEsbuild((tool) => tool.transformSync(importerCode, options)).code;
   const all = (pattern: string): string[] =>
     [...withoutComments.matchAll(new RegExp(pattern, "g"))].map((match) => match[1] ?? "");
   const firstWords = (list: string): string[] =>

@@ -3,7 +3,18 @@ import { SourceMap, type SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
 import { lazy, messageOf, PluginError } from "../../src/adapter.ts";
 
-export const esbuild = lazy((require) => require("esbuild") as typeof Esbuild);
+const esbuild = lazy((require) => require("esbuild") as typeof Esbuild);
+
+/** esbuild works in a child process, which it does not start again if something has killed it. */
+export function withEsbuild<Result>(work: (tool: typeof Esbuild) => Result): Result {
+  try {
+    return work(esbuild());
+  } catch (error) {
+    if (!/The service (was stopped|is no longer running)/.test(messageOf(error))) throw error;
+    void esbuild().stop();
+    return work(esbuild());
+  }
+}
 
 /** What every supported Node runs. */
 export const TARGET = "es2022";
@@ -19,12 +30,14 @@ export function firstMessage(error: unknown): Esbuild.Message | undefined {
 /** Strips the types, without checking them. `name` is how messages show the file. */
 export function compileTypeScript(source: string, name: string): { code: string; map: SourceMap } {
   try {
-    const { code, map } = esbuild().transformSync(source, {
-      loader: "ts",
-      target: TARGET,
-      sourcemap: true,
-      sourcesContent: false,
-    });
+    const { code, map } = withEsbuild((tool) =>
+      tool.transformSync(source, {
+        loader: "ts",
+        target: TARGET,
+        sourcemap: true,
+        sourcesContent: false,
+      }),
+    );
     return { code, map: new SourceMap(JSON.parse(map) as SourceMapPayload) };
   } catch (error) {
     const message = firstMessage(error);
