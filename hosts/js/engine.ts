@@ -1,5 +1,6 @@
 // Loads the isolated-vm that fits this Node.
 import { lazy, messageOf, versionOf } from "../../src/adapter.ts";
+import { loadAddon } from "./addon.ts";
 import { enlargeTimerStack } from "./timer-stack.ts";
 
 // The part of isolated-vm that we use, which its majors share. Its own types are not always there:
@@ -48,7 +49,7 @@ export const isolatedVm = lazy((require) => {
   const name = packageForThisNode();
   enlargeTimerStack();
   try {
-    return require(name) as IsolatedVm;
+    return loadAddon(require, name) as IsolatedVm;
   } catch (error) {
     throw new Error(
       `JavaScript plugins need the package ${name}, built for Node ${process.versions.node}. ` +

@@ -1,6 +1,7 @@
 // The option `memory` for an isolate.
 import { performance } from "node:perf_hooks";
-import { lazy, MIB } from "../../src/adapter.ts";
+import { lazy, type Log, MIB } from "../../src/adapter.ts";
+import { reservable } from "./address-space.ts";
 import { type Isolate, isolatedVm, type Reference } from "./engine.ts";
 
 /**
@@ -18,14 +19,33 @@ const PROBE = "?".repeat(2048);
 const CHECK_EVERY_MS = 2;
 const HEAP_SAMPLES = 4;
 
+/** The heap may grow by as much as the ballast, and the rest of the process needs room too. */
+const SHARE_OF_RESERVABLE = 1 / 3;
+
 const ballast = lazy(() => {
-  try {
-    return new SharedArrayBuffer(BALLAST_MB * MIB);
-  } catch {
-    // There is not that much address space.
-    return new SharedArrayBuffer(0);
+  let megabytes = Math.min(BALLAST_MB, (reservable().bytes / MIB) * SHARE_OF_RESERVABLE);
+  for (; megabytes >= 1; megabytes /= 4) {
+    try {
+      return new SharedArrayBuffer(Math.floor(megabytes) * MIB);
+    } catch {
+      // There is not that much address space.
+    }
   }
+  return new SharedArrayBuffer(0);
 });
+
+const warned = new WeakSet<Log>();
+
+/** Once for each host. */
+export function warnOfSmallBallast(log: Log): void {
+  const megabytes = ballast().byteLength / MIB;
+  if (megabytes === BALLAST_MB || warned.has(log)) return;
+  warned.add(log);
+  log.warn(
+    `the system lets the host reserve ${megabytes} MB for JS plugins in place of ${BALLAST_MB}, so ` +
+      "one that takes more than that at once can end the host; raise ulimit -d and -v",
+  );
+}
 
 /** isolated-vm takes no less, and needs some of it for itself. */
 const LEAST_LIMIT = 8 * MIB;

@@ -10,7 +10,7 @@ import {
 import { IsolateCalls } from "./isolate-calls.ts";
 import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";
-import { createIsolate } from "./memory.ts";
+import { createIsolate, warnOfSmallBallast } from "./memory.ts";
 import { ModuleGraph } from "./modules.ts";
 
 const MISSING_EXPORT = /module '(.+)' does not provide an export named '(.+)'/;
@@ -24,6 +24,7 @@ export class JsPlugin implements PluginInstance {
 
   constructor(adapter: Adapter, source: PluginSource) {
     this.#isolate = createIsolate(source.options.memory);
+    warnOfSmallBallast(source.log);
     const graph = (this.#graph = new ModuleGraph(this.#isolate, adapter, source));
     try {
       this.#context = this.#isolate.createContextSync();

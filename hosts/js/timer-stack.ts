@@ -1,8 +1,12 @@
 // Keeps isolated-vm's timer thread from overflowing its stack.
 import { MIB, ownSymbols } from "../../src/adapter.ts";
+import { reservable } from "./address-space.ts";
 
 /** Address space only. It is enough for a million calls within one timeout. */
 const STACK_BYTES = 256 * MIB;
+/** Under a limit, there must still be room for this many threads. */
+const THREADS = 64;
+const USUAL_STACK_BYTES = 8 * MIB;
 /** More than a pthread_attr_t takes anywhere. */
 const ATTRIBUTES_BYTES = 128;
 
@@ -13,10 +17,11 @@ const ATTRIBUTES_BYTES = 128;
  * new threads.
  */
 export function enlargeTimerStack(): void {
-  if (process.platform !== "linux") return;
+  const bytes = Math.min(STACK_BYTES, Math.floor(reservable().bytes / THREADS / MIB) * MIB);
+  if (process.platform !== "linux" || bytes <= USUAL_STACK_BYTES) return;
   const libc = ownSymbols();
   const attributes = Buffer.alloc(ATTRIBUTES_BYTES);
   libc.func("int pthread_attr_init(void *)")(attributes);
-  libc.func("int pthread_attr_setstacksize(void *, size_t)")(attributes, STACK_BYTES);
+  libc.func("int pthread_attr_setstacksize(void *, size_t)")(attributes, bytes);
   libc.func("int pthread_setattr_default_np(void *)")(attributes);
 }
