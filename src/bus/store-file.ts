@@ -5,6 +5,7 @@ import type Libsql from "libsql";
 import { ConfigError, messageOf, Refusal } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
 import { lazy } from "../base/lazy.ts";
+import { holdLock } from "./store-lock.ts";
 import type { Backing } from "./store.ts";
 import { Data, toText, type Value } from "../base/values.ts";
 
@@ -81,6 +82,7 @@ export class StoreFile implements Backing {
   readonly #entries: [string, Value][];
   readonly #upsert: Libsql.Statement;
   readonly #delete: Libsql.Statement;
+  readonly #unlock: () => void;
 
   constructor(root: string, written: string) {
     inspectStore(root, written);
@@ -97,6 +99,9 @@ export class StoreFile implements Backing {
       this.#upsert = database.prepare("INSERT OR REPLACE INTO store VALUES (?, ?, ?)");
       this.#delete = database.prepare("DELETE FROM store WHERE key = ?");
       this.#realPath = realpathSync(file);
+      const unlock = holdLock(file);
+      if (!unlock) throw new Error(IN_USE);
+      this.#unlock = unlock;
     } catch (error) {
       if (database) release(database);
       const reason =
@@ -119,7 +124,13 @@ export class StoreFile implements Backing {
   }
 
   close(): void {
-    release(this.#database, "PRAGMA journal_mode = DELETE;");
+    try {
+      this.#database.exec("PRAGMA journal_mode = DELETE");
+    } catch {
+      // On a full disk the write-ahead log stays, and the next host takes it up.
+    }
+    this.#unlock();
+    release(this.#database);
     openFiles.delete(this.#realPath);
   }
 
@@ -160,11 +171,11 @@ export class StoreFile implements Backing {
 }
 
 /** libsql keeps a closed database locked until its statements are collected, so unlock it first. */
-function release(database: Libsql.Database, first = ""): void {
+function release(database: Libsql.Database): void {
   try {
-    database.exec(`${first} PRAGMA locking_mode = NORMAL; PRAGMA schema_version`);
+    database.exec("PRAGMA locking_mode = NORMAL; PRAGMA schema_version");
   } catch {
-    // On a full disk the write-ahead log stays, and the next host takes it up.
+    // It was never locked, or another host has it by now.
   }
   database.close();
 }

@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
+import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
 import Database from "libsql";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { Data } from "../../src/base/values.ts";
 import { BIN, launch, runOnce } from "../support/command.ts";
 import { makeFolder, write } from "../support/folder.ts";
@@ -130,4 +131,38 @@ test("a failed write is an error at the caller, and changes nothing", async () =
   );
   fs.rmSync(path.join(folder, "plugins"), { recursive: true });
   expect(contents(startHost({}, { folder }))).toEqual({ k: "small", after: "works" });
+});
+
+describe.runIf(process.platform === "linux")("the store's lock", () => {
+  test("outlasts a plugin that copies the file, against a host and against SQLite", async () => {
+    const first = startHost({
+      ...DURABLE,
+      "plugins/python/backup.py": `
+import os, shutil
+folder = os.path.join(os.path.dirname(__file__), "../..")
+shutil.copy(os.path.join(folder, "state.db"), os.path.join(folder, "copy.db"))`,
+    });
+    const { folder } = first;
+    expect(await launch({}, { folder }).ended).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("another host"),
+    });
+    const read = 'import sqlite3; sqlite3.connect("state.db", 0).execute("SELECT * FROM store")';
+    const { stderr } = spawnSync("python3", ["-c", read], { cwd: folder, encoding: "utf8" });
+    expect([first.errors(), stderr]).toEqual([[], expect.stringContaining("database is locked")]);
+  });
+
+  test("goes with a killed host, though a child that it forked lives on", async () => {
+    const killed = launch({
+      ...DURABLE,
+      "plugins/python/forks.py":
+        "import os, time\nchild = os.fork()\nif child == 0: time.sleep(60); os._exit(0)\nprint(child)",
+    });
+    await killed.until("ready");
+    onTestFinished(() => void process.kill(Number(killed.said()[0]), "SIGKILL"));
+    killed.child.kill("SIGKILL");
+    await once(killed.child, "exit");
+    fs.rmSync(path.join(killed.folder, "plugins"), { recursive: true });
+    expect(contents(startHost({}, { folder: killed.folder }))).toEqual({});
+  });
 });
