@@ -21,7 +21,7 @@ import { Ticker } from "./bus/ticker.ts";
 import { Timers } from "./bus/timers.ts";
 import { meter } from "./scope/watchdog/meter.ts";
 import { startWatchdog } from "./scope/watchdog/watchdog.ts";
-import { watchFolder } from "./folder/watcher.ts";
+import { Watcher } from "./folder/watcher.ts";
 
 /** Less than this is what a line costs, and a plugin that logs without end must still time out. */
 const SLOW_WRITE_MS = 20;
@@ -70,7 +70,7 @@ export class Host {
   readonly #ticker: Ticker;
   readonly #reconciler: Reconciler;
   readonly #mayWatch: boolean;
-  #watcher: Promise<() => Promise<void>> | undefined;
+  #watcher: Watcher | undefined;
   #closing: Promise<void> | undefined;
 
   /**
@@ -132,7 +132,7 @@ export class Host {
     this.log.info(`ready: ${countPlugins(this.roster.plugins)}`);
     this.announce("ready", "");
     if (!this.#mayWatch || !this.#options.watch) return;
-    this.#watcher = watchFolder(this.#folder, this.log, (touched) => {
+    this.#watcher = new Watcher(this.#folder, this.log, (touched) => {
       try {
         this.refresh(touched);
       } catch (error) {
@@ -148,7 +148,7 @@ export class Host {
     if (this.#closing) return;
     this.#settings.refresh();
     this.#ticker.setPeriod(this.#options.tick);
-    if (!this.#options.watch) void this.#stopWatching();
+    if (!this.#options.watch) this.#watcher?.close();
     this.#reconciler.run(touched);
   }
 
@@ -178,14 +178,6 @@ export class Host {
     this.#ticker.pause();
     for (const adapter of this.#adapters) adapter.close?.(this.log);
     this.store.close();
-    await this.#stopWatching();
-  }
-
-  async #stopWatching(): Promise<void> {
-    const watcher = this.#watcher;
-    this.#watcher = undefined;
-    await (
-      await watcher
-    )?.();
+    this.#watcher?.close();
   }
 }

@@ -19,3 +19,8 @@ export function contains(directory: string, file: string): boolean {
   const relative = path.relative(directory, file);
   return relative.split(path.sep)[0] !== ".." && !path.isAbsolute(relative);
 }
+
+/** Differs for another file at the same path. A deleted file's number is soon given out again. */
+export function identityOf({ dev, ino, birthtimeMs }: Stats): string {
+  return `${dev} ${ino} ${birthtimeMs}`;
+}

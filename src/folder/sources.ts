@@ -1,7 +1,7 @@
 // Remembers the files that a plugin has read.
 import { readFileSync, realpathSync } from "node:fs";
 import { PluginError } from "../base/errors.ts";
-import { stat } from "../base/files.ts";
+import { contains, identityOf, stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
 import { type PluginKind, takes } from "./kind.ts";
 import { SCRIPT_LIMIT } from "../base/limits.ts";
@@ -15,7 +15,11 @@ interface Sighting {
 
 function stampOf(file: string): string | undefined {
   const stats = stat(file);
-  return stats?.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs}` : undefined;
+  return stats?.isFile() ? `${identityOf(stats)}: ${stats.size} ${stats.mtimeMs}` : undefined;
+}
+
+function isOtherFile(stamp: string | undefined, earlier: string | undefined): boolean {
+  return stamp?.split(":")[0] !== earlier?.split(":")[0];
 }
 
 function holds(file: string, bytes: Buffer): boolean {
@@ -94,6 +98,16 @@ export class Sources {
         return bytes !== undefined && touched?.has(file) === true && !holds(file, bytes);
       })
       .map(([file]) => file);
+  }
+
+  /** A deployment replaces every file, and one that holds what the old one did has not changed. */
+  acceptCopies(): void {
+    for (const [file, { stamp, bytes }] of this.#sightings) {
+      const now = stampOf(file);
+      if (bytes && isOtherFile(now, stamp) && holds(file, bytes)) {
+        this.#sightings.set(file, { stamp: now, bytes });
+      }
+    }
   }
 
   /** The same files, as they are now. */

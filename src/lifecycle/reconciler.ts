@@ -100,6 +100,7 @@ export class Reconciler {
     const running = this.lifecycle.runningVersion(plugin);
     // The running version may have read more files since the last attempt.
     if (running) tried.sources.include(running.sources);
+    if (running === tried) tried.sources.acceptCopies();
     return (
       tried.file?.entry !== entry.file?.entry ||
       !sameOptions(tried.options, entry.options) ||
