@@ -1,6 +1,7 @@
 // Decodes users' files, whatever their encoding.
 import { isUtf8 } from "node:buffer";
 import type iconv from "iconv-lite";
+import { detect, looksWestern, WESTERN } from "./code-pages.ts";
 import { lazy } from "./lazy.ts";
 
 // Node's own decoder takes Windows-1252 for Latin-1 in some releases.
@@ -13,6 +14,10 @@ const BYTE_ORDER_MARKS = Object.entries({
   "utf-16le": "fffe",
   "utf-16be": "feff",
 });
+
+/** In bytes. */
+const BY_CHANCE = 4;
+const REPLACEMENT = "\ufffd";
 
 /** A file whose encoding cannot be told. */
 export class EncodingError extends Error {
@@ -35,15 +40,26 @@ function unmarkedUtf16(bytes: Buffer): string | undefined {
   return odd > even ? "utf-16le" : "utf-16be";
 }
 
-/** Windows-1252 would garble the lines that are UTF-8, and UTF-8 the others. */
+const isValid = (text: string): boolean => isUtf8(Buffer.from(text, "latin1"));
+
+function firstLineNotUtf8(bytes: Buffer): number {
+  return (
+    bytes
+      .toString("latin1")
+      .split("\n")
+      .findIndex((each) => !isValid(each)) + 1
+  );
+}
+
+/** A code page would garble the lines that are UTF-8, and UTF-8 the others. */
 function assertNotMixed(bytes: Buffer): void {
-  const lines = bytes.toString("latin1").split("\n");
-  const isValid = (text: string): boolean => isUtf8(Buffer.from(text, "latin1"));
-  const hasUtf8 = lines.some((line) => line.match(/[\x80-\xff]+/g)?.some(isValid));
-  if (!hasUtf8) return;
-  const line = lines.findIndex((each) => !isValid(each)) + 1;
+  const runs = bytes.toString("latin1").match(/[\x80-\xff]+/g) ?? [];
+  const valid = runs.filter(isValid).map(({ length }) => length);
+  // Where whole words are beyond ASCII, a short one can be UTF-8 by chance.
+  const hasWords = runs.some((run) => run.length > BY_CHANCE && !isValid(run));
+  if (!valid.some((length) => length > (hasWords ? BY_CHANCE : 0))) return;
   throw new EncodingError(
-    line,
+    firstLineNotUtf8(bytes),
     "this line is not UTF-8, though other text in the file is; save the file as UTF-8",
   );
 }
@@ -54,16 +70,46 @@ export function wideEncodingOf(bytes: Buffer): string | undefined {
   return BYTE_ORDER_MARKS.find(([, mark]) => start.startsWith(mark))?.[0] ?? unmarkedUtf16(bytes);
 }
 
+export interface Decoding {
+  /** For a file that is not Unicode. Without it, the encoding is guessed. */
+  readonly encoding?: string | undefined;
+  readonly onDoubt?: (line: number, message: string) => void;
+}
+
 /** Decodes a file as editors save them, without its byte-order mark. */
-export function decodeText(bytes: Buffer): string {
+export function decodeText(bytes: Buffer, { encoding, onDoubt }: Decoding = {}): string {
   const wide = wideEncodingOf(bytes);
   if (wide) return converter().decode(bytes, wide);
   if (isUtf8(bytes)) return new TextDecoder().decode(bytes);
   assertNotMixed(bytes);
-  return converter().decode(bytes, "windows-1252");
+  if (encoding !== undefined) return decodeStrictly(bytes, encoding);
+  const western = converter().decode(bytes, WESTERN);
+  if (looksWestern(western)) return western;
+  const guess = detect(bytes);
+  const guessed = decodeAs(bytes, guess.encoding);
+  const [text, assumed] = guessed === undefined ? [western, WESTERN] : [guessed, guess.encoding];
+  if (guess.isSure && guessed?.includes(REPLACEMENT) === false) return text;
+  const line = firstLineNotUtf8(bytes);
+  const sample = /\S*\P{ASCII}.{0,30}/u.exec(text)?.[0] ?? "";
+  onDoubt?.(
+    line,
+    `this line is not UTF-8, and is taken for ${assumed}, which gives: ${sample}; save the file as UTF-8, or set the option encoding`,
+  );
+  return text;
+}
+
+function decodeStrictly(bytes: Buffer, encoding: string): string {
+  const text = converter().decode(bytes, encoding);
+  const line = text.split("\n").findIndex((each) => each.includes(REPLACEMENT)) + 1;
+  if (line === 0) return text;
+  throw new EncodingError(line, `this line is neither UTF-8 nor ${encoding}, the option encoding`);
+}
+
+export function isEncoding(name: string): boolean {
+  return converter().encodingExists(name);
 }
 
 /** Undefined for an encoding that is not known. */
 export function decodeAs(bytes: Buffer, encoding: string): string | undefined {
-  return converter().encodingExists(encoding) ? converter().decode(bytes, encoding) : undefined;
+  return isEncoding(encoding) ? converter().decode(bytes, encoding) : undefined;
 }

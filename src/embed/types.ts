@@ -107,6 +107,7 @@ interface SharedSettings {
   restart?: number;
   engine?: "fengari" | "wasmoon";
   python?: string;
+  encoding?: string;
 }
 
 export interface HostSettings extends SharedSettings {

@@ -17,6 +17,8 @@ export class LiveSettings {
   #config: Config;
   /** What is being complained about at present, so that each thing is said once. */
   #warnings = new Set<string>();
+  /** About the file's encoding. */
+  #doubts: string[] = [];
   #problem: string | undefined;
 
   /** Throws a ConfigError. `given` takes the place of the file. */
@@ -26,7 +28,7 @@ export class LiveSettings {
     this.#log = log;
     this.#given = given;
     assertFolder(folder.root);
-    this.#text = given ?? readConfigText(folder);
+    this.#text = this.#read();
     this.#config = this.#apply(this.#text);
     this.#atStart = this.#config.host;
   }
@@ -42,7 +44,7 @@ export class LiveSettings {
   refresh(): void {
     const before = this.#config.host;
     try {
-      const text = this.#given ?? readConfigText(this.#folder);
+      const text = this.#read();
       this.#config = this.#apply(text);
       this.#text = text;
       this.#problem = undefined;
@@ -63,8 +65,13 @@ export class LiveSettings {
     }
   }
 
+  #read(): string | Section[] {
+    this.#doubts = [];
+    return this.#given ?? readConfigText(this.#folder, (doubt) => this.#doubts.push(doubt));
+  }
+
   #apply(text: string | Section[]): Config {
-    const warnings = new Set<string>();
+    const warnings = new Set(this.#doubts);
     const warn = (message: string): unknown => warnings.add(message);
     const config = parseConfig(text, warn);
     this.#roster.update(config, warn);

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { PluginKind } from "./kind.ts";
 import { MIB } from "../base/limits.ts";
+import { isEncoding } from "../base/text.ts";
 
 /** Set under [HOST] for all plugins, or in one's own section. */
 export interface SharedOptions {
@@ -14,6 +15,8 @@ export interface SharedOptions {
   readonly restart: number;
   /** For Lua. */
   readonly engine: "fengari" | "wasmoon";
+  /** Of files that are not Unicode. */
+  readonly encoding: string | undefined;
 }
 
 export interface HostOptions extends SharedOptions {
@@ -144,12 +147,18 @@ function oneOf<Word extends string>(...words: Word[]): OptionType<Word> {
   };
 }
 
+export const encoding: OptionType<string> = {
+  expected: "an encoding such as windows-1251, gbk or shift_jis",
+  parse: (text) => (isEncoding(text) ? text : undefined),
+};
+
 const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
   timeout: duration,
   memory: size,
   isolation: oneOf("none", "process"),
   restart: count,
   engine: oneOf("fengari", "wasmoon"),
+  encoding,
 };
 
 export const HOST_OPTIONS: OptionTypes<HostOptions> = {
@@ -170,6 +179,7 @@ export const HOST_DEFAULTS: HostOptions = {
   isolation: "none",
   restart: 3,
   engine: "fengari",
+  encoding: undefined,
 };
 
 export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions">> = {
@@ -190,6 +200,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
     memory: sandboxed ? host.memory : HOST_DEFAULTS.memory,
     isolation: sandboxed ? "none" : host.isolation,
     engine: hasEngines ? host.engine : HOST_DEFAULTS.engine,
+    encoding: kind?.scripts && host.encoding,
     python: undefined,
     enabled: true,
     manage: false,

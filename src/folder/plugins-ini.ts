@@ -8,6 +8,7 @@ import { nearest } from "../base/suggest.ts";
 import { decodeText, EncodingError } from "../base/text.ts";
 import { readSections, type Section, type Setting } from "./ini.ts";
 import {
+  encoding,
   HOST_DEFAULTS,
   HOST_OPTIONS,
   type HostOptions,
@@ -191,14 +192,27 @@ export function assertFolder(root: string): void {
   }
 }
 
+/** The option is ASCII, and so can be found before the file is decoded. */
+function ownEncoding(bytes: Buffer): string | undefined {
+  const setting = readSections(bytes.toString("latin1"))
+    .flatMap(({ name, settings }) => (name?.toUpperCase() === "HOST" ? settings : []))
+    .findLast(({ key }) => key.toLowerCase() === "encoding");
+  return setting?.value ? encoding.parse(setting.value.replace(/[;#].*/, "")) : undefined;
+}
+
 /** A folder without plugins.ini has an empty one. */
-export function readConfigText({ root, configFile }: HostFolder): string {
+export function readConfigText({ root, configFile }: HostFolder, warn?: Warn): string {
   assertFolder(root);
   if ((stat(configFile)?.size ?? 0) > CONFIG_LIMIT.bytes) {
     throw new ConfigError(`${FILE_NAME} is over the limit of ${CONFIG_LIMIT.label}`);
   }
   try {
-    return stat(configFile) ? decodeText(readFileSync(configFile)) : "";
+    if (!stat(configFile)) return "";
+    const bytes = readFileSync(configFile);
+    return decodeText(bytes, {
+      encoding: ownEncoding(bytes),
+      onDoubt: (line, message) => warn?.(`${FILE_NAME}:${line}: ${message}`),
+    });
   } catch (error) {
     if (error instanceof EncodingError) {
       throw new ConfigError(`${FILE_NAME}:${error.line}: ${error.message}`);

@@ -13,6 +13,14 @@ interface Sighting {
   readonly bytes?: Buffer;
 }
 
+/** The plugin that reads. */
+interface Reader {
+  /** The file that it runs. */
+  readonly entry: string;
+  readonly encoding: string | undefined;
+  warn(message: string): void;
+}
+
 function stampOf(file: string): string | undefined {
   const stats = stat(file);
   return stats?.isFile() ? `${identityOf(stats)}: ${stats.size} ${stats.mtimeMs}` : undefined;
@@ -36,8 +44,12 @@ function holds(file: string, bytes: Buffer): boolean {
  */
 export class Sources {
   readonly #sightings = new Map<string, Sighting>();
+  readonly #doubted = new Set<string>();
 
-  constructor(private readonly folder: HostFolder) {}
+  constructor(
+    private readonly folder: HostFolder,
+    private readonly reader?: Reader,
+  ) {}
 
   wasRead(file: string): boolean {
     return this.#sightings.get(file)?.bytes !== undefined;
@@ -71,8 +83,12 @@ export class Sources {
       });
     }
     const bytes = this.bytes(file);
+    const onDoubt = (line: number, message: string): void => {
+      if (!this.#doubted.has(file)) this.reader?.warn(`${shown}:${line}: ${message}`);
+      this.#doubted.add(file);
+    };
     try {
-      return decode?.(bytes) ?? decodeText(bytes);
+      return decode?.(bytes) ?? decodeText(bytes, { encoding: this.reader?.encoding, onDoubt });
     } catch (error) {
       if (!(error instanceof EncodingError)) throw error;
       throw new PluginError({ message: error.message, location: `${shown}:${error.line}` });

@@ -29,9 +29,14 @@ export class Compiler {
   /** From the files as they are now. `running` is the version that this one would replace. */
   latest(plugin: Plugin, running?: Version): Prepared {
     const { options } = plugin.entry;
-    const sources = new Sources(this.folder);
-    plugin.tried = { file: undefined, options, sources };
+    plugin.tried = { file: undefined, options, sources: new Sources(this.folder) };
     const file = this.#locate(plugin);
+    const warn = this.log.warn.bind(this.log);
+    const sources = new Sources(this.folder, {
+      entry: file.entry,
+      encoding: options.encoding,
+      warn,
+    });
     const version = (plugin.tried = { file, options, sources });
     if (running?.file?.entry === file.entry) {
       this.#compileChangedHelpers(plugin, file, version, running.sources);
