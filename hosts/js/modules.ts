@@ -12,7 +12,14 @@ import {
 import { API_MODULE } from "./api-module.ts";
 import type { Isolate, Module } from "./engine.ts";
 import { escapeFileName, OWN_PREFIX } from "./failures.ts";
-import { type Bundle, bundleOf, facadeFor, findPackageHome, SANDBOX } from "./packages.ts";
+import {
+  type Bundle,
+  bundleOf,
+  facadeFor,
+  findPackageHome,
+  isOnlyIndirect,
+  SANDBOX,
+} from "./packages.ts";
 import { compileTypeScript, isTypeScript, toSourcePlaces } from "./typescript.ts";
 
 /** One of the plugin's own files. */
@@ -138,10 +145,23 @@ export class ModuleGraph {
       this.adapter,
       this.#candidates(specifier, origin.file),
     );
-    if (file !== undefined) return this.#file(file);
-    const home = findPackageHome(specifier, origin.file, this.source);
-    if (home !== undefined) return { specifier, home, from, origin };
+    const mayBePackage = file === undefined || this.#isPlugin(file);
+    const home = mayBePackage ? findPackageHome(specifier, origin.file, this.source) : undefined;
+    const isOwn = file !== undefined && this.source.sources.isEntry(file);
+    if (home !== undefined && (file === undefined || isOwn || !isOnlyIndirect(specifier, home))) {
+      return { specifier, home, from, origin };
+    }
+    const importsItself = file === origin.file && !specifier.startsWith(".");
+    if (file !== undefined && !importsItself) return this.#file(file);
     throw this.#cannotImport({ specifier, origin }, whyMissing(specifier));
+  }
+
+  /** A plugin is often named after the package that it uses, and must not hide it. */
+  #isPlugin(file: string): boolean {
+    const { folder, sources } = this.source;
+    return (
+      sources.isEntry(file) || folder.discover(this.adapter).some(({ entry }) => entry === file)
+    );
   }
 
   #linkPackages(home: string, imports: readonly PackageImport[]): void {
@@ -156,7 +176,12 @@ export class ModuleGraph {
 
   #bundle(home: string, imports: readonly PackageImport[]): Bundle {
     try {
-      return bundleOf([...new Set(imports.map(({ specifier }) => specifier))], home, this.source);
+      return bundleOf(
+        [...new Set(imports.map(({ specifier }) => specifier))],
+        home,
+        this.source,
+        this.adapter,
+      );
     } catch (error) {
       // One by one, to find the import that is to blame.
       if (imports.length > 1) for (const each of imports) this.#bundle(home, [each]);
@@ -184,8 +209,11 @@ export class ModuleGraph {
 
   #candidates(specifier: string, importer: string): string[] {
     if (isBuiltin(specifier)) return [];
-    const { folder } = this.source;
-    const bases = [path.dirname(importer)];
+    const { folder, sources } = this.source;
+    const bases = [
+      path.dirname(importer),
+      ...(sources.isEntry(importer) ? sources.linkedHome : []),
+    ];
     if (!specifier.startsWith(".")) bases.push(folder.scriptFolder(this.adapter), folder.plugins);
     const entries = this.adapter.scripts?.entryFiles.map((name) => `/${name}`) ?? [];
     const names = ["", ...this.adapter.extensions, ...entries].map((ending) => specifier + ending);

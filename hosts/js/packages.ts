@@ -1,7 +1,15 @@
 // Bundles the npm packages that a plugin imports.
+import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import path from "node:path";
-import { messageOf, type PluginSource, type Sources } from "../../src/adapter.ts";
+import {
+  type Adapter,
+  contains,
+  messageOf,
+  type PluginSource,
+  type Sources,
+  stat,
+} from "../../src/adapter.ts";
 import { firstMessage, TARGET, withEsbuild } from "./typescript.ts";
 
 export const SANDBOX =
@@ -17,21 +25,37 @@ export interface Bundle {
 /** By home. A version of a plugin keeps its packages as they were, like its own files. */
 const bundles = new WeakMap<Sources, Map<string, Bundle>>();
 
-/** The folder under plugins/ whose node_modules has that package, as seen from the importer. */
+function packageName(specifier: string): string | undefined {
+  return /^(@[\w.-]+\/)?\w[\w.-]*/.exec(specifier)?.[0];
+}
+
+/** The folder whose node_modules has that package, as seen from the importer. */
 export function findPackageHome(
   specifier: string,
   importer: string,
   { folder, sources }: PluginSource,
 ): string | undefined {
-  const name = /^(@[\w.-]+\/)?\w[\w.-]*/.exec(specifier)?.[0];
+  const name = packageName(specifier);
   if (name === undefined) return undefined;
-  for (let home = path.dirname(importer); folder.isUnderPlugins(home); home = path.dirname(home)) {
-    const isKept = bundles.get(sources)?.get(home)?.specifiers.includes(specifier);
-    if (isKept === true || sources.exists(path.join(home, "node_modules", name, "package.json"))) {
-      return home;
-    }
+  const homes = [];
+  const isInReach = (home: string): boolean =>
+    [folder.plugins, ...sources.linkedHome].some((top) => contains(top, home));
+  for (let home = path.dirname(importer); isInReach(home); home = path.dirname(home)) {
+    homes.push(home);
+    if (home === path.dirname(home)) break;
   }
-  return undefined;
+  return [...homes, ...sources.linkedHome].find(
+    (home) =>
+      bundles.get(sources)?.get(home)?.specifiers.includes(specifier) === true ||
+      sources.exists(path.join(home, "node_modules", name, "package.json")),
+  );
+}
+
+/** Whether a package is there only because another needs it. Nobody means that one by its name. */
+export function isOnlyIndirect(specifier: string, home: string): boolean {
+  const manifest = path.join(home, "package.json");
+  const listed = JSON.stringify(packageName(specifier));
+  return stat(manifest) !== undefined && !readFileSync(manifest, "utf8").includes(listed);
 }
 
 function explain(error: unknown): string {
@@ -50,6 +74,7 @@ function build(
   specifiers: readonly string[],
   home: string,
   { folder, sources }: PluginSource,
+  adapter: Adapter,
 ): string {
   let result;
   try {
@@ -81,7 +106,7 @@ function build(
     (each) => !/^(<stdin>|\(disabled\))/.test(each),
   )) {
     const file = path.resolve(folder.root, input);
-    if (!sources.exists(file) || !folder.encloses(file)) {
+    if (!sources.exists(file) || !sources.mayReach(adapter, file)) {
       throw new Error(`it needs ${input}, which is outside plugins/`);
     }
   }
@@ -92,11 +117,12 @@ export function bundleOf(
   specifiers: readonly string[],
   home: string,
   source: PluginSource,
+  adapter: Adapter,
 ): Bundle {
   const kept = bundles.get(source.sources) ?? new Map<string, Bundle>();
   let bundle = kept.get(home);
   if (!bundle || specifiers.some((each) => !bundle?.specifiers.includes(each))) {
-    bundle = { specifiers, code: build(specifiers, home, source) };
+    bundle = { specifiers, code: build(specifiers, home, source, adapter) };
     bundles.set(source.sources, kept.set(home, bundle));
   }
   return bundle;

@@ -27,7 +27,12 @@ export class LuaModules {
     const { file, folder, sources } = this.source;
     const isPath = /[/\\]/.test(name);
     const relative = isPath ? name.replace(/\.lua$/, "") : name.replaceAll(".", "/");
-    const bases = new Set([path.dirname(file), folder.scriptFolder(this.adapter), folder.plugins]);
+    const bases = new Set([
+      path.dirname(file),
+      ...sources.linkedHome,
+      folder.scriptFolder(this.adapter),
+      folder.plugins,
+    ]);
     const candidates = [...bases].flatMap((base) =>
       [`${relative}.lua`, `${relative}/init.lua`].map((each) => path.resolve(base, each)),
     );

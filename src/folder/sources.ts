@@ -1,5 +1,6 @@
 // Remembers the files that a plugin has read.
-import { readFileSync, realpathSync } from "node:fs";
+import { lstatSync, readFileSync, realpathSync } from "node:fs";
+import path from "node:path";
 import { PluginError } from "../base/errors.ts";
 import { contains, identityOf, stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
@@ -43,13 +44,18 @@ function holds(file: string, bytes: Buffer): boolean {
  * which is how the host knows what to watch, and can start that version again after a bad edit.
  */
 export class Sources {
+  /** Where the plugin's file really is, if the file itself is a link. Its helpers are there. */
+  readonly linkedHome: readonly string[];
   readonly #sightings = new Map<string, Sighting>();
   readonly #doubted = new Set<string>();
 
   constructor(
     private readonly folder: HostFolder,
     private readonly reader?: Reader,
-  ) {}
+  ) {
+    const isLink = reader && lstatSync(reader.entry).isSymbolicLink();
+    this.linkedHome = isLink ? [path.dirname(realpathSync(reader.entry))] : [];
+  }
 
   wasRead(file: string): boolean {
     return this.#sightings.get(file)?.bytes !== undefined;
@@ -95,15 +101,39 @@ export class Sources {
     }
   }
 
-  /** The first of `candidates` that a sandboxed script may import. */
+  /**
+   * Whether a sandboxed script may have this file, once every link has been followed: it must be under
+   * plugins/, the language's folder or the plugin's own.
+   */
+  mayReach(kind: PluginKind, file: string): boolean {
+    const entry = this.reader?.entry;
+    const own = entry !== undefined && stat(entry) ? [path.dirname(realpathSync(entry))] : [];
+    return [this.folder.plugins, this.folder.scriptFolder(kind), ...own].some(
+      (home) => stat(home) && contains(realpathSync(home), realpathSync(file)),
+    );
+  }
+
+  /** The first of `candidates` that a sandboxed script may import. The plugin itself comes last. */
   findImport(kind: PluginKind, candidates: readonly string[]): string | undefined {
+    const homes = [this.folder.plugins, ...this.linkedHome];
     const isAllowed = (file: string): boolean =>
-      this.folder.isUnderPlugins(file) &&
+      homes.some((home) => contains(home, file)) &&
       takes(kind, file) &&
       this.exists(file) &&
-      this.folder.encloses(file) &&
+      this.mayReach(kind, file) &&
       takes(kind, realpathSync(file));
-    return candidates.find((file) => this.wasRead(file) || isAllowed(file));
+    const isOwn = (file: string): number => Number(this.isEntry(file));
+    return candidates
+      .toSorted((a, b) => isOwn(a) - isOwn(b))
+      .find((file) => this.wasRead(file) || isAllowed(file));
+  }
+
+  isEntry(file: string): boolean {
+    const entry = this.reader?.entry ?? "";
+    return [
+      entry,
+      ...this.linkedHome.map((home) => path.join(home, path.basename(entry))),
+    ].includes(file);
   }
 
   /** A file system's clock can be coarse, so files that were `touched` are compared in full. */
