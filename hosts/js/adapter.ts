@@ -3,11 +3,18 @@ import type { Adapter } from "../../src/adapter.ts";
 import { describeEngine } from "./engine.ts";
 import { JsPlugin } from "./plugin.ts";
 
+const TEST_IMPORT =
+  /(\bfrom|\bimport|\brequire\()\s*["'](vitest|(node|bun):test|@jest\/globals|@playwright\/test|mocha|jasmine|ava|tape?|uvu)["']/;
+
 export const jsAdapter: Adapter = {
   language: "js",
   extensions: [".js", ".mjs", ".ts", ".mts"],
   sandboxed: true,
-  scripts: { entryFiles: ["index.js", "index.mjs", "index.ts"], ignored: /\.d\.m?ts$/ },
+  scripts: {
+    entryFiles: ["index.js", "index.mjs", "index.ts"],
+    ignored: /\.d\.m?ts$/,
+    testImport: TEST_IMPORT,
+  },
   describeEngine,
   prepare: (source) => new JsPlugin(jsAdapter, source),
 };

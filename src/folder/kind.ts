@@ -18,6 +18,8 @@ export interface PluginKind {
     readonly entryFiles: readonly string[];
     /** Files of the language's folder that never load by themselves. */
     readonly ignored?: RegExp;
+    /** Finds the import of a test runner in a script. */
+    readonly testImport?: RegExp;
   };
 
   /**

@@ -7,6 +7,7 @@ import { PluginRequests } from "./plugin-requests.ts";
 import { Plugin, type Version } from "../folder/plugin.ts";
 import type { Compiler, Prepared } from "./compiler.ts";
 import { Restarts } from "./restarts.ts";
+import { hasFailed, logFailedLoad, logLoad } from "./status.ts";
 import { Scope } from "../scope/scope.ts";
 import type { Services } from "../scope/services.ts";
 
@@ -204,7 +205,7 @@ export class Lifecycle {
     try {
       prepared = prepare();
     } catch (error) {
-      this.#parts.services.log.error(`${plugin.name} failed to load: ${describe(error)}`);
+      logFailedLoad(this.#parts.services.log, plugin, error);
       this.#settle(plugin, { error });
       return false;
     }
@@ -231,7 +232,7 @@ export class Lifecycle {
     plugin.state = "running";
     this.#running.delete(plugin);
     this.#running.set(plugin, running);
-    this.#parts.services.log.debug(`${plugin.name} loaded`);
+    logLoad(this.#parts.services.log, plugin);
     this.#parts.announce("pluginLoaded", plugin.name);
   }
 
@@ -253,8 +254,8 @@ export class Lifecycle {
     if (failure) {
       const whileLoading = plugin.state === "loading" || failure.error instanceof LateLoadError;
       if (whileLoading && running.ifItFails) running.afterwards.push(running.ifItFails);
-      const outcome = whileLoading ? "failed to load" : "was stopped";
-      log.error(`${plugin.name} ${outcome}: ${describe(failure.error)}`);
+      if (whileLoading) logFailedLoad(log, plugin, failure.error);
+      else log.error(`${plugin.name} was stopped: ${describe(failure.error)}`);
     }
     plugin.state = "unloading";
     running.end(() => {
@@ -287,7 +288,7 @@ export class Lifecycle {
   #settle(plugin: Plugin, failure: { error: unknown } | undefined): void {
     plugin.state = failure ? "failed" : "unloaded";
     plugin.failure = failure && summarize(failure.error);
-    if (failure) this.sawFailure = true;
+    if (failure) this.sawFailure ||= hasFailed(plugin);
     else this.#parts.services.log.debug(`${plugin.name} unloaded`);
     this.#parts.announce(failure ? "pluginFailed" : "pluginUnloaded", plugin.name);
   }

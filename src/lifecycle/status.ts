@@ -1,6 +1,27 @@
-// The plugins' states in words, for `list` and the line at `ready`.
+// The plugins' states in words, for the log and for `list`.
 import type { Plugin } from "../folder/plugin.ts";
+import { describe, summarize } from "../base/errors.ts";
+import type { Log } from "../base/log.ts";
+import { strayTest } from "../folder/tests.ts";
 import { table } from "../base/table.ts";
+
+/** A test among the scripts is no plugin that has failed. */
+export function hasFailed(plugin: Plugin): boolean {
+  return plugin.state === "failed" && strayTest(plugin)?.isCertain !== true;
+}
+
+export function logLoad(log: Log, plugin: Plugin): void {
+  const test = strayTest(plugin);
+  if (test?.isCertain) log.warn(`${plugin.name} is loaded, though ${test.advice}`);
+  log.debug(`${plugin.name} loaded`);
+}
+
+export function logFailedLoad(log: Log, plugin: Plugin, error: unknown): void {
+  const test = strayTest(plugin);
+  if (!test) log.error(`${plugin.name} failed to load: ${describe(error)}`);
+  else if (test.isCertain) log.warn(`${plugin.name} is not loaded: ${test.advice}`);
+  else log.error(`${plugin.name} failed to load: ${summarize(error)}; ${test.advice}`);
+}
 
 function row({ name, entry, state, manifest, failure, outlook }: Plugin): string[] {
   const idle = entry.options.enabled ? "not loaded" : "disabled";
@@ -22,7 +43,7 @@ export function countPlugins(plugins: readonly Plugin[]): string {
     return "there are no plugins; put scripts into a language's folder under plugins/, or list files in plugins.ini";
   }
   const running = plugins.filter(({ state }) => state === "running").length;
-  const failed = plugins.filter(({ state }) => state === "failed").length;
+  const failed = plugins.filter(hasFailed).length;
   const summary = `${running} ${running === 1 ? "plugin" : "plugins"} running`;
   return failed > 0 ? `${summary}, ${failed} failed` : summary;
 }

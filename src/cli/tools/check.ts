@@ -16,6 +16,7 @@ import type { Plugin, Version } from "../../folder/plugin.ts";
 import { Compiler } from "../../lifecycle/compiler.ts";
 import { inspectStore } from "../../bus/store-file.ts";
 import { type PluginKind, takes } from "../../folder/kind.ts";
+import { strayTest } from "../../folder/tests.ts";
 import { isHostFolder } from "./files.ts";
 
 type Mark = "ok" | "note" | "problem";
@@ -53,7 +54,7 @@ class Inspection {
     if (known !== undefined) return known;
     const problems = [...this.#compile(plugin), ...this.#requirements(plugin)];
     for (const problem of problems) this.say("problem", `${plugin.name}: ${problem}`);
-    if (problems.length === 0) {
+    if (problems.length === 0 && !strayTest(plugin)?.isCertain) {
       this.say("ok", `${plugin.name}: ${this.folder.display(plugin.entry.file?.location ?? "")}`);
     }
     this.#verdicts.set(plugin, problems.length === 0);
@@ -71,7 +72,9 @@ class Inspection {
       instance.dispose();
       if (file?.kind.scripts) this.#noteHelpers(plugin, file, version);
     } catch (error) {
-      yield summarize(error);
+      const test = strayTest(plugin);
+      if (test?.isCertain) this.say("note", `${plugin.name} will not load: ${test.advice}`);
+      else yield summarize(error) + (test ? `; ${test.advice}` : "");
     }
   }
 
