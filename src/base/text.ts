@@ -1,7 +1,7 @@
 // Decodes users' files, whatever their encoding.
 import { isUtf8 } from "node:buffer";
 import type iconv from "iconv-lite";
-import { detect, looksWestern, WESTERN } from "./code-pages.ts";
+import { guessEncoding, WESTERN } from "./code-pages.ts";
 import { lazy } from "./lazy.ts";
 
 // Node's own decoder takes Windows-1252 for Latin-1 in some releases.
@@ -84,8 +84,7 @@ export function decodeText(bytes: Buffer, { encoding, onDoubt }: Decoding = {}):
   assertNotMixed(bytes);
   if (encoding !== undefined) return decodeStrictly(bytes, encoding);
   const western = converter().decode(bytes, WESTERN);
-  if (looksWestern(western)) return western;
-  const guess = detect(bytes);
+  const guess = guessEncoding(bytes, western);
   const guessed = decodeAs(bytes, guess.encoding);
   const [text, assumed] = guessed === undefined ? [western, WESTERN] : [guessed, guess.encoding];
   if (guess.isSure && guessed?.includes(REPLACEMENT) === false) return text;
