@@ -29,15 +29,14 @@ function runProgram(folder, body, { flags = [], before = ":" } = {}) {
 }
 
 describe.runIf(process.platform === "linux")("a program", () => {
-  test("that ends by itself leaves no handle of isolated-vm for Node's teardown to collect", () => {
-    const body = `
-      await start().close();
-      const stray = new WeakRef({});
-      process.on("beforeExit", () => process.on("exit", () => console.log(stray.deref())));
-      globalThis.kept = Array.from({ length: 60 }, () => Buffer.alloc(1e6, 1));`;
-    expect(runProgram(makeFolder(JS_PLUGINS), body)).toMatchObject({
+  // From Node 24 on, V8 finishes such a collection after isolated-vm has been torn down.
+  test.each([
+    "await start().close();",
+    "const host = start(); host.reloadPlugin('a'); host.close();",
+  ])("exits cleanly in the middle of a garbage collection, after %s", (body) => {
+    const flags = ["--stress-incremental-marking", "--no-concurrent-marking"];
+    expect(runProgram(makeFolder(JS_PLUGINS), body, { flags })).toMatchObject({
       status: 0,
-      stdout: "undefined\n",
       stderr: "",
     });
   });
