@@ -8,7 +8,7 @@ import type { Log } from "../base/log.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 import { Sources } from "../folder/sources.ts";
 import { meter } from "../scope/watchdog/meter.ts";
-import { awaitWatchdog } from "../scope/watchdog/watchdog.ts";
+import { watchForCrashes } from "../scope/watchdog/watchdog.ts";
 
 /** Starting an engine is not the plugin's doing, so a short timeout does not apply to it. */
 const LEAST_TIME_MS = 30_000;
@@ -66,7 +66,7 @@ export class Compiler {
       log,
     };
     // Mapping a library runs its constructors.
-    if (!adapter.scripts) awaitWatchdog();
+    if (!adapter.scripts) watchForCrashes();
     const limit = Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS);
     const instance = meter.during(name, "its preparation", limit, () => adapter.prepare(source));
     return { version, instance };

@@ -8,7 +8,7 @@ import type { Version } from "../folder/plugin.ts";
 import type { Prepared } from "./compiler.ts";
 import type { Scope } from "../scope/scope.ts";
 import { meter } from "../scope/watchdog/meter.ts";
-import { awaitWatchdog } from "../scope/watchdog/watchdog.ts";
+import { watchForCrashes } from "../scope/watchdog/watchdog.ts";
 
 /**
  * Whether an error is an earlier one again, now with the line of the plugin that it came through.
@@ -47,7 +47,7 @@ export class RunningPlugin {
 
   /** Runs the plugin's top level, and throws what that does. */
   begin(): void {
-    if (!this.version.file?.kind.sandboxed) awaitWatchdog();
+    if (!this.version.file?.kind.sandboxed) watchForCrashes();
     this.scope.guard.run(
       "loading",
       "",

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { launch } from "../support/command.ts";
+import { compile } from "../support/folder.ts";
 import { cPlugin } from "../support/native.ts";
 
 const INI = { "plugins.ini": "[PLUGINS]\nBad = bad" };
@@ -56,6 +57,16 @@ describe.runIf(process.platform === "linux")("a crash in the host's process", ()
     });
     expect((await running.ended).signal).toBe(signal);
     expect(running.errors()).toEqual([`the host crashed with ${signal} ${where}`]);
+  });
+
+  test("still ends it, when it comes after the watchdog has gone", async () => {
+    const source = cPlugin({
+      top: "#include <stdlib.h>\nint* volatile nowhere; static void last(void) { *nowhere = 1; }",
+      init: "atexit(last);",
+    });
+    const library = compile({ "bad.c": source }, ["-Wl,-z,nodelete"]);
+    const running = launch({ ...INI, "plugins/bad.so": library }, { args: ["--for", "0"] });
+    expect((await running.ended).signal).toBe("SIGSEGV");
   });
 
   test("is not what a forked child's is", async () => {

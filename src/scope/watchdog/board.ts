@@ -12,7 +12,7 @@ export const BELL = 3;
 export const SIGNAL = 4;
 /** 1 if the watchdog found the deadline passed when it last looked. */
 export const OVERDUE = 5;
-/** 1 until the watchdog is ready to hear of a crash. */
+/** 1 from when the watchdog is asked to hear of crashes until it is ready to. */
 export const ARMING = 6;
 
 /**

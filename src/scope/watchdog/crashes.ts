@@ -89,7 +89,10 @@ function onlyInThisProcess(handler: bigint): bigint {
  * On a thread whose event loop runs, where koffi brings the call. After `onCrash` the process ends
  * by the same signal.
  */
-export function trapCrashes(spareStack: bigint, onCrash: (crash: Crash) => void): void {
+export async function trapCrashes(
+  spareStack: bigint,
+  onCrash: (crash: Crash) => void,
+): Promise<void> {
   const [koffi, own] = [ffi(), ownSymbols()];
   const sigaction = own.func("int sigaction(int, void *, void *)");
   const register = own.func(NODE_REGISTER, "void", ["int", "void *", "bool"]);
@@ -122,5 +125,12 @@ export function trapCrashes(spareStack: bigint, onCrash: (crash: Crash) => void)
     sigaction(signal, action, null);
   }
   // koffi keeps the memory of its first call between threads. In a crash, malloc may be locked.
-  own.func("int getpid()").async(() => undefined);
+  await new Promise((resolve) => {
+    own.func("int getpid()").async(resolve);
+  });
+}
+
+export function releaseCrashes(): void {
+  const setHandler = ownSymbols().func("void *signal(int, void *)");
+  for (const name of FATAL) setHandler(constants.signals[name], SIG_DFL);
 }

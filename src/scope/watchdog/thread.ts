@@ -123,20 +123,24 @@ function nameTheCrash({ signal, onMainThread, library }: Crash): void {
   say(`the host crashed with ${signal} ${where}`);
 }
 
-if (spareStack !== undefined) {
+let hearsCrashes = false;
+
+async function arm(stack: bigint): Promise<void> {
+  // A wait alone does not keep the event loop alive.
+  parentPort?.ref();
   try {
-    trapCrashes(spareStack, nameTheCrash);
+    await trapCrashes(stack, nameTheCrash);
   } catch (error) {
     say(`a crash will not name its plugin on this system: ${messageOf(error)}`, STDERR, "WARN");
   }
+  hearsCrashes = true;
   Atomics.store(counts, ARMING, 0);
   Atomics.notify(counts, ARMING);
-  // A wait alone does not keep the event loop alive.
-  parentPort?.ref();
 }
 
 for (let serial = 0; ;) {
   const bell = Atomics.load(counts, BELL);
+  if (spareStack !== undefined && Atomics.load(counts, ARMING) === 1) await arm(spareStack);
   // Parked first and checked second, so that an activity which begins between the two is not
   // missed.
   Atomics.store(counts, PARKED, 1);
@@ -148,6 +152,6 @@ for (let serial = 0; ;) {
   const newest = Atomics.load(counts, DEPTH) > 0 ? (times[DEADLINE] ?? Infinity) : Infinity;
   const wait = Math.min(next, newest > now() ? newest : now() + LOOK_WHILE_STALLED_MS) - now();
   // A crash arrives through the event loop.
-  if (spareStack === undefined) Atomics.wait(counts, BELL, bell, Math.max(wait, 0));
+  if (!hearsCrashes) Atomics.wait(counts, BELL, bell, Math.max(wait, 0));
   else await Atomics.waitAsync(counts, BELL, bell, Math.max(Math.ceil(wait), 1)).value;
 }

@@ -2,8 +2,8 @@
 import { performance } from "node:perf_hooks";
 import { Worker } from "node:worker_threads";
 import { packageFile } from "../../base/lazy.ts";
-import { ARMING } from "./board.ts";
-import { addSpareStack } from "./crashes.ts";
+import { ARMING, BELL } from "./board.ts";
+import { addSpareStack, releaseCrashes } from "./crashes.ts";
 import { meter } from "./meter.ts";
 import type { SignalTrap } from "./signals.ts";
 
@@ -28,6 +28,7 @@ export interface WatchdogData {
 const ARMED_WITHIN_MS = 5000;
 
 let thread: Worker | undefined;
+let mayArm = false;
 
 /**
  * Starts the thread that names a hanging plugin, once for the process. Without `ownership` it
@@ -39,7 +40,7 @@ export function startWatchdog(ownership?: Ownership): Worker {
   // Not the global one, nor process.hrtime: a program's tests may have faked those.
   const origin = performance.timeOrigin;
   const spareStack = ownership && addSpareStack();
-  meter.board.counts[ARMING] = Number(spareStack !== undefined);
+  mayArm = spareStack !== undefined;
   const workerData: WatchdogData = { memory: meter.board.memory, origin, ownership, spareStack };
   thread = new Worker(packageFile("dist/src/scope/watchdog/thread.js"), {
     workerData,
@@ -52,7 +53,15 @@ export function startWatchdog(ownership?: Ownership): Worker {
   return thread;
 }
 
-/** Before code runs that can crash the process. */
-export function awaitWatchdog(): void {
-  Atomics.wait(meter.board.counts, ARMING, 1, ARMED_WITHIN_MS);
+/** Before code runs that can crash the process. The first call waits for the watchdog. */
+export function watchForCrashes(): void {
+  if (!mayArm) return;
+  mayArm = false;
+  const { counts } = meter.board;
+  Atomics.store(counts, ARMING, 1);
+  Atomics.add(counts, BELL, 1);
+  Atomics.notify(counts, BELL);
+  Atomics.wait(counts, ARMING, 1, ARMED_WITHIN_MS);
+  // Node ends the thread before the libraries' destructors run.
+  process.once("exit", releaseCrashes);
 }
