@@ -21,6 +21,7 @@ def find_library() -> "str | None":
     # The interpreter may have been moved since it was built, so its own prefix comes first.
     directories = [
         os.path.join(base, "lib"),
+        os.path.join(base, "lib", setting("MULTIARCH") or ""),
         base,
         setting("LIBDIR"),
         os.path.join(setting("LIBDIR") or "", setting("MULTIARCH") or ""),
