@@ -69,7 +69,7 @@ function initialize({ executable, library }: Interpreter): LibraryHandle {
   return python;
 }
 
-function bootstrap(addresses: bigint[]): string {
+function bootstrap(args: (bigint | number)[]): string {
   const runtime = path.dirname(path.dirname(packageFile("hosts/python/_plugbus/__init__.py")));
   const api = path.dirname(packageFile("api/api.py"));
   // Our modules are imported once, and then their folders are no part of the search path.
@@ -78,7 +78,7 @@ function bootstrap(addresses: bigint[]): string {
     `sys.path[:0] = ${JSON.stringify([runtime, api])}`,
     "import _plugbus.embedded, api, host",
     "del sys.path[:2]",
-    `_plugbus.embedded.connect(${addresses.join(", ")})`,
+    `_plugbus.embedded.connect(${args.join(", ")})`,
   ].join("\n");
 }
 
@@ -99,7 +99,7 @@ function start(interpreter: Interpreter, host: HostSide): Transport {
     host.wake.bind(host),
   ]);
   const entries = koffi.alloc("void *", ENTRIES) as bigint;
-  const code = bootstrap([...addresses, entries]);
+  const code = bootstrap([...addresses, entries, koffi.config().sync_stack_size ?? 0]);
   const failed =
     libpython.func("int PyRun_SimpleStringFlags(const char *, void *)")(code, null) !== 0;
   // Python's threads run whenever the host is not in Python. Each entry takes the GIL for itself.

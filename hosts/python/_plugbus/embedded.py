@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import sys
 from ctypes import CFUNCTYPE, c_char_p, c_int64, c_void_p
 from typing import Any, Callable
 
@@ -44,8 +45,12 @@ _ENTRIES = (
 )
 
 
-def connect(request: int, send: int, wake: int, entries: int) -> None:
+def connect(request: int, send: int, wake: int, entries: int, stack_size: int) -> None:
     """Takes the addresses of the host's functions, and writes those of ours to `entries`."""
+    if sys.version_info >= (3, 14):
+        from . import stack
+
+        stack.declare(stack_size)
     host_calls.connect(
         CFUNCTYPE(c_char_p, c_char_p)(request),
         # An int and two bytes go right without declared types, and in half the time.

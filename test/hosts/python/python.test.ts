@@ -2,12 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { startHost } from "../../support/host.ts";
-
-const scripts = (sources) =>
-  Object.fromEntries(
-    Object.entries(sources).map(([name, source]) => [`plugins/python/${name}`, source]),
-  );
-const startPython = (sources) => startHost(scripts(sources));
+import { scripts, startPython } from "./support.ts";
 
 test("a handler may declare fewer parameters, and may be any callable", () => {
   const run = startPython({
@@ -100,6 +95,23 @@ test("an error in a helper is placed in the helper", () => {
 test("endless recursion is an error of that plugin", () => {
   const run = startPython({ "a.py": "def down(): down()\ndown()" });
   expect(run.errors()).toEqual([expect.stringContaining("a.py:1: RecursionError")]);
+});
+
+test("so is deep recursion in C, however deep the events are nested", () => {
+  const run = startPython({
+    "a.py": `
+import api, json, pickle
+nested = []
+for _ in range(200_000): nested = [nested]
+@api.on("down")
+def down(name, depth):
+    if depth: return api.send("down", depth - 1)
+    for deep in (lambda: json.loads("[" * 1_000_000), lambda: repr(nested), lambda: pickle.dumps(nested)):
+        try: deep()
+        except RecursionError: print("caught")
+api.send("down", 20)`,
+  });
+  expect([run.said(), run.errors()]).toEqual([["caught", "caught", "caught"], []]);
 });
 
 test("all printing is logged: in parts, as bytes, unfinished, and to standard error", () => {
