@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import math
+import operator
+import sys
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -13,7 +15,54 @@ _MAX_INTEGER = 2**53
 
 
 class _NotData(Exception):
-    """Its argument completes "got …"."""
+    """`description` completes "got …"."""
+
+    def __init__(self, description: str, culprit: object = None) -> None:
+        self.description = description
+        # The culprit, and then each container around it. Empty if the whole is at fault.
+        self.trail = [] if culprit is None else [culprit]
+
+    def __str__(self) -> str:
+        path = _path_along(self.trail[::-1])
+        return f"{self.description} at {path}" if path else self.description
+
+
+def _step(container: object, part: object) -> str:
+    if not isinstance(container, dict):
+        items = cast("Sequence[object]", container)
+        return f"[{next(index for index, each in enumerate(items) if each is part)}]"
+    key = next(key for key, each in cast("dict[str, object]", container).items() if each is part)
+    return f".{key}" if key.isidentifier() else f"[{json.dumps(key, ensure_ascii=False)}]"
+
+
+def _path_along(trail: list[object]) -> str:
+    """As in `items[2].price`. It ends where a cycle closes."""
+    path = ""
+    for index, part in enumerate(trail[1:]):
+        path += _step(trail[index], part)
+        if any(part is earlier for earlier in trail[: index + 1]):
+            break
+    return path.removeprefix(".")
+
+
+def _is_a(value: object, module: str, name: str) -> bool:
+    """Without importing the module, which whoever made such a value has done."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def _as_number(value: Any) -> bool | int | float | None:
+    """The plain form of numpy's scalars and their like. None for anything else."""
+    if _is_a(value, "numpy", "bool_"):
+        return bool(value)
+    if _is_a(value, "numbers", "Integral"):
+        # numpy's timedelta64 claims to be one, and is none without its unit.
+        return operator.index(value) if hasattr(value, "__index__") else None
+    if _is_a(value, "decimal", "Decimal"):
+        number = math.nan if value.is_nan() else float(value)
+        if math.isfinite(number) and type(value)(repr(number)) != value:
+            raise _NotData("a Decimal with more digits than a float holds", value)
+        return number
+    return float(value) if _is_a(value, "numbers", "Real") else None
 
 
 def _size_of(value: object, depth: int, sizes: dict[int, int]) -> int:
@@ -24,35 +73,53 @@ def _size_of(value: object, depth: int, sizes: dict[int, int]) -> int:
     if isinstance(value, str):
         return len(value) + 2
     if isinstance(value, int) and abs(value) > _MAX_INTEGER:
-        raise _NotData("an integer beyond 2^53")
+        raise _NotData("an integer beyond 2^53", value)
     if isinstance(value, float) and not math.isfinite(value):
-        raise _NotData(f"the number {value}")
+        raise _NotData(f"the number {value}", value)
     if value is None or isinstance(value, (int, float)):
         return 1
-    if id(value) not in sizes:
-        parts = _parts_of(value)
+    if not isinstance(value, (dict, list, tuple)):
+        return _size_of_other(value)
+    container = cast(object, value)
+    if id(container) not in sizes:
+        parts = _parts_of(container)
         if depth == _MAX_NESTING:
-            raise _NotData(f"a cycle, or data nested past the limit of {_MAX_NESTING}")
+            raise _NotData(f"a cycle, or data nested past the limit of {_MAX_NESTING}", container)
         size = 1 + len(parts)
-        if size <= _MAX_BYTES:
-            size += sum(_size_of(part, depth + 1, sizes) for part in parts)
+        try:
+            if size <= _MAX_BYTES:
+                size += sum(_size_of(part, depth + 1, sizes) for part in parts)
+        except _NotData as flaw:
+            if flaw.trail:
+                flaw.trail.append(container)
+            raise
         if size > _MAX_BYTES:
             raise _NotData("data over the limit of 16 MiB")
-        sizes[id(value)] = size
-    return sizes[id(value)]
+        sizes[id(container)] = size
+    return sizes[id(container)]
 
 
-def _parts_of(value: object) -> Sequence[object]:
-    if isinstance(value, (list, tuple)):
-        return cast("Sequence[object]", value)
-    if not isinstance(value, dict):
-        raise _NotData(
-            "a function" if callable(value) else f"a value of type {type(value).__name__}"
-        )
-    mapping = cast("dict[object, object]", value)
+def _size_of_other(value: object) -> int:
+    number = _as_number(value)
+    if number is None:
+        kind = "a function" if callable(value) else f"a value of type {type(value).__name__}"
+        raise _NotData(kind, value)
+    try:
+        return _size_of(number, 0, {})
+    except _NotData as flaw:
+        raise _NotData(flaw.description, value) from None
+
+
+def _parts_of(container: object) -> Sequence[object]:
+    if not isinstance(container, dict):
+        return cast("Sequence[object]", container)
+    mapping = cast("dict[object, object]", container)
     if not all(isinstance(key, str) for key in mapping):
-        raise _NotData("a dict with a key that is not a str")
+        raise _NotData("a dict with a key that is not a str", mapping)
     return [*mapping, *mapping.values()]
+
+
+_encoder = json.JSONEncoder(default=_as_number)
 
 
 def encode(value: object) -> object:
@@ -63,8 +130,9 @@ def encode(value: object) -> object:
         _size_of(value, 0, {})
     except _NotData as flaw:
         return {"foreign": str(flaw)}
-    is_container = isinstance(value, (dict, list, tuple))
-    return {"json": json.dumps(value)} if is_container else value
+    if isinstance(value, (dict, list, tuple)):
+        return {"json": _encoder.encode(value)}
+    return value if value is None or isinstance(value, (int, float)) else _as_number(value)
 
 
 def _parse_integer(digits: str) -> int | float:
