@@ -14,6 +14,8 @@ def serve(exchange: Callable[[str], str]) -> None:
     for name in ("Bridge", "proxy", "json_patch"):
         del sys.modules[name]
 
+    # Where pythonia talks through these two, it keeps them for itself.
+    sys.stdin, sys.stderr = sys.__stdin__, sys.__stderr__
     sys.path[:] = [here, os.path.join(os.path.dirname(os.path.dirname(here)), "api"), *search_path]
     process, _, _ = map(importlib.import_module, ("_plugbus.process", "api", "host"))
     sys.path[:] = search_path

@@ -2,11 +2,16 @@
 import processes, { type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { packageFile } from "../../src/adapter.ts";
+import { onMessages } from "../process/lines.ts";
 import { reportLoss, supervise, type ToHost } from "../process/supervisor.ts";
 
 /** pythonia's own types leave out `com`, and do not compile under strict options. */
 interface Pythonia {
-  com: { proc: ChildProcess; register(kind: string, handler: () => void): void };
+  com: {
+    proc: ChildProcess;
+    register(kind: string, handler: () => void): void;
+    recieve(message: unknown): void;
+  };
   python: { exit(): void } & ((file: string) => Promise<{
     /** A name that ends in `$` takes keyword arguments last. */
     serve$(
@@ -16,14 +21,20 @@ interface Pythonia {
   }>);
 }
 
+/** Whether the latest child talks through standard input and error, as it does on Windows. */
+let usesStdio = false;
+
 // pythonia gives its child our standard streams, and has no option for that. This thread runs
 // nothing else.
-if (process.platform !== "win32") {
-  const { spawn } = processes;
-  const withPipes = (command: string, args: string[]): ChildProcess =>
-    spawn(command, args, { stdio: ["ignore", "pipe", "pipe", "ipc"] });
-  Object.assign(processes, { spawn: withPipes });
-}
+const { spawn } = processes;
+Object.assign(processes, {
+  spawn(command: string, args: string[], { stdio }: { stdio: string | string[] }): ChildProcess {
+    usesStdio = !stdio.includes("ipc");
+    return usesStdio
+      ? spawn(command, [packageFile("hosts/python/stdio_channel.py"), ...args])
+      : spawn(command, args, { stdio: ["ignore", "pipe", "pipe", "ipc"] });
+  },
+});
 
 const require = createRequire(import.meta.url);
 
@@ -49,6 +60,18 @@ function exchangeWith(mailbox: ToHost): (message: string) => Promise<string> {
   };
 }
 
+/** pythonia takes each chunk of standard error for whole messages, and so loses the long ones. */
+function readWholeMessages({ com }: Pythonia, mailbox: ToHost): void {
+  const { stderr } = com.proc;
+  if (stderr?.listenerCount("data") !== 1) {
+    throw new Error("pythonia no longer reads its messages from standard error");
+  }
+  onMessages(stderr.removeAllListeners("data"), (line) => {
+    if (line.startsWith('{"r"')) com.recieve(JSON.parse(line));
+    else mailbox.post({ level: "WARN", output: line });
+  });
+}
+
 async function serve(pythonia: Pythonia, mailbox: ToHost): Promise<void> {
   const exchange = exchangeWith(mailbox);
   const child = await pythonia.python(packageFile("hosts/python/child.py").replaceAll("\\", "/"));
@@ -59,6 +82,7 @@ supervise((mailbox) => {
   Reflect.deleteProperty(require.cache, require.resolve("pythonia"));
   const pythonia = require("pythonia") as Pythonia;
   const { proc } = pythonia.com;
+  if (usesStdio) readWholeMessages(pythonia, mailbox);
   pythonia.com.register("wake", () => {
     mailbox.post({ wake: true });
   });
