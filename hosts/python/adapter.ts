@@ -7,29 +7,20 @@ import type {
   Log,
   PluginInstance,
   PluginSource,
+  Scope,
 } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import type { Files, JsonEngine } from "../shared/json-engine.ts";
-import { embed, whyNotEmbeddable } from "./embedded.ts";
+import { borrowProcess, embed, whyNotEmbeddable } from "./embedded.ts";
 import { findInterpreter, type Interpreter } from "./interpreter.ts";
+import { SignalRelay } from "./signals.ts";
 import { readPython } from "./source.ts";
+import { awaitThreads, clearAway } from "./threads.ts";
 
-/** How long to wait for an unloaded plugin's threads, where they are not daemons. */
-const THREAD_GRACE_SECONDS = 2;
 /** What _plugbus/main_thread.py listens to. Windows has no such signal. */
 const INTERRUPT = (constants.signals as Partial<typeof constants.signals>).SIGURG;
 
 let lastId = 0;
-
-function awaitThreads(engine: JsonEngine, names: ReadonlyMap<number, string>, log: Log): void {
-  const stuck = engine.tell("await_threads", [...names.keys()], THREAD_GRACE_SECONDS) as [
-    number,
-    string,
-  ][];
-  for (const [id, thread] of stuck) {
-    log.warn(`${names.get(id) ?? ""} left the thread "${thread}" running, which is cut off`);
-  }
-}
 
 export class PythonAdapter implements Adapter {
   readonly language = "python";
@@ -43,10 +34,47 @@ export class PythonAdapter implements Adapter {
   #saidWhyNotEmbedded = false;
   /** The names of unloaded plugins that left threads behind, which may still log. */
   readonly #lingering = new Map<number, string>();
+  /** The id that each embedded plugin had when it last started. */
+  readonly #lastVersions = new Map<string, number>();
+  readonly #signals: SignalRelay;
+  #giveBackProcess: (() => void) | undefined;
 
-  constructor(readonly ownsProcess: boolean) {}
+  constructor(readonly ownsProcess: boolean) {
+    this.#signals = new SignalRelay(ownsProcess);
+  }
 
   prepare(source: PluginSource): PluginInstance {
+    const instance = this.#prepare(source);
+    let started: Scope | undefined;
+    return {
+      ...instance,
+      start: (scope) => {
+        this.#signals.serve((started = scope), source.log);
+        instance.start(scope);
+      },
+      dispose: () => {
+        if (started) this.#signals.forget(started);
+        instance.dispose();
+      },
+    };
+  }
+
+  describeEngine({ root }: HostFolder, { python }: HostOptions): string {
+    const interpreter = this.#interpreter(root, python);
+    const way = whyNotEmbeddable(interpreter) === undefined ? "embedded" : "in child processes";
+    return `Python ${interpreter.version.join(".")}, ${way}: ${interpreter.executable}`;
+  }
+
+  close(log: Log): void {
+    if (!this.#embedded) return;
+    if (this.#lingering.size > 0) awaitThreads(this.#embedded, this.#lingering, log);
+    for (const id of this.#lingering.keys()) this.#embedded.detach(id);
+    this.#lingering.clear();
+    this.#giveBackProcess?.();
+    this.#giveBackProcess = undefined;
+  }
+
+  #prepare(source: PluginSource): PluginInstance {
     const { file, folder, sources, options, hostOptions, log } = source;
     const files: Files = {
       exists: (path) => sources.exists(path),
@@ -81,19 +109,6 @@ export class PythonAdapter implements Adapter {
     });
   }
 
-  describeEngine({ root }: HostFolder, { python }: HostOptions): string {
-    const interpreter = this.#interpreter(root, python);
-    const way = whyNotEmbeddable(interpreter) === undefined ? "embedded" : "in child processes";
-    return `Python ${interpreter.version.join(".")}, ${way}: ${interpreter.executable}`;
-  }
-
-  close(log: Log): void {
-    if (!this.#embedded || this.#lingering.size === 0) return;
-    awaitThreads(this.#embedded, this.#lingering, log);
-    for (const id of this.#lingering.keys()) this.#embedded.detach(id);
-    this.#lingering.clear();
-  }
-
   /** Only one that works is remembered: a broken one may be mended while the host runs. */
   #interpreter(root: string, configured: string | undefined): Interpreter {
     const interpreter = this.#interpreters.get(configured) ?? findInterpreter(root, configured);
@@ -102,17 +117,21 @@ export class PythonAdapter implements Adapter {
   }
 
   #prepareEmbedded(
-    { name }: PluginSource,
+    { name, log }: PluginSource,
     interpreter: Interpreter,
     prepare: unknown[],
     files: Files,
   ): PluginInstance {
-    const engine = (this.#embedded ??= embed(interpreter));
+    const engine = (this.#embedded ??= embed(interpreter, this.ownsProcess));
+    this.#giveBackProcess ??= borrowProcess(engine);
     const id = ++lastId;
     engine.tell("prepare", id, ...prepare);
     return {
       interruptSignal: INTERRUPT,
-      start(scope) {
+      start: (scope) => {
+        const lastVersion = this.#lastVersions.get(name);
+        if (lastVersion !== undefined) clearAway(engine, lastVersion, name, log);
+        this.#lastVersions.set(name, id);
         engine.attach(id, scope, files);
         engine.tell("start", id, name);
       },

@@ -13,6 +13,10 @@ export interface Interpreter {
   /** Its shared libpython. */
   readonly library: string | null;
   readonly ctypes: boolean;
+  /** Where its OpenSSL looks for certificates. Empty if it has none. */
+  readonly certificates: readonly string[];
+  /** Whether it opens files as UTF-8 by default. */
+  readonly utf8: boolean;
 }
 
 function inEnvironment(directory: string): string {

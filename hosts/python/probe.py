@@ -1,6 +1,7 @@
 """Tells the host what this interpreter is. Old ones must be able to answer."""
 
 import json
+import locale
 import os
 import sys
 import sysconfig
@@ -43,10 +44,19 @@ def has_ctypes() -> bool:
     return True
 
 
+def certificate_paths() -> "list[str]":
+    try:
+        return list(__import__("_ssl").get_default_verify_paths())
+    except ImportError:
+        return []
+
+
 answer = {
     "version": list(sys.version_info[:3]),
     "executable": sys.executable,
     "library": find_library(),
     "ctypes": has_ctypes(),
+    "certificates": certificate_paths(),
+    "utf8": locale.getpreferredencoding(False).lower() == "utf-8",
 }
 sys.stdout.write("\nplugbus " + json.dumps(answer) + "\n")

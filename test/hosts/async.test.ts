@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { launch } from "../support/command.ts";
 import { startHost } from "../support/host.ts";
+import { bothWays } from "./python/support.ts";
 
 const SLEEPERS = {
   "python/a.py": `
@@ -184,4 +185,66 @@ async def begin(): kept.append(asyncio.create_task(bad()))`,
   expect(run.errors()).toEqual([
     expect.stringContaining("a task failed: plugins/python/a.py:4: ValueError"),
   ]);
+});
+
+bothWays(({ start }) => {
+  test("Python tasks from the top level and from plain handlers run on the plugin's loop", () => {
+    const run = start({
+      "a.py": `
+import api, asyncio
+from asyncio import create_task
+loop = asyncio.get_event_loop()
+async def say(word):
+    await asyncio.sleep(0.01)
+    print(word, asyncio.get_running_loop() is loop)
+loop.create_task(say("top"))
+print(asyncio.run(asyncio.sleep(0, "run")))
+loop.call_later(0.02, print, "later")
+api.on("x", lambda: create_task(say("plain")))
+api.on("x", lambda: asyncio.ensure_future(say("future")))`,
+    });
+    run.clock.advance(30);
+    run.send("x");
+    run.clock.advance(30);
+    expect([run.said().slice(0, 3), run.said().slice(3).sort(), run.errors()]).toEqual([
+      ["run", "top True", "later"],
+      ["future True", "plain True"],
+      [],
+    ]);
+  });
+});
+
+test("a Python plugin can run its loop itself, close it, or give it to a thread", () => {
+  const run = startHost({
+    "plugins/python/a.py": `
+import api, asyncio
+loop = asyncio.get_event_loop()
+print(loop.run_until_complete(asyncio.sleep(0.01, "waited")))
+loop.close()
+@api.on("ready")
+async def later():
+    await asyncio.sleep(1)
+    print("a new loop")`,
+    "plugins/python/b.py": `
+import asyncio, threading
+loop = asyncio.get_event_loop()
+threading.Thread(target=loop.run_forever).start()
+print(asyncio.run_coroutine_threadsafe(asyncio.sleep(0.01, "in a thread"), loop).result())`,
+  });
+  run.clock.advance(1001);
+  run.reload("b");
+  expect([run.said(), run.errors(), run.warnings()]).toEqual([
+    ["waited", "in a thread", "a new loop", "in a thread"],
+    [],
+    [],
+  ]);
+});
+
+test("a Python plugin that runs its loop for ever is stopped by the timeout", async () => {
+  const run = await launch({
+    "plugins.ini": "[HOST]\ntimeout = 200ms",
+    "plugins/python/a.py":
+      "import api, asyncio\napi.on('ready', lambda: asyncio.get_event_loop().run_forever())",
+  }).quit();
+  expect([run.errors(), run.status]).toEqual([[expect.stringContaining("timed out")], 0]);
 });

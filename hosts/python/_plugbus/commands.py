@@ -8,23 +8,33 @@ import functools
 import gc
 import io
 import json
+import os
+import sys
 import time
 from collections.abc import Iterable
 from types import CoroutineType, GeneratorType
-from typing import TYPE_CHECKING, Any, Callable, cast
+from typing import Any, Callable, cast
 
-from . import failures, handlers, imports, main_thread, output, overtime, values
+from . import (
+    directory,
+    failures,
+    handlers,
+    host_calls,
+    imports,
+    loops,
+    main_thread,
+    output,
+    overtime,
+    values,
+)
 from .handlers import Function
-from .plugin import Plugin, plugins, running
-
-if TYPE_CHECKING:
-    from .event_loop import PluginLoop
+from .plugin import Plugin, moved, plugins, running
 
 Failure = dict[str, str]
 
 # Unloaded plugins whose threads still ran at that time.
 _lingering: dict[int, Plugin] = {}
-_loops: dict[Plugin, PluginLoop] = {}
+_loops = loops.by_plugin
 
 
 class PluginFailed(Exception):
@@ -36,6 +46,8 @@ def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) ->
     """Runs a plugin's code. Whatever it raises, SystemExit included, becomes a PluginFailed."""
     outer, running.plugin = running.plugin, plugin
     try:
+        if moved:
+            directory.follow(plugin)
         if _loops and _event_loop().is_inside_loop():
             with _event_loop().outside_any_loop():
                 return function(*args)
@@ -44,6 +56,8 @@ def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) ->
         raise PluginFailed(failures.describe(plugin, error)) from None
     finally:
         running.plugin = outer
+        if moved:
+            directory.follow(None)
         if overtime.interruptions:
             overtime.end()
 
@@ -62,9 +76,7 @@ def _follow(plugin: Plugin, result: object, what: str) -> None:
     def start_task() -> None:
         if type(result) is GeneratorType:
             raise TypeError("a handler with `yield` in it never runs")
-        if plugin not in _loops:
-            _loops[plugin] = _event_loop().PluginLoop(plugin)
-        _loops[plugin].start(cast("CoroutineType[Any, Any, object]", result), what)
+        loops.of(plugin).start(cast("CoroutineType[Any, Any, object]", result), what)
 
     if type(result) in (CoroutineType, GeneratorType):
         _enter(plugin, start_task)
@@ -75,6 +87,7 @@ def prepare(number: int, file: str, root: str, script_folder: str, host: int, so
 
     def compile_main() -> None:
         plugin.code = imports.compile_source(file, source)
+        plugin.sources[file] = source
 
     _enter(plugin, compile_main)
     # Here, where the time that it takes is not the plugin's.
@@ -83,15 +96,20 @@ def prepare(number: int, file: str, root: str, script_folder: str, host: int, so
     plugins[number] = plugin
 
 
-def start(number: int, _name: str) -> None:
+def start(number: int, name: str) -> None:
     plugin = plugins[number]
 
     def run_main() -> None:
         assert plugin.code
+        imports.name_package(plugin, name)
         plugin.module = imports.create_module(plugin)
         exec(plugin.code, vars(plugin.module))
 
-    _enter(plugin, run_main)
+    plugin.is_loading = True
+    try:
+        _enter(plugin, run_main)
+    finally:
+        plugin.is_loading = False
 
 
 def run(number: int, event: str, payload: object) -> None:
@@ -116,10 +134,26 @@ def call(number: int, args: list[object], name: str | None) -> object:
     return values.encode(cast(object, result))
 
 
+def _attempt(plugin: Plugin, what: str, step: Function) -> None:
+    """One step of unloading, which goes on whatever happens."""
+    try:
+        _enter(plugin, step)
+    except PluginFailed as error:
+        host_calls.notify("report", what, error.failure, plugin=plugin)
+
+
+def _run_exit_functions(plugin: Plugin) -> None:
+    while plugin.exit_functions:
+        _attempt(plugin, "an atexit function", plugin.exit_functions.pop())
+
+
 def stop(number: int) -> None:
-    loop = _loops.pop(plugins[number], None)
-    if loop:
-        loop.finish()
+    plugin = plugins[number]
+    if plugin in _loops:
+        _attempt(plugin, "a task", _loops[plugin].finish)
+    _run_exit_functions(plugin)
+    for clean_up in (*plugin.clean_ups.values(), output.flush):
+        _attempt(plugin, "its shutdown", clean_up)
 
 
 def _flush_files(candidates: Iterable[object]) -> None:
@@ -139,30 +173,53 @@ def dispose(number: int) -> bool:
     output.finish_lines(plugin)
     handlers.forget_all(plugin)
     imports.drop_modules(plugin)
+    moved.pop(plugin, None)
+    loop = _loops.pop(plugin, None)
+    if loop:
+        loop.abandon()
     if plugin.module:
         _flush_files(list(vars(plugin.module).values()))
     plugin.module = plugin.code = None
+    plugin.clean_ups.clear()
     if has_threads:
         _lingering[number] = plugin
     return has_threads
 
 
-def await_threads(numbers: list[int], seconds: float) -> list[tuple[int, str]]:
-    """Returns the threads, other than daemons, that did not end in time."""
-    owners = [_lingering.pop(number) for number in numbers]
-    # An idle thread pool ends its threads when it is collected.
+def await_threads(numbers: list[int], seconds: float, with_daemons: bool) -> list[tuple[int, str]]:
+    """Returns the threads of unloaded plugins that did not end in time."""
+    owners = [_lingering[number] for number in numbers if number in _lingering]
+    # An idle thread pool ends its threads when it is collected, and a socket gives up its port.
     gc.collect()
     deadline = time.monotonic() + seconds
     while True:
-        waiting = [(each.number, t.name) for each in owners for t in each.threads() if not t.daemon]
+        threads = [(each.number, thread) for each in owners for thread in each.threads()]
+        waiting = [(number, t.name) for number, t in threads if with_daemons or not t.daemon]
         main_thread.serve()
         if not waiting or time.monotonic() > deadline:
-            return waiting
+            break
         time.sleep(0.005)
+    for each in owners:
+        if not (with_daemons and each.threads()):
+            del _lingering[each.number]
+    return waiting
+
+
+def pass_on_output(is_needed: bool) -> None:
+    """Node marks standard output and error close-on-exec, which leaves children without them."""
+    for descriptor in (1, 2):
+        with contextlib.suppress(OSError):
+            os.set_inheritable(descriptor, is_needed)
 
 
 def exit_process() -> None:
-    output.release()
+    main_thread.disconnect()
+    for plugin in list(plugins.values()):
+        _run_exit_functions(plugin)
+    # Python ends these before atexit, where multiprocessing waits for their workers.
+    pools = sys.modules.get("concurrent.futures.process")
+    if pools:
+        pools._python_exit()
     atexit._run_exitfuncs()  # pyright: ignore[reportPrivateUsage]
     _flush_files(gc.get_objects())
 
@@ -177,6 +234,8 @@ _BY_NAME: dict[str, Callable[..., object]] = {
     "dispose": dispose,
     "serve_threads": main_thread.serve,
     "await_threads": await_threads,
+    "pass_on_output": pass_on_output,
+    "listen": main_thread.listen,
     "exit": exit_process,
 }
 

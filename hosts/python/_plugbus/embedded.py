@@ -7,7 +7,7 @@ import sys
 from ctypes import CFUNCTYPE, c_char_p, c_int64, c_void_p
 from typing import Any, Callable
 
-from . import commands, host_calls, startup, values
+from . import commands, directory, host_calls, on_import, startup, values
 
 # The host copies a reply at once, so only the latest needs keeping.
 _latest_reply = b""
@@ -45,7 +45,9 @@ _ENTRIES = (
 )
 
 
-def connect(request: int, send: int, wake: int, entries: int, stack_size: int) -> None:
+def connect(
+    request: int, send: int, wake: int, entries: int, stack_size: int, certificate_paths: list[str]
+) -> None:
     """Takes the addresses of the host's functions, and writes those of ours to `entries`."""
     if sys.version_info >= (3, 14):
         from . import stack
@@ -58,4 +60,5 @@ def connect(request: int, send: int, wake: int, entries: int, stack_size: int) -
     )
     ours = (c_void_p * len(_ENTRIES)).from_address(entries)
     ours[:] = [ctypes.cast(entry, c_void_p) for entry in _ENTRIES]
-    startup.take_over(CFUNCTYPE(None)(wake))
+    startup.take_over(CFUNCTYPE(None)(wake), has_own_process=False)
+    directory.install()

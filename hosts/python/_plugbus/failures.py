@@ -8,6 +8,7 @@ import traceback
 
 from . import host_calls
 from .plugin import Plugin, is_machinery, starter_of
+from .settings import separate
 
 
 def _trim(report: traceback.TracebackException | None) -> None:
@@ -64,3 +65,4 @@ def report_thread_errors() -> None:
 
     fallback = threading.excepthook
     threading.excepthook = hook
+    separate(threading, "excepthook")

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable
 from threading import get_ident
 from types import FrameType
-from typing import Any, Callable
+from typing import Any, Callable, NoReturn
 
 from . import handlers, main_thread, overtime, values
 from .plugin import MAIN_THREAD, Plugin, current, running
@@ -18,6 +18,14 @@ _send: Callable[[int, bytes, bytes], bytes | None]
 Answer = dict[str, Any]
 
 _RUN_HANDLERS = {"send", "call", "dependency", "loadPlugin", "unloadPlugin"}
+# Operations whose answers a plugin may build on.
+QUESTIONS = {"config", "load", "has", "keys", "call", "now"}
+_ANSWERS_KEPT = 1000
+
+_is_connected = False
+_is_forked = False
+_wrapper: object = None
+_standard_error = sys.__stderr__
 
 
 class HostError(RuntimeError):
@@ -25,10 +33,40 @@ class HostError(RuntimeError):
 
 
 def connect(
-    request: Callable[[bytes], bytes], send: Callable[[int, bytes, bytes], bytes | None]
+    request: Callable[[bytes], bytes],
+    send: Callable[[int, bytes, bytes], bytes | None],
+    is_host: bool = True,
 ) -> None:
-    global _request, _send
-    _request, _send = request, send
+    global _request, _send, _is_connected
+    _request, _send, _is_connected = request, send, is_host
+
+
+def disconnect() -> None:
+    """For a forked child: from now on operations fail, and log lines go to standard error."""
+    global _is_forked
+
+    def refuse(*_args: object) -> NoReturn:
+        raise HostError("api cannot be used in a forked process")
+
+    connect(refuse, refuse, is_host=False)
+    _is_forked = True
+
+
+def is_connected() -> bool:
+    return _is_connected
+
+
+def wrap_once(wrapper: Callable[[Any], Any]) -> None:
+    """Puts something around all calls to the host. Until then it costs them nothing."""
+    global _request, _send, _wrapper
+    if _wrapper is not wrapper:
+        _request, _send, _wrapper = wrapper(_request), wrapper(_send), wrapper
+
+
+def write_past_host(text: str) -> None:
+    if _standard_error:
+        _standard_error.write(text)
+        _standard_error.flush()
 
 
 def _encode(plugin: Plugin, value: object) -> object:
@@ -57,7 +95,7 @@ def _answer_to(plugin: Plugin, operation: str, args: tuple[object, ...]) -> Answ
     def exchange() -> Answer:
         return _exchange(plugin, operation, [_encode(plugin, each) for each in args])
 
-    if get_ident() == MAIN_THREAD:
+    if get_ident() == MAIN_THREAD or not _is_connected:
         return exchange()
     return main_thread.call(exchange, operation in _RUN_HANDLERS)
 
@@ -67,7 +105,14 @@ def ask(operation: str, *args: object) -> Any:
     plugin = current()
     if not plugin:
         raise HostError("api was called from a thread that belongs to no plugin")
-    return _unwrap_in_time(_answer_to(plugin, operation, args))
+    answer = _answer_to(plugin, operation, args)
+    if plugin.is_loading and operation in QUESTIONS and len(plugin.answers) < _ANSWERS_KEPT:
+        plugin.answers.setdefault(question(operation, map(values.encode, args)), answer)
+    return _unwrap_in_time(answer)
+
+
+def question(operation: str, encoded_args: Iterable[object]) -> str:
+    return json.dumps([operation, *encoded_args])
 
 
 def ask_for(plugin: Plugin, operation: str, *args: object) -> Any:
@@ -77,31 +122,30 @@ def ask_for(plugin: Plugin, operation: str, *args: object) -> Any:
 
 def check_time(frame: FrameType) -> None:
     plugin = running.plugin
-    if plugin and "late" in _exchange(plugin, "elapsed", ()):
+    if plugin and _is_connected and "late" in _exchange(plugin, "elapsed", ()):
         overtime.interrupt(frame)
 
 
 def notify(operation: str, *args: object, plugin: Plugin | None = None) -> None:
     """For log lines, whose arguments are plain values: a thread does not wait for the host."""
     sender = plugin or current()
-    if not sender:
-        # From an atexit function, say, when the plugins and the log are gone.
-        print(args[-1], file=sys.stderr)
+    if not sender or _is_forked:
+        # In a forked child, say, or at exit, when the plugins and the log are gone.
+        write_past_host(f"{args[-1]}\n")
         return
 
     def exchange() -> Answer:
-        try:
-            return _exchange(sender, operation, args)
-        except HostError:
-            return {}
+        return _exchange(sender, operation, args)
 
-    if get_ident() != MAIN_THREAD:
+    if get_ident() != MAIN_THREAD and _is_connected:
         main_thread.post(exchange)
         return
     # What threads have logged before comes first.
     main_thread.serve(with_handlers=False)
     answer = exchange()
-    if operation != "report":
+    if "refused" in answer and sender.unloaded:
+        write_past_host(f"{args[-1]}\n")
+    elif operation != "report":
         _unwrap_in_time(answer)
 
 

@@ -11,17 +11,21 @@ import importlib
 import importlib.util
 import linecache
 import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, Callable
 
-from . import host_calls
+from . import host_calls, search
 from .plugin import OWNER_KEY, Plugin, current, plugins
+
+_PREFIX = "plugbus_"
 
 _standard_import = builtins.__import__
 _standard_import_module = importlib.import_module
+_before_private_import: Callable[[str], None] | None = None
 
 
 def compile_source(file: str, source: str) -> CodeType:
@@ -44,7 +48,9 @@ class _SourceLoader(SourceFileLoader):
         return module
 
     def get_code(self, fullname: str) -> CodeType:
-        return compile_source(self.path, host_calls.ask_for(self._plugin, "read", self.path))
+        source = host_calls.ask_for(self._plugin, "read", self.path)
+        self._plugin.sources[self.path] = source
+        return compile_source(self.path, source)
 
 
 def _source_spec(plugin: Plugin, name: str, file: str) -> ModuleSpec:
@@ -70,28 +76,38 @@ def _find(plugin: Plugin, name: str, directories: Sequence[str]) -> ModuleSpec |
     return _package_spec(name, folders) if folders else None
 
 
-def _search_path(plugin: Plugin) -> list[str]:
-    return list(dict.fromkeys([os.path.dirname(plugin.location), plugin.script_folder]))
+def name_package(plugin: Plugin, name: str) -> None:
+    """Pickles keep this name, so it follows from the plugin's. Only a namesake adds to it."""
+    package = _PREFIX + re.sub(r"\W", "_", name.removesuffix(".py"))
+    while search.is_installed(plugin, package):
+        package += "_"
+    plugin.package = package
+
+
+def _main_name(plugin: Plugin) -> str:
+    stem = os.path.splitext(os.path.basename(plugin.location))[0].replace(".", "_")
+    return f"{plugin.package}.{stem}"
 
 
 def create_module(plugin: Plugin) -> ModuleType:
-    package = importlib.util.module_from_spec(_package_spec(plugin.package, _search_path(plugin)))
+    drop_modules(plugin)
+    package = importlib.util.module_from_spec(_package_spec(plugin.package, search.beside(plugin)))
     setattr(package, OWNER_KEY, plugin)
-    stem = os.path.splitext(os.path.basename(plugin.location))[0].replace(".", "_")
-    name = f"{plugin.package}.{stem}"
+    name = _main_name(plugin)
     module = importlib.util.module_from_spec(_source_spec(plugin, name, plugin.file))
     sys.modules.update({plugin.package: package, name: module})
     return module
 
 
+def _owner_of(name: str) -> Plugin | None:
+    return getattr(sys.modules.get(name), "__dict__", {}).get(OWNER_KEY)
+
+
 def drop_modules(plugin: Plugin) -> None:
-    for name in list(sys.modules):
-        if name.partition(".")[0] == plugin.package:
+    """Those in its package, and the other names that pickles have given them."""
+    for name in [name for name in list(sys.modules) if name.startswith(_PREFIX)]:
+        if name.partition(".")[0] == plugin.package or _owner_of(name) is plugin:
             del sys.modules[name]
-
-
-def _is_installed(name: str) -> bool:
-    return name in sys.modules or any(finder.find_spec(name, None) for finder in sys.meta_path)
 
 
 def _running(importer: Plugin, file: str) -> ModuleType | None:
@@ -123,15 +139,35 @@ def _neighbour_plugin(importer: Plugin, spec: ModuleSpec) -> str | None:
     raise ImportError(f"{importer.display(location)} is a plugin that {reason}")
 
 
-def _local_name(plugin: Plugin, name: str) -> str | None:
-    """The real name of what a plugin means by a top-level module, if that is under plugins/."""
-    if plugin.unloaded or _is_installed(name):
-        return None
+def _helper_name(plugin: Plugin, name: str) -> str | None:
     private = f"{plugin.package}.{name}"
     if private in sys.modules:
         return private
-    spec = _find(plugin, private, _search_path(plugin))
+    spec = _find(plugin, private, search.folders(plugin))
+    if spec and search.folder_of(spec) == plugin.location:
+        # The same module as `from . import name` gives.
+        return f"{_main_name(plugin)}.{name}"
     return spec and (_neighbour_plugin(plugin, spec) or private)
+
+
+def _local_name(plugin: Plugin, name: str) -> str | None:
+    """The real name of what a plugin means by a top-level module, if that is not installed."""
+    if plugin.unloaded or search.is_installed(plugin, name):
+        return None
+    return _helper_name(plugin, name)
+
+
+def _adopt_former_name(name: str) -> bool:
+    """A pickle may name the package of an earlier run, or of a plugin that is gone."""
+    package, _, inner = name.partition(".")
+    plugin = current()
+    if not (plugin and inner) or plugin.unloaded or search.is_installed(plugin, package):
+        return False
+    top, dot, rest = inner.partition(".")
+    local = _helper_name(plugin, top)
+    if local:
+        sys.modules[name] = _standard_import_module(local + dot + rest)
+    return bool(local)
 
 
 def _import(
@@ -141,6 +177,11 @@ def _import(
     fromlist: Sequence[str] | None = (),
     level: int = 0,
 ) -> ModuleType:
+    if name.startswith(_PREFIX) and level == 0:
+        if _before_private_import:
+            _before_private_import(name)
+        if _adopt_former_name(name):
+            return sys.modules[name]
     plugin = globals.get(OWNER_KEY) if globals and level == 0 else None
     top, dot, rest = name.partition(".")
     local = plugin and _local_name(plugin, top)
@@ -163,11 +204,16 @@ class _PrivateFinder:
     def find_spec(
         self, name: str, path: Sequence[str] | None, _target: object = None, /
     ) -> ModuleSpec | None:
-        plugin = getattr(sys.modules.get(name.partition(".")[0]), "__dict__", {}).get(OWNER_KEY)
-        return _find(plugin, name, list(path)) if plugin and path else None
+        plugin = _owner_of(name.partition(".")[0])
+        if not (plugin and path):
+            return None
+        is_top_level = name.count(".") == 1
+        return _find(plugin, name, search.folders(plugin) if is_top_level else list(path))
 
 
-def install() -> None:
+def install(before_private_import: Callable[[str], None] | None = None) -> None:
+    global _before_private_import
+    _before_private_import = before_private_import
     sys.meta_path.insert(0, _PrivateFinder())
     builtins.__import__ = _import
     importlib.import_module = _import_module

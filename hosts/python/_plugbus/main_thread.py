@@ -15,7 +15,7 @@ from .plugin import MAIN_THREAD, is_in_plugin_code
 Result = TypeVar("Result")
 
 # Ignored by default, and unused by Node. Windows has nothing that interrupts a wait.
-_NUDGE = getattr(signal, "SIGURG", None)
+NUDGE = getattr(signal, "SIGURG", None)
 _NUDGE_EVERY_SECONDS = 0.001
 # Past this many waiting jobs, a thread that logs gives the main thread time to catch up.
 _BACKLOG = 1000
@@ -30,17 +30,33 @@ class Job(NamedTuple):
 jobs: collections.deque[Job] = collections.deque()
 _posted = threading.Event()
 _wake_host: Callable[[], None]
-_check_time: Callable[[FrameType], None]
+_interrupt: Callable[[FrameType], None]
 _courier: threading.Thread | None = None
-_courier_lock = threading.Lock()
+# A signal handler may post too.
+_courier_lock = threading.RLock()
 _start_untracked = threading.Thread.start
+_set_handler = signal.signal
 
 
-def connect(wake_host: Callable[[], None], check_time: Callable[[FrameType], None]) -> None:
-    global _wake_host, _check_time
-    _wake_host, _check_time = wake_host, check_time
-    if _NUDGE:
-        signal.signal(_NUDGE, _on_nudge)
+def connect(wake_host: Callable[[], None], interrupt: Callable[[FrameType], None]) -> None:
+    """`interrupt` runs in the middle of a plugin's code, after a nudge."""
+    global _wake_host, _interrupt
+    _wake_host, _interrupt = wake_host, interrupt
+
+
+def disconnect() -> None:
+    """Waking a Node that is shutting down would abort it."""
+    global _wake_host
+
+    def let_sleep() -> None:
+        pass
+
+    _wake_host = let_sleep
+
+
+def listen(is_listening: bool) -> None:
+    if NUDGE:
+        _set_handler(NUDGE, _on_nudge if is_listening else signal.SIG_DFL)
 
 
 def start_own_thread(work: Callable[[], None]) -> threading.Thread:
@@ -68,7 +84,7 @@ def post(run: Callable[[], object], runs_handlers: bool = False) -> None:
         time.sleep(0.0001)
 
 
-def _is_waiting(frame: FrameType) -> bool:
+def is_waiting(frame: FrameType) -> bool:
     code = frame.f_code
     return code.co_filename == threading.__file__ and code.co_name.lstrip("_").startswith(
         ("wait", "join")
@@ -78,17 +94,16 @@ def _is_waiting(frame: FrameType) -> bool:
 def _on_nudge(_signal: int, frame: FrameType | None) -> None:
     """From a thread that needs the host, or from the host when a handler's time is up."""
     if frame and is_in_plugin_code(frame):
-        serve(with_handlers=_is_waiting(frame))
-        _check_time(frame)
+        _interrupt(frame)
 
 
-def _nudge(runs_handlers: bool) -> None:
+def nudge(runs_handlers: bool = False) -> None:
     """A handler that waits for this thread keeps the host busy, but a signal gets through."""
     frame = sys._current_frames().get(MAIN_THREAD)  # pyright: ignore[reportPrivateUsage]
-    if not (_NUDGE and frame) or not is_in_plugin_code(frame):
+    if not (NUDGE and frame) or not is_in_plugin_code(frame):
         return
-    if not runs_handlers or _is_waiting(frame):
-        signal.pthread_kill(MAIN_THREAD, _NUDGE)
+    if not runs_handlers or is_waiting(frame):
+        signal.pthread_kill(MAIN_THREAD, NUDGE)
 
 
 def call(run: Callable[[], Result], runs_handlers: bool) -> Result:
@@ -106,7 +121,7 @@ def call(run: Callable[[], Result], runs_handlers: bool) -> Result:
 
     post(run_and_tell, runs_handlers)
     while not done.acquire(timeout=_NUDGE_EVERY_SECONDS):
-        _nudge(runs_handlers)
+        nudge(runs_handlers)
     if errors:
         raise errors[0]
     return outcome[0]

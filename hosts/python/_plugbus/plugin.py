@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 import threading
 import weakref
 from types import CodeType, FrameType, ModuleType
-from typing import Any
+from typing import Any, Callable
 
 # In the globals of a plugin's modules.
 OWNER_KEY = "__plugbus_plugin__"
@@ -15,11 +16,13 @@ OWNER_KEY = "__plugbus_plugin__"
 MAIN_THREAD = threading.get_ident()
 
 _PACKAGE = os.path.dirname(__file__)
-_API = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(_PACKAGE))), "api")
+API_FOLDER = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(_PACKAGE))), "api")
+# These only pass a plugin's own work on, so it can be interrupted there.
+_PASSING_ON = ("imports.py", "on_import.py", "children.py", "signals.py", "blocking.py")
 
 
 def is_machinery(file: str) -> bool:
-    return os.path.dirname(file) in (_PACKAGE, _API) or file.startswith("<frozen importlib")
+    return os.path.dirname(file) in (_PACKAGE, API_FOLDER) or file.startswith("<frozen importlib")
 
 
 def is_in_plugin_code(innermost: FrameType) -> bool:
@@ -29,7 +32,7 @@ def is_in_plugin_code(innermost: FrameType) -> bool:
         if OWNER_KEY in frame.f_globals:
             return True
         folder, file = os.path.split(frame.f_code.co_filename)
-        if folder == _PACKAGE and file != "imports.py":
+        if folder == _PACKAGE and file not in _PASSING_ON:
             # A handler need not be the plugin's own function: on_unload(thread.join).
             return frame.f_code.co_name == "_enter" and frame is not innermost
         frame = frame.f_back
@@ -46,22 +49,44 @@ class Plugin:
         is_package = os.path.basename(file) == "__init__.py"
         # The plugin's file or sub-folder.
         self.location = os.path.dirname(file) if is_package else file
+        # Where its files really are, if it is a link.
+        self.real_folder = os.path.dirname(os.path.realpath(file))
         self.code: CodeType | None = None
         self.module: ModuleType | None = None
-        self.package = f"plugbus_{number}"
+        # The name of its private package, once it has started.
+        self.package = ""
+        self.is_loading = False
         self.unloaded = False
+        # Its own values of what is global in Python.
+        self.settings: dict[object, Any] = {}
+        # These two run when it is unloaded, in this order.
+        self.exit_functions: list[functools.partial[object]] = []
+        self.clean_ups: dict[str, Callable[[], object]] = {}
+        # For processes that import it again: its files, and what its top level asked the host.
+        self.sources: dict[str, str] = {}
+        self.answers: dict[str, dict[str, Any]] = {}
+
+    def holds(self, file: str) -> bool:
+        """Whether a file is under plugins/, or in the folder that this plugin is a link to."""
+        if file.startswith(os.path.dirname(self.script_folder) + os.sep):
+            return True
+        is_installed = file.startswith(os.path.dirname(os.__file__)) or "site-packages" in file
+        return file.startswith(self.real_folder + os.sep) and not is_installed
 
     def display(self, file: str) -> str | None:
-        """How messages show a file under plugins/. None for any other."""
-        if not file.startswith(os.path.dirname(self.script_folder) + os.sep):
+        """How messages show a file that it holds. None for any other."""
+        if not self.holds(file):
             return None
-        return os.path.relpath(file, self.root).replace(os.sep, "/")
+        is_inside = file.startswith(self.root + os.sep)
+        return (os.path.relpath(file, self.root) if is_inside else file).replace(os.sep, "/")
 
     def threads(self) -> list[threading.Thread]:
         return [thread for thread in threading.enumerate() if _starters.get(thread) is self]
 
 
 plugins: dict[int, Plugin] = {}
+# The working directories of plugins that have changed theirs.
+moved: dict[Plugin, str] = {}
 
 
 class _Running:

@@ -82,13 +82,10 @@ def serve(exchange: Callable[[str], str]) -> None:
 
     _die_with_host()
     _keep_channel_private()
-    # These reach the whole process group, and it is for the host to unload the plugin.
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda _number, _frame: None)
     faulthandler.enable()
     host_calls.connect(request, send)
-    startup.take_over(_waker(served))
+    startup.take_over(_waker(served), has_own_process=True)
+    main_thread.listen(True)
 
     answer = ""
     while True:

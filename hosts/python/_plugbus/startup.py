@@ -2,36 +2,68 @@
 
 from __future__ import annotations
 
-import contextlib
+import importlib
 import os
-import signal
-from typing import Callable, NoReturn
+import sys
+from types import FrameType
+from typing import Any, Callable
 
-from . import failures, host_calls, imports, main_thread, output, plugin
+from . import (
+    exit_functions,
+    failures,
+    host_calls,
+    imports,
+    loops,
+    main_thread,
+    on_import,
+    output,
+    plugin,
+    signals,
+)
+from .settings import Setting, separate
 
 
 def _leave_host() -> None:
     """A forked child, as multiprocessing makes them, has no way to the host."""
-
-    def refuse(*_args: object) -> NoReturn:
-        raise host_calls.HostError("api cannot be used in a forked process")
-
-    host_calls.connect(refuse, refuse)
-    # Node's handlers would pass a signal for the child on to the host.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.SIG_DFL)
-    output.release()
+    host_calls.disconnect()
+    signals.reset_after_fork()
 
 
-def take_over(wake_host: Callable[[], None]) -> None:
-    main_thread.connect(wake_host, host_calls.check_time)
+def _on_nudge(frame: FrameType) -> None:
+    signals.run_pending(frame)
+    main_thread.serve(with_handlers=main_thread.is_waiting(frame))
+    host_calls.check_time(frame)
+
+
+def _separate_warnings(warnings: Any) -> None:
+    common = warnings.filters
+    separate(warnings, "filters", Setting(common, lambda _plugin: list(common)))
+    separate(warnings, "showwarning")
+
+
+def _separate_start_method(context: Any) -> None:
+    """multiprocessing lets it be set only once."""
+    chosen = Setting(vars(context._default_context)["_actual_context"])
+    context.DefaultContext._actual_context = chosen.as_property()
+
+
+def _installer(name: str) -> on_import.Adapt:
+    return lambda _module: importlib.import_module(f"{__package__}.{name}").install()
+
+
+def take_over(wake_host: Callable[[], None], has_own_process: bool) -> None:
+    main_thread.connect(wake_host, _on_nudge)
     plugin.track_threads()
     failures.report_thread_errors()
     imports.install()
     output.capture()
-    # Node marks the standard streams close-on-exec, which would leave child processes without them.
-    for descriptor in range(3):
-        with contextlib.suppress(OSError):
-            os.set_inheritable(descriptor, True)
+    signals.install(has_own_process)
+    exit_functions.install()
+    separate(sys, "argv", Setting(sys.argv, lambda each: [each.file]))
+    separate(sys, "excepthook")
+    separate(sys, "unraisablehook")
+    on_import.after("warnings", _separate_warnings)
+    on_import.after("asyncio", loops.adapt)
+    on_import.after("multiprocessing.context", _separate_start_method)
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_leave_host)

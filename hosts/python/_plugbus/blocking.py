@@ -1,0 +1,16 @@
+"""Lets a plugin run its own loop and wait for it, as scripts do with any loop."""
+
+from __future__ import annotations
+
+import asyncio
+from typing import Any
+
+
+def run_forever(self: Any) -> None:
+    with self.turned_by_plugin():
+        asyncio.SelectorEventLoop.run_forever(self)
+
+
+def run_until_complete(self: Any, future: Any) -> Any:
+    with self.turned_by_plugin():
+        return asyncio.SelectorEventLoop.run_until_complete(self, future)
