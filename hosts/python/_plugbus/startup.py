@@ -66,5 +66,6 @@ def take_over(wake_host: Callable[[], None], has_own_process: bool) -> None:
     on_import.after("logging", _installer("logs"))
     on_import.after("asyncio", loops.adapt)
     on_import.after("multiprocessing.context", _separate_start_method)
+    on_import.after("multiprocessing.spawn", _installer("workers"))
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_leave_host)
