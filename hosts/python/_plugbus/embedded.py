@@ -7,7 +7,7 @@ import sys
 from ctypes import CFUNCTYPE, c_char_p, c_int64, c_void_p
 from typing import Any, Callable
 
-from . import commands, directory, host_calls, on_import, startup, values
+from . import certificates, children, commands, directory, host_calls, on_import, startup, values
 
 # The host copies a reply at once, so only the latest needs keeping.
 _latest_reply = b""
@@ -61,4 +61,7 @@ def connect(
     ours = (c_void_p * len(_ENTRIES)).from_address(entries)
     ours[:] = [ctypes.cast(entry, c_void_p) for entry in _ENTRIES]
     startup.take_over(CFUNCTYPE(None)(wake), has_own_process=False)
+    children.install()
     directory.install()
+    if certificate_paths:
+        on_import.after("ssl", lambda ssl: certificates.adapt(ssl, certificate_paths))
