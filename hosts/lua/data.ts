@@ -9,14 +9,24 @@ import {
   VALUE_LIMIT,
 } from "../../src/adapter.ts";
 import type { LuaThread, LuaType } from "./engine.ts";
+import { describePath, type Step } from "./paths.ts";
 
 /** A key, a value, and a metatable. */
 const SLOTS_PER_LEVEL = 4;
 
 /** Thrown to leave a walk through tables at once. */
 class NotData extends Error {
+  /** The way to the value, which grows at its front as the walk unwinds. */
+  readonly steps: Step[] = [];
+
   constructor(readonly foreign: Foreign) {
     super();
+  }
+
+  /** Size is a flaw of the whole, and has no place. */
+  get placed(): Foreign {
+    if (this.steps.length === 0 || this.foreign === TOO_LARGE) return this.foreign;
+    return new Foreign(`${this.foreign.description} at ${describePath(this.steps)}`);
   }
 }
 
@@ -97,7 +107,7 @@ export class LuaData {
     } catch (error) {
       if (!(error instanceof NotData)) throw error;
       L.setTop(top);
-      return error.foreign;
+      return error.placed;
     }
   }
 
@@ -131,6 +141,9 @@ export class LuaData {
     if (type !== "table") {
       const scalar = readScalar(L, index, type);
       if (scalar instanceof Foreign) throw new NotData(scalar);
+      if (typeof scalar === "number" && !Number.isFinite(scalar)) {
+        throw new NotData(new Foreign(`the number ${scalar}`));
+      }
       return scalar;
     }
     const identity = L.identity(index);
@@ -153,10 +166,15 @@ export class LuaData {
     const keyIndex = L.top() + 1;
     L.pushNil();
     while (L.next(index)) {
-      const entry: [unknown, unknown] = [
-        this.#readPlain(L, keyIndex, depth + 1, walk),
-        this.#readPlain(L, keyIndex + 1, depth + 1, walk),
-      ];
+      const entry: [unknown, unknown] = [this.#readPlain(L, keyIndex, depth + 1, walk), null];
+      try {
+        entry[1] = this.#readPlain(L, keyIndex + 1, depth + 1, walk);
+      } catch (error) {
+        if (error instanceof NotData) {
+          error.steps.unshift({ table: L.identity(index), key: entry[0] });
+        }
+        throw error;
+      }
       for (const part of entry) walk.add(typeof part === "string" ? part.length + 2 : 1);
       entries.push(entry);
       L.setTop(keyIndex);
