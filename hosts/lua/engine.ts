@@ -17,9 +17,16 @@ export type LuaType = (typeof TYPE_NAMES)[number];
 
 export const OUT_OF_MEMORY = "not enough memory";
 
+/** Data has floats, which hold each integer up to here. */
+export const MAX_DATA_INTEGER = 2 ** 53;
+
+export const isDataInteger = (value: number): boolean =>
+  Number.isInteger(value) && Math.abs(value) <= MAX_DATA_INTEGER;
+
 /** Takes its arguments from the stack, and returns how many results it has left there. */
 export type HostFunction = (L: LuaThread) => number;
 export type Hook = (L: LuaThread) => void;
+export type Warn = (L: LuaThread, message: string) => void;
 
 /** The stack of the main thread, or of a coroutine. Indices are as in the C API. */
 export interface LuaThread {
@@ -30,7 +37,7 @@ export interface LuaThread {
 
   type(index: number): LuaType;
   toBoolean(index: number): boolean;
-  /** A bigint for an integer that no number can hold. */
+  /** A bigint for an integer that is to be refused as data. */
   toNumber(index: number): number | bigint;
   toText(index: number): string;
   /** The same for the same table or function, while it lives. */
@@ -38,7 +45,7 @@ export interface LuaThread {
 
   pushNil(): void;
   pushBoolean(value: boolean): void;
-  /** As an integer, if it is one that the engine can hold. */
+  /** As an integer, if `isDataInteger`. */
   pushNumber(value: number): void;
   pushText(text: string): void;
   pushTable(): void;
@@ -70,13 +77,15 @@ export interface LuaThread {
   /** Level 0 is the running function. */
   frame(level: number): { source: string; line: number } | undefined;
   pushTraceback(): void;
-  /** Coroutines inherit it. */
+  /** Coroutines inherit it. It also runs now and then inside a long call of the library. */
   setHook(hook: Hook, everyInstructions: number): void;
 }
 
 /** One plugin's Lua. */
 export interface LuaState {
   readonly main: LuaThread;
+  /** Is told of a result that is not exact. */
+  warn?: Warn | undefined;
   openLibraries(): void;
   /**
    * Calls `runOut` when the state is past its budget. Returns a check, to be made every so many

@@ -1,6 +1,6 @@
 // Turns Lua's errors into a message, a place and a trace.
-import type { Failure } from "../../src/adapter.ts";
-import type { LuaThread } from "./engine.ts";
+import type { Failure, Scope } from "../../src/adapter.ts";
+import type { LuaThread, Warn } from "./engine.ts";
 
 const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;
 const OWN_POSITION = /^plugbus:\d+: /;
@@ -17,11 +17,25 @@ function currentLocation(L: LuaThread): string | undefined {
   return undefined;
 }
 
+function placeHere(L: LuaThread, message: string): string {
+  const location = currentLocation(L);
+  return location ? `${location}: ${message}` : message;
+}
+
 /** Raises an error as the plugin's own line would. */
 export function raiseHere(L: LuaThread, message: string): never {
-  const location = currentLocation(L);
-  L.pushText(location ? `${location}: ${message}` : message);
+  L.pushText(placeHere(L, message));
   return L.raise();
+}
+
+/** Logs each warning once for each line that causes it. */
+export function warnOnce(scope: Scope): Warn {
+  const given = new Set<string>();
+  return (L, message) => {
+    const text = placeHere(L, message);
+    if (!given.has(text)) scope.log("WARN", text);
+    given.add(text);
+  };
 }
 
 /** Splits `file:line: message`. `file` is the whole name, for a message that has only its end. */

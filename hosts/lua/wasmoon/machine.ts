@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Breakdown, lazy, messageOf } from "../../../src/adapter.ts";
 import { readText, writeText } from "../text.ts";
 import { type Exports, type Imports, type Pointer, wasm } from "./api.ts";
+import { INTERRUPT, meter } from "./metering.ts";
 import { timeImports } from "./time.ts";
 
 // wasmoon's own loader is asynchronous, and has a file system and `system()`. So we take only its
@@ -15,7 +16,7 @@ const SCRATCH_BYTES = 4096;
 const LONG_JUMP: unknown = Symbol("longjmp");
 
 const glue = lazy(
-  (require) => new wasm.Module(readFileSync(require.resolve("wasmoon/dist/glue.wasm"))),
+  (require) => new wasm.Module(meter(readFileSync(require.resolve("wasmoon/dist/glue.wasm")))),
 );
 
 /** A table holds only WebAssembly's functions. This module makes one of the function it imports. */
@@ -39,7 +40,14 @@ const exporters = lazy(() => ({
   lua_Hook: exporter([2, I32, I32, 0]),
 }));
 
-type Entry = (a: number, b: number) => void;
+type Entry = (L: Pointer, argument: Pointer) => void;
+
+/** What C code needs done to the thread that it runs on. */
+interface Owner {
+  /** A library function has been running for a while. */
+  interrupt(L: Pointer): void;
+  raise(L: Pointer, message: string): never;
+}
 
 /** One instance of the WebAssembly. Each plugin has its own, so a trap costs only that plugin. */
 export class Machine {
@@ -53,8 +61,12 @@ export class Machine {
   readonly #scratch: Pointer;
   readonly #constants = new Map<string, Pointer>();
   readonly #entries: Entry[] = [];
+  readonly #owner: Owner | undefined;
+  /** The thread of the innermost protected call, which is the one that runs. */
+  #running: Pointer = 0;
 
-  constructor() {
+  constructor(owner?: Owner) {
+    this.#owner = owner;
     this.api = new wasm.Instance(glue(), this.#imports()).exports as Exports;
     this.bytes = Buffer.from(this.api.memory.buffer);
     this.api.emscripten_stack_init();
@@ -90,6 +102,12 @@ export class Machine {
       cause instanceof Breakdown ? cause : new Breakdown(`it crashed: ${messageOf(cause)}`, true));
   }
 
+  /** From an import: raises a Lua error. */
+  raise(message: string): never {
+    this.#owner?.raise(this.#running, message);
+    throw this.wreck(message);
+  }
+
   read(start: Pointer, length = this.bytes.indexOf(0, start) - start): string {
     return readText(this.bytes, start, start + length);
   }
@@ -118,6 +136,10 @@ export class Machine {
   #imports(): Imports {
     const provided: Record<string, unknown> = {
       ...timeImports(this),
+      [INTERRUPT.name]: () => {
+        this.#owner?.interrupt(this.#running);
+        this.assertSound();
+      },
       invoke_vii: this.#catchLongJump,
       _emscripten_throw_longjmp() {
         throw LONG_JUMP;
@@ -140,16 +162,20 @@ export class Machine {
     return imports;
   }
 
-  readonly #catchLongJump = (index: number, a: number, b: number): void => {
+  /** Each protected call and each resume of a coroutine comes through here. */
+  readonly #catchLongJump = (index: number, L: Pointer, argument: Pointer): void => {
     const { api } = this;
     const stack = api.stackSave();
+    const outer = this.#running;
+    this.#running = L;
     try {
-      (this.#entries[index] ??= api.__indirect_function_table.get(index) as Entry)(a, b);
+      (this.#entries[index] ??= api.__indirect_function_table.get(index) as Entry)(L, argument);
     } catch (thrown) {
       if (thrown !== LONG_JUMP) throw this.wreck(thrown);
       api.stackRestore(stack);
       api.setThrew(1, 0);
     }
+    this.#running = outer;
   };
 
   #grow(bytes: number): 1 {

@@ -3,12 +3,15 @@ import { type MemoryBudget, versionOf } from "../../../src/adapter.ts";
 import {
   type Hook,
   type HostFunction,
+  isDataInteger,
   type LuaEngine,
   type LuaState,
   type LuaThread,
   type LuaType,
+  MAX_DATA_INTEGER,
   TYPE_NAMES,
 } from "../engine.ts";
+import { raiseHere } from "../failures.ts";
 import {
   type Exports,
   LUA_DEBUG,
@@ -20,8 +23,6 @@ import {
 } from "./api.ts";
 import { Machine } from "./machine.ts";
 import { type Collector, WasmoonMemory } from "./memory.ts";
-
-const MAX_INTEGER = 2 ** 53;
 
 class WasmoonThread implements LuaThread {
   readonly #owner: WasmoonState;
@@ -59,9 +60,11 @@ class WasmoonThread implements LuaThread {
 
   toNumber(index: number): number | bigint {
     const number = this.#api.lua_tonumberx(this.#L, index, 0);
-    if (Math.abs(number) < MAX_INTEGER || !this.#api.lua_isinteger(this.#L, index)) return number;
+    if (Math.abs(number) < MAX_DATA_INTEGER || !this.#api.lua_isinteger(this.#L, index)) {
+      return number;
+    }
     const integer = this.#api.lua_tointegerx(this.#L, index, 0);
-    return integer > MAX_INTEGER || integer < -MAX_INTEGER ? integer : number;
+    return integer > MAX_DATA_INTEGER || integer < -MAX_DATA_INTEGER ? integer : number;
   }
 
   toText(index: number): string {
@@ -83,8 +86,7 @@ class WasmoonThread implements LuaThread {
   }
 
   pushNumber(value: number): void {
-    const isInteger = Number.isInteger(value) && Math.abs(value) <= MAX_INTEGER;
-    if (isInteger) this.#api.lua_pushinteger(this.#L, BigInt(value));
+    if (isDataInteger(value)) this.#api.lua_pushinteger(this.#L, BigInt(value));
     else this.#api.lua_pushnumber(this.#L, value);
   }
 
@@ -187,6 +189,7 @@ class WasmoonThread implements LuaThread {
   }
 
   setHook(hook: Hook, every: number): void {
+    this.#owner.hook = hook;
     // Setting it walks the whole call stack.
     if (this.#api.lua_gethookcount(this.#L) === every) return;
     this.#api.lua_sethook(this.#L, this.#owner.pointerTo(hook, "lua_Hook"), LUA_MASKCOUNT, every);
@@ -194,12 +197,16 @@ class WasmoonThread implements LuaThread {
 }
 
 class WasmoonState implements LuaState {
-  readonly machine = new Machine();
+  readonly machine: Machine = new Machine({
+    interrupt: (L) => this.hook?.(this.#thread(L)),
+    raise: (L, message) => raiseHere(this.#thread(L), message),
+  });
   /** For what the C API writes through a pointer. */
   readonly record = this.machine.api.malloc(LUA_DEBUG.bytes);
   readonly #L = this.machine.api.luaL_newstate();
   readonly main: LuaThread = new WasmoonThread(this, this.#L);
   memory: WasmoonMemory | undefined;
+  hook: Hook | undefined;
   readonly #pointers = new Map<HostFunction | Hook, number>();
   #collectGarbage = 0;
 
@@ -219,12 +226,14 @@ class WasmoonState implements LuaState {
   pointerTo(fn: HostFunction | Hook, type: "lua_CFunction" | "lua_Hook"): number {
     let pointer = this.#pointers.get(fn);
     if (pointer === undefined) {
-      pointer = this.machine.addFunction(type, (L) =>
-        fn(L === this.#L ? this.main : new WasmoonThread(this, L)),
-      );
+      pointer = this.machine.addFunction(type, (L) => fn(this.#thread(L)));
       this.#pointers.set(fn, pointer);
     }
     return pointer;
+  }
+
+  #thread(L: Pointer): LuaThread {
+    return L === this.#L ? this.main : new WasmoonThread(this, L);
   }
 
   readonly #collector: Collector = (option) => {
