@@ -17,7 +17,7 @@ import {
 import { BINDINGS, type Operation, perform } from "../shared/perform.ts";
 import { LuaData } from "./data.ts";
 import type { HostFunction, LuaState, LuaThread } from "./engine.ts";
-import { captureFailure, parseMessage, raiseHere } from "./failures.ts";
+import { captureFailure, parseMessage, raiseHere, warnOnce } from "./failures.ts";
 import { LuaLimits } from "./limits.ts";
 import type { Chunk, LuaModules } from "./modules.ts";
 
@@ -53,6 +53,7 @@ export class LuaPlugin implements PluginInstance {
   start(scope: Scope): void {
     const L = this.#state.main;
     this.#scope = scope;
+    this.#state.warn = warnOnce(scope);
     this.#state.openLibraries();
     L.compile(sandboxCode(), "=plugbus");
     L.pushTable();

@@ -101,6 +101,9 @@ function _G.load(chunk, name, _, ...)
   return load_chunk(chunk, name, "t", ...)
 end
 
+-- Without this, all states that start within a second would draw the same numbers.
+math.randomseed(seed)
+
 local function mend_fengari()
   -- JavaScript collects its garbage. Asking for a collection is harmless, and common.
   function _G.collectgarbage(option)
@@ -109,23 +112,9 @@ local function mend_fengari()
     end
     return 0
   end
-
-  -- It formats in local time even after a "!", and prints the "!".
-  local date, time = os.date, os.time
-  local UTC_ZONE = { z = "+0000", Z = "UTC" }
-  function os.date(format, at)
-    local utc_format = type(format) == "string" and format:match("^!(.*)")
-    if not utc_format or utc_format:find("^%*t") then
-      return date(format, at)
-    end
-    return date(utc_format:gsub("%%(.)", UTC_ZONE), time(date("!*t", at)))
-  end
 end
 
 local function mend_wasmoon()
-  -- Its own seed is the same for all states that start within a second.
-  math.randomseed(seed)
-
   -- With the collector stopped or slowed, garbage would run into the memory limit.
   local collectgarbage = collectgarbage
   function _G.collectgarbage(option, ...)

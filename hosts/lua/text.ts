@@ -1,4 +1,4 @@
-// Quick conversions between strings and UTF-8.
+// Quick conversions between strings and bytes.
 
 /** Up to here, a loop over ASCII is quicker than a call into Node's converters. */
 const SHORT_TEXT = 32;
@@ -39,4 +39,16 @@ export function readText(bytes: Uint8Array, start = 0, end = bytes.length): stri
     if (all <= 0x7f) return String.fromCharCode(...codes);
   }
   return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString();
+}
+
+/** One character for each byte, whatever the bytes mean. */
+export function fromLatin1(bytes: Uint8Array): string {
+  if (bytes.length <= SHORT_TEXT) return Reflect.apply(String.fromCharCode, null, bytes) as string;
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
+}
+
+/** The reverse. Returns the target, which must have room. */
+export function writeLatin1(text: string, target: Uint8Array): Uint8Array {
+  for (let index = 0; index < text.length; index++) target[index] = text.charCodeAt(index);
+  return target;
 }

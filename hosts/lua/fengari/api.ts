@@ -1,14 +1,12 @@
-// Loads a private copy of fengari.
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { compileFunction } from "node:vm";
-import { lazy } from "../../../src/adapter.ts";
-
-// fengari ships no types. These cover the part of Lua's C API that the adapter uses.
+// The part of fengari's API that we use. It ships no types.
+import type { Integer } from "./integers.ts";
 
 declare const stateBrand: unique symbol;
 export interface State {
   readonly [stateBrand]: true;
+  readonly hook: ((L: State) => void) | null;
+  /** The instructions until the hook runs. */
+  hookcount: number;
 }
 export type Bytes = Uint8Array;
 export type CFunction = (L: State) => number;
@@ -16,6 +14,11 @@ export type CFunction = (L: State) => number;
 interface DebugRecord {
   source: Bytes;
   currentline: number;
+}
+
+interface StringBuffer {
+  /** Its length. */
+  readonly n: number;
 }
 
 interface Lua {
@@ -27,24 +30,30 @@ interface Lua {
   lua_checkstack(L: State, extra: number): boolean;
   lua_createtable(L: State, items: number, fields: number): void;
   lua_error(L: State): never;
+  lua_getfield(L: State, index: number, name: Bytes): number;
+  lua_getglobal(L: State, name: Bytes): number;
   lua_getmetatable(L: State, index: number): boolean;
   lua_getinfo(L: State, what: Bytes, record: DebugRecord): number;
   lua_getstack(L: State, level: number, record: DebugRecord): number;
   lua_gettop(L: State): number;
+  lua_isinteger(L: State, index: number): boolean;
+  lua_isnoneornil(L: State, index: number): boolean;
   lua_next(L: State, index: number): number;
   lua_pcall(L: State, args: number, results: number, handler: number): number;
   lua_pushboolean(L: State, value: boolean): void;
   lua_pushcfunction(L: State, fn: CFunction): void;
-  lua_pushinteger(L: State, value: number): void;
+  lua_pushinteger(L: State, value: Integer): void;
   lua_pushnil(L: State): void;
   lua_pushnumber(L: State, value: number): void;
   lua_pushvalue(L: State, index: number): void;
   lua_rawset(L: State, index: number): void;
   lua_rawgeti(L: State, index: number, key: number): number;
+  lua_setfield(L: State, index: number, name: Bytes): void;
   lua_sethook(L: State, hook: (L: State) => void, mask: number, count: number): void;
   lua_setmetatable(L: State, index: number): void;
   lua_settop(L: State, index: number): void;
   lua_toboolean(L: State, index: number): boolean;
+  lua_tointegerx(L: State, index: number): Integer | false;
   lua_tolstring(L: State, index: number): Bytes | null;
   lua_tonumber(L: State, index: number): number;
   lua_topointer(L: State, index: number): object;
@@ -53,10 +62,21 @@ interface Lua {
 }
 
 interface Auxiliary {
+  luaL_Buffer: new () => StringBuffer;
+  luaL_addlstring(buffer: StringBuffer, bytes: Bytes, length: number): void;
+  luaL_argerror(L: State, index: number, why: Bytes): never;
+  luaL_buffinit(L: State, buffer: StringBuffer): void;
   luaL_callmeta(L: State, index: number, name: Bytes): boolean;
+  luaL_checkinteger(L: State, index: number): number;
+  luaL_checklstring(L: State, index: number): Bytes;
+  luaL_checknumber(L: State, index: number): number;
+  luaL_checktype(L: State, index: number, type: number): void;
+  luaL_error(L: State, format: Bytes, argument: Bytes): never;
   luaL_loadbufferx(L: State, code: Bytes, size: number, name: Bytes, mode: Bytes): number;
   luaL_newstate(): State;
+  luaL_pushresult(buffer: StringBuffer): void;
   luaL_ref(L: State, table: number): number;
+  luaL_tolstring(L: State, index: number): Bytes;
   luaL_traceback(L: State, thread: State, message: null, level: number): void;
   luaL_unref(L: State, table: number, reference: number): void;
 }
@@ -67,60 +87,6 @@ export interface Fengari {
   lualib: { luaL_openlibs(L: State): void };
   /** lua_pushstring, without its copy of the bytes. */
   adoptString(L: State, bytes: Bytes): void;
+  /** Takes one character for each byte. */
+  bytesOf: (latin1: string) => Bytes;
 }
-
-/** `payer` is told the size of each string that fengari is about to make, and may throw. */
-export const allocation: { payer: { beforeString(bytes: number): void } | undefined } = {
-  payer: undefined,
-};
-
-/** fengari keeps each string in a Uint8Array. This is the constructor that it gets for them. */
-function AnnouncedBytes(source: number | ArrayLike<number> = 0): Uint8Array {
-  allocation.payer?.beforeString(typeof source === "number" ? source : source.length);
-  return new Uint8Array(source as number);
-}
-AnnouncedBytes.prototype = Uint8Array.prototype;
-AnnouncedBytes.from = AnnouncedBytes;
-AnnouncedBytes.of = (...bytes: number[]): Uint8Array => AnnouncedBytes(bytes);
-
-/** How fengari clears a slot of a stack. V8 takes far longer for that than for an assignment. */
-const SLOW_CLEARING = /delete (L\.stack\[[^\]]+\])/g;
-
-/** Only what the sandbox takes away would use these, and they take long to load. */
-const WITHHELD: Record<string, object> = {
-  fs: {},
-  child_process: {},
-  tmp: {},
-  "readline-sync": { setDefaultOptions: () => undefined },
-};
-
-/** A copy of fengari's modules for us alone, since it has no allocator to hook. */
-export const loadFengari = lazy((require): Fengari => {
-  const modules = new Map<string, { exports: unknown }>();
-  const load = (file: string): unknown => {
-    let module = modules.get(file);
-    if (module) return module.exports;
-    modules.set(file, (module = { exports: {} }));
-    const near = createRequire(file);
-    const inner = (name: string): unknown =>
-      name.startsWith(".") ? load(near.resolve(name)) : (WITHHELD[name] ?? near(name));
-    const parameters = ["module", "require", "Uint8Array"];
-    const run = compileFunction(
-      readFileSync(file, "utf8").replace(SLOW_CLEARING, "$1 = undefined"),
-      parameters,
-      { filename: file },
-    ) as (...args: unknown[]) => void;
-    run(module, inner, AnnouncedBytes);
-    return module.exports;
-  };
-  const inside = (name: string): unknown => load(require.resolve(`fengari/src/${name}.js`));
-  const exported = inside("fengari") as Fengari;
-  const strings = inside("lstring") as { luaS_bless(L: State, bytes: Bytes): object };
-  const objects = inside("lobject") as { pushsvalue2s(L: State, text: object): void };
-  return {
-    ...exported,
-    adoptString(L, bytes) {
-      objects.pushsvalue2s(L, strings.luaS_bless(L, bytes));
-    },
-  };
-});

@@ -9,7 +9,7 @@ const COST = {
   table: 480,
   entry: 175,
   string: 260,
-  hash: 180,
+  hash: 32,
   closure: 110,
   slot: 48,
   thread: 700,

@@ -3,15 +3,27 @@ import { type MemoryBudget, messageOf, versionOf } from "../../../src/adapter.ts
 import {
   type Hook,
   type HostFunction,
+  isDataInteger,
   type LuaEngine,
   type LuaState,
   type LuaThread,
   type LuaType,
+  MAX_DATA_INTEGER,
   TYPE_NAMES,
+  type Warn,
 } from "../engine.ts";
 import { readText, toBytes } from "../text.ts";
-import { allocation, type CFunction, loadFengari, type State } from "./api.ts";
+import type { CFunction, State } from "./api.ts";
+import { stringReplacements } from "./format.ts";
+import { fromFloat } from "./integers.ts";
+import { Calls, type Replacements } from "./library.ts";
+import { allocation, loadFengari } from "./loader.ts";
+import { mathReplacements } from "./math.ts";
 import { FengariMemory } from "./memory.ts";
+import { osReplacements } from "./os.ts";
+
+const ROUNDED =
+  "an integer beyond 2^53 was rounded, since data cannot hold it; with engine = wasmoon that is an error";
 
 class FengariThread implements LuaThread {
   readonly #lua = loadFengari().lua;
@@ -45,7 +57,16 @@ class FengariThread implements LuaThread {
   }
 
   toNumber(index: number): number {
-    return this.#lua.lua_tonumber(this.#L, index);
+    const number = this.#lua.lua_tonumber(this.#L, index);
+    if (Math.abs(number) < MAX_DATA_INTEGER || !this.#lua.lua_isinteger(this.#L, index)) {
+      return number;
+    }
+    // Scripts for this engine rely on such a number passing, as a float.
+    const integer = this.#lua.lua_tointegerx(this.#L, index) || 0;
+    if (integer > MAX_DATA_INTEGER || integer < -MAX_DATA_INTEGER) {
+      this.#owner.warn?.(this, ROUNDED);
+    }
+    return number;
   }
 
   toText(index: number): string {
@@ -66,8 +87,7 @@ class FengariThread implements LuaThread {
   }
 
   pushNumber(value: number): void {
-    // fengari's integers have 32 bits.
-    if ((value | 0) === value) this.#lua.lua_pushinteger(this.#L, value);
+    if (isDataInteger(value)) this.#lua.lua_pushinteger(this.#L, fromFloat(value) || 0);
     else this.#lua.lua_pushnumber(this.#L, value);
   }
 
@@ -158,6 +178,7 @@ class FengariState implements LuaState {
   readonly #L = loadFengari().lauxlib.luaL_newstate();
   readonly main: LuaThread = new FengariThread(this, this.#L);
   memory: FengariMemory | undefined;
+  warn: Warn | undefined;
   readonly #wrapped = new Map<HostFunction | Hook, CFunction>();
 
   constructor() {
@@ -170,8 +191,12 @@ class FengariState implements LuaState {
   }
 
   openLibraries(): void {
+    const calls = new Calls(loadFengari());
     this.charged(() => {
       loadFengari().lualib.luaL_openlibs(this.#L);
+      this.#replace("math", mathReplacements(calls));
+      this.#replace("os", osReplacements(calls));
+      this.#replace("string", stringReplacements(calls));
     });
   }
 
@@ -195,6 +220,17 @@ class FengariState implements LuaState {
     } finally {
       allocation.payer = outer;
     }
+  }
+
+  #replace(library: string, replacements: Replacements): void {
+    const { lua } = loadFengari();
+    lua.lua_getglobal(this.#L, toBytes(library));
+    for (const [name, value] of Object.entries(replacements)) {
+      if (typeof value === "function") lua.lua_pushcfunction(this.#L, value);
+      else lua.lua_pushinteger(this.#L, value);
+      lua.lua_setfield(this.#L, -2, toBytes(name));
+    }
+    lua.lua_settop(this.#L, -2);
   }
 
   #thread(L: State): LuaThread {

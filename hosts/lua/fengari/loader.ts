@@ -1,0 +1,67 @@
+// Loads a private copy of fengari.
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import path from "node:path";
+import { compileFunction } from "node:vm";
+import { lazy } from "../../../src/adapter.ts";
+import { writeLatin1 } from "../text.ts";
+import type { Bytes, Fengari, State } from "./api.ts";
+import { HELPERS, rewrite, REWRITTEN_FILES } from "./rewrites.ts";
+
+/** `payer` is told the size of each string that fengari is about to make, and may throw. */
+export const allocation: { payer: { beforeString(bytes: number): void } | undefined } = {
+  payer: undefined,
+};
+
+/** fengari keeps each string in a Uint8Array. This is the constructor that it gets for them. */
+function AnnouncedBytes(source: number | ArrayLike<number> = 0): Uint8Array {
+  allocation.payer?.beforeString(typeof source === "number" ? source : source.length);
+  return new Uint8Array(source as number);
+}
+AnnouncedBytes.prototype = Uint8Array.prototype;
+AnnouncedBytes.from = AnnouncedBytes;
+AnnouncedBytes.of = (...bytes: number[]): Uint8Array => AnnouncedBytes(bytes);
+
+/** Only what the sandbox takes away or we replace would use these, and they take long to load. */
+const WITHHELD: Record<string, object> = {
+  fs: {},
+  child_process: {},
+  tmp: {},
+  "readline-sync": { setDefaultOptions: () => undefined },
+  "sprintf-js": {},
+};
+
+/** A copy of fengari's modules for us alone, since we rewrite them and watch what they allocate. */
+export const loadFengari = lazy((require): Fengari => {
+  const folder = path.dirname(require.resolve("fengari/src/fengari.js"));
+  const outside = createRequire(path.join(folder, "fengari.js"));
+  const modules = new Map<string, { exports: unknown }>();
+  const given = {
+    ...HELPERS,
+    Uint8Array: AnnouncedBytes,
+    require: (name: string): unknown =>
+      name.startsWith(".") ? load(path.basename(name, ".js")) : (WITHHELD[name] ?? outside(name)),
+  };
+  function load(name: string): unknown {
+    let module = modules.get(name);
+    if (module) return module.exports;
+    modules.set(name, (module = { exports: {} }));
+    const filename = path.join(folder, `${name}.js`);
+    const code = rewrite(name, readFileSync(filename, "utf8"));
+    const run = compileFunction(code, ["module", ...Object.keys(given)], { filename });
+    Reflect.apply(run, undefined, [module, ...Object.values(given)]);
+    return module.exports;
+  }
+  const exported = load("fengari") as Fengari;
+  // One that has moved must not escape its rewrites unnoticed.
+  REWRITTEN_FILES.forEach(load);
+  const strings = load("lstring") as { luaS_bless(L: State, bytes: Bytes): object };
+  const objects = load("lobject") as { pushsvalue2s(L: State, text: object): void };
+  return {
+    ...exported,
+    adoptString(L, bytes) {
+      objects.pushsvalue2s(L, strings.luaS_bless(L, bytes));
+    },
+    bytesOf: (latin1) => writeLatin1(latin1, AnnouncedBytes(latin1.length)),
+  };
+});
