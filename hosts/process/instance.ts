@@ -1,7 +1,7 @@
 // Makes a plugin instance of a child process, in any language.
 import { spawnSync } from "node:child_process";
-import type { PluginInstance, PluginSource } from "../../src/adapter.ts";
-import { type Files, JsonEngine } from "../shared/json-engine.ts";
+import type { PluginInstance, PluginSource, Scope } from "../../src/adapter.ts";
+import { JsonEngine, type OwnRequests } from "../shared/json-engine.ts";
 import { type ChildKind, ChildTransport } from "./child-transport.ts";
 
 const ID = 1;
@@ -9,7 +9,7 @@ const ID = 1;
 export interface ChildPlugin extends ChildKind {
   /** The arguments of the child's command `prepare`. */
   readonly prepare: readonly unknown[];
-  readonly files?: Files;
+  readonly requestsOf?: (scope: Scope) => OwnRequests;
   /** After the child has disposed of the plugin, with its answer. */
   readonly afterDispose?: (engine: JsonEngine, id: number, answer: unknown) => void;
   /** After a crash during `prepare`. */
@@ -38,7 +38,7 @@ export function prepareInChild(source: PluginSource, plugin: ChildPlugin): Plugi
   return {
     start(scope) {
       transport.onCrash = scope.fail.bind(scope);
-      engine.attach(ID, scope, plugin.files);
+      engine.attach(ID, scope, plugin.requestsOf?.(scope));
       engine.tell("start", ID, scope.name);
     },
     stop() {

@@ -10,7 +10,7 @@ import type {
   Scope,
 } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
-import type { Files, JsonEngine } from "../shared/json-engine.ts";
+import type { JsonEngine, OwnRequests } from "../shared/json-engine.ts";
 import { borrowProcess, embed, whyNotEmbeddable } from "./embedded.ts";
 import { findInterpreter, type Interpreter } from "./interpreter.ts";
 import { SignalRelay } from "./signals.ts";
@@ -39,7 +39,7 @@ export class PythonAdapter implements Adapter {
   readonly #signals: SignalRelay;
   #giveBackProcess: (() => void) | undefined;
 
-  constructor(readonly ownsProcess: boolean) {
+  constructor(private readonly ownsProcess: boolean) {
     this.#signals = new SignalRelay(ownsProcess);
   }
 
@@ -49,8 +49,7 @@ export class PythonAdapter implements Adapter {
     return {
       ...instance,
       start: (scope) => {
-        this.#signals.serve((started = scope), source.log);
-        instance.start(scope);
+        instance.start((started = scope));
       },
       dispose: () => {
         if (started) this.#signals.forget(started);
@@ -76,11 +75,18 @@ export class PythonAdapter implements Adapter {
 
   #prepare(source: PluginSource): PluginInstance {
     const { file, folder, sources, options, hostOptions, log } = source;
-    const files: Files = {
-      exists: (path) => sources.exists(path),
-      read: (path) => readPython(sources, path),
-    };
-    const prepare = [file, folder.root, folder.scriptFolder(this), this.#number, files.read(file)];
+    const requestsOf = (scope: Scope): OwnRequests => ({
+      exists: (path: string) => sources.exists(path),
+      read: (path: string) => readPython(sources, path),
+      ...this.#signals.requestsOf(scope, log),
+    });
+    const prepare = [
+      file,
+      folder.root,
+      folder.scriptFolder(this),
+      this.#number,
+      readPython(sources, file),
+    ];
     const isolated = options.isolation === "process";
     const interpreter = this.#interpreter(
       folder.root,
@@ -88,7 +94,7 @@ export class PythonAdapter implements Adapter {
     );
     const obstacle = isolated ? undefined : whyNotEmbeddable(interpreter);
     if (!isolated && obstacle === undefined) {
-      return this.#prepareEmbedded(source, interpreter, prepare, files);
+      return this.#prepareEmbedded(source, interpreter, prepare, requestsOf);
     }
 
     if (obstacle !== undefined && !this.#saidWhyNotEmbedded) {
@@ -102,7 +108,7 @@ export class PythonAdapter implements Adapter {
       env: { PYTHON_BIN: interpreter.executable },
       interrupt: INTERRUPT,
       prepare,
-      files,
+      requestsOf,
       afterDispose(engine, id, leftThreads) {
         if (leftThreads) awaitThreads(engine, new Map([[id, source.name]]), log);
       },
@@ -120,7 +126,7 @@ export class PythonAdapter implements Adapter {
     { name, log }: PluginSource,
     interpreter: Interpreter,
     prepare: unknown[],
-    files: Files,
+    requestsOf: (scope: Scope) => OwnRequests,
   ): PluginInstance {
     const engine = (this.#embedded ??= embed(interpreter, this.ownsProcess));
     this.#giveBackProcess ??= borrowProcess(engine);
@@ -132,7 +138,7 @@ export class PythonAdapter implements Adapter {
         const lastVersion = this.#lastVersions.get(name);
         if (lastVersion !== undefined) clearAway(engine, lastVersion, name, log);
         this.#lastVersions.set(name, id);
-        engine.attach(id, scope, files);
+        engine.attach(id, scope, requestsOf(scope));
         engine.tell("start", id, name);
       },
       stop() {

@@ -1,23 +1,18 @@
 // Listens to signals for Python plugins, which get none of the process's themselves.
 import { constants } from "node:os";
 import type { Handler, Log, Scope } from "../../src/adapter.ts";
+import type { OwnRequests } from "../shared/json-engine.ts";
 
 /** Faults cannot wait for the event loop, V8's profiler has SIGPROF, and we interrupt by SIGURG. */
 const RESERVED = /^SIG(SEGV|BUS|FPE|ILL|PROF|URG)$/;
-
-/** What _plugbus/signals.py asks of its scope, beside the usual operations. */
-interface SignalOperations {
-  watchSignal(signal: NodeJS.Signals, handler: Handler): void;
-  runSignalHandler(signal: NodeJS.Signals, handler: Handler): void;
-}
 
 export class SignalRelay {
   readonly #listeners = new Map<NodeJS.Signals, Map<Scope, () => void>>();
 
   constructor(private readonly ownsProcess: boolean) {}
 
-  /** Adds the operations to a plugin's scope. */
-  serve(scope: Scope, log: Log): void {
+  /** What _plugbus/signals.py may ask for that plugin. */
+  requestsOf(scope: Scope, log: Log): OwnRequests {
     const run = (signal: string, handler: Handler): void => {
       try {
         scope.guard.run("the handler of", signal, () => handler.call([]));
@@ -36,7 +31,7 @@ export class SignalRelay {
         );
       }
     };
-    Object.assign(scope, { watchSignal: watch, runSignalHandler: run } satisfies SignalOperations);
+    return { watchSignal: watch, runSignalHandler: run };
   }
 
   forget(scope: Scope): void {

@@ -35,36 +35,30 @@ export interface Transport {
   readonly runWithData?: Run;
 }
 
-/** For a language that finds its imports itself. */
-export interface Files {
-  exists(file: string): boolean;
-  read(file: string): string;
-}
+/** What an adapter answers itself, by name, beside the operations: files to import, for instance. */
+export type OwnRequests = Readonly<Record<string, (...args: never[]) => unknown>>;
 
 type Request =
   | [plugin: number, operation: Operation, ...args: Encoded[]]
-  | [plugin: number, operation: "report", what: string, failure: Failure]
-  | [plugin: number, operation: keyof Files, file: string];
+  | [plugin: number, operation: "report", what: string, failure: Failure];
 
 interface Attached {
   readonly server: OperationServer;
-  readonly files: Files | undefined;
+  readonly own: OwnRequests;
 }
 
-function answer({ server, files }: Attached, request: Request): Reply {
-  switch (request[1]) {
-    case "report":
-      server.scope.report(request[2], new PluginError(request[3]));
-      return { value: undefined };
-    case "exists":
-    case "read":
-      try {
-        return { value: files?.[request[1]](request[2]) };
-      } catch (error) {
-        return refusalReply(error);
-      }
-    default:
-      return server.serve(request[1], request.slice(2));
+function answer({ server, own }: Attached, request: Request): Reply {
+  if (request[1] === "report") {
+    server.scope.report(request[2], new PluginError(request[3]));
+    return { value: undefined };
+  }
+  const [, operation, ...args] = request;
+  const serveOwn = Object.hasOwn(own, operation) ? own[operation] : undefined;
+  if (!serveOwn) return server.serve(operation, args);
+  try {
+    return { value: serveOwn(...(args.map(server.decode) as never[])) };
+  } catch (error) {
+    return refusalReply(error);
   }
 }
 
@@ -87,10 +81,10 @@ export class JsonEngine implements HostSide {
     return unwrap(this.#transport.request(JSON.stringify([command, ...args])));
   }
 
-  attach(plugin: number, scope: Scope, files?: Files): void {
+  attach(plugin: number, scope: Scope, own: OwnRequests = {}): void {
     this.#plugins.set(plugin, {
       server: new OperationServer(scope, (id) => this.#adopt(id)),
-      files,
+      own,
     });
   }
 

@@ -58,7 +58,7 @@ export class OperationServer {
 
   serve(operation: Operation, args: readonly Encoded[]): Reply {
     try {
-      return this.#timed({ value: perform(this.scope, operation, args.map(this.#decode)) });
+      return this.#timed({ value: perform(this.scope, operation, args.map(this.decode)) });
     } catch (error) {
       return this.#timed(refusalReply(error));
     }
@@ -80,7 +80,7 @@ export class OperationServer {
     return reply;
   }
 
-  readonly #decode = (argument: Encoded): unknown => {
+  readonly decode = (argument: Encoded): unknown => {
     if (typeof argument !== "object" || argument === null || !("function" in argument)) {
       return decodeValue(argument);
     }
