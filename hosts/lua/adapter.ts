@@ -6,13 +6,14 @@ import { LuaPlugin } from "./plugin.ts";
 import { wasmoon } from "./wasmoon/state.ts";
 
 const ENGINES = { fengari, wasmoon };
+const TEST_IMPORT = /\brequire[\s(]*["'](busted|luaunit|lunit|lust)\b/;
 
 export const luaAdapter: Adapter = {
   language: "lua",
   extensions: [".lua"],
   sandboxed: true,
   hasEngines: true,
-  scripts: { entryFiles: ["init.lua"] },
+  scripts: { entryFiles: ["init.lua"], testImport: TEST_IMPORT },
 
   describeEngine: () => `${fengari.describe()}, ${wasmoon.describe()}`,
 

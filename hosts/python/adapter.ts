@@ -20,13 +20,16 @@ import { awaitThreads, clearAway } from "./threads.ts";
 /** What _plugbus/main_thread.py listens to. Windows has no such signal. */
 const INTERRUPT = (constants.signals as Partial<typeof constants.signals>).SIGURG;
 
+/** Plugins use `unittest.mock` too. */
+const TEST_IMPORT = /^(import|from) (pytest|nose2?|unittest(?!\.mock| import mock))\b/m;
+
 let lastId = 0;
 
 export class PythonAdapter implements Adapter {
   readonly language = "python";
   readonly extensions = [".py"];
   readonly sandboxed = false;
-  readonly scripts = { entryFiles: ["__init__.py"], ignored: /^api\.py$/ };
+  readonly scripts = { entryFiles: ["__init__.py"], ignored: /^api\.py$/, testImport: TEST_IMPORT };
   readonly #interpreters = new Map<string | undefined, Interpreter>();
   /** Hosts that share the interpreter must not import each other's plugins. */
   readonly #number = ++lastId;

@@ -45,3 +45,14 @@ test("a plugin with such a name that works, or that is listed, gets no advice", 
   });
   expect([run.warnings(), run.errors()]).toEqual([[], [expect.not.stringContaining("tests are")]]);
 });
+
+test.each([
+  ["lua/a.lua", 'require("busted.runner")()', "a.lua is not loaded: it imports a test runner"],
+  ["python/a.py", "import unittest", "a.py is loaded, though it imports a test runner"],
+])("%s is known by its runner too", (file, text, advice) => {
+  const run = startHost({
+    [`plugins/${file}`]: text,
+    "plugins/python/mocks.py": "from unittest import mock",
+  });
+  expect([run.errors(), run.warnings()]).toEqual([[], [expect.stringContaining(advice)]]);
+});
