@@ -32,14 +32,14 @@ describe.each(ENGINES)("on %s, the timeout stops", (engine) => {
     `string.gsub(("x"):rep(9), ".", function() coroutine.wrap(os.time)() string.match(${SLOW}) end)`,
   ])("%s", (code) => {
     const run = startHost({
-      "plugins.ini": `[HOST]\nengine = ${engine}\ntimeout = 50ms`,
+      "plugins.ini": `[HOST]\nengine = ${engine}\ntimeout = 100ms`,
       "plugins/lua/a.lua": `api.on("y", function() print(("a=1"):match("(%a)=(%d)")) end)
         api.on("x", function() ${code} end)`,
     });
     const began = performance.now();
     run.send("x");
     expect(performance.now() - began).toBeLessThan(3000);
-    expect(run.errors()).toEqual([expect.stringMatching(/a\.lua:2: it timed out after 50ms/)]);
+    expect(run.errors()).toEqual([expect.stringMatching(/a\.lua:2: it timed out after 100ms/)]);
     run.send("y");
     expect(run.said()).toEqual(["a\t1"]);
   });
