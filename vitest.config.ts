@@ -27,7 +27,7 @@ export default defineConfig({
           ...common,
           name: "rooms",
           include: ["test/**/*.test.ts", "examples/**/*.test.js"],
-          exclude: [CONFORMANCE],
+          exclude: [CONFORMANCE, "test/windows/**"],
         },
       },
     ],
