@@ -63,6 +63,7 @@ export {
   TIMED_OUT,
 } from "./base/errors.ts";
 export { CString, exitAtOnce, ffi, ownSymbols } from "./base/ffi.ts";
+export { hasFfi, kernel32 } from "./base/ffi.ts";
 export { contains, stat } from "./base/files.ts";
 export { lazy, packageFile, versionOf } from "./base/lazy.ts";
 export { MIB, VALUE_LIMIT } from "./base/limits.ts";

@@ -7,6 +7,9 @@ import { lazy } from "./lazy.ts";
  */
 const STACK_SIZE = 16 * 1024 * 1024;
 
+/** The handle by which a process on Windows means itself. */
+const THIS_PROCESS = -1;
+
 export const ffi = lazy((require) => {
   const koffi = require("koffi") as typeof Koffi;
   try {
@@ -17,13 +20,27 @@ export const ffi = lazy((require) => {
   return koffi;
 });
 
+/** False where koffi has no binary. What can do without it asks first. */
+export function hasFfi(): boolean {
+  try {
+    ffi();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** The symbols of the process itself: the C library's and libuv's. */
 export const ownSymbols = lazy(() => ffi().load(null));
 
+/** The system's own functions on Windows. */
+export const kernel32 = lazy(() => ffi().load("kernel32.dll"));
+
 /** Ends the process without exit handlers, which may be what is stuck. It works from any thread. */
 export function exitAtOnce(status: number): void {
-  if (process.platform === "win32") process.kill(process.pid);
-  else ownSymbols().func("void _exit(int)")(status);
+  if (!hasFfi()) process.kill(process.pid, "SIGKILL");
+  else if (process.platform !== "win32") ownSymbols().func("void _exit(int)")(status);
+  else kernel32().func("int __stdcall TerminateProcess(intptr_t, int)")(THIS_PROCESS, status);
 }
 
 /** Text that C code may read for as long as this object is kept. */

@@ -1,8 +1,13 @@
 // Starts the command again under a flag of Node.
 import { spawn } from "node:child_process";
-import { ownSymbols } from "../base/ffi.ts";
+import { constants } from "node:os";
+import { hasFfi, ownSymbols } from "../base/ffi.ts";
 
 const F_SETFD = 2;
+const WINDOWS = process.platform === "win32";
+
+/** What asks a host to end. On Windows they are Ctrl-C, Ctrl-Break and the closing of the console. */
+export const END_SIGNALS = ["SIGINT", WINDOWS ? "SIGBREAK" : "SIGTERM", "SIGHUP"] as const;
 
 /** Keeps the process id, so signals, job control and supervisors see one process. */
 function replaceProcess(argv: string[]): void {
@@ -15,16 +20,17 @@ function replaceProcess(argv: string[]): void {
 }
 
 function runAsChild(argv: string[]): void {
-  // The console sends Ctrl-C to the child too, and it decides when to end.
-  process.on("SIGINT", () => undefined);
-  spawn(process.execPath, argv, { stdio: "inherit" }).on("exit", (status) => {
-    process.exit(status ?? 1);
+  const child = spawn(process.execPath, argv, { stdio: "inherit" });
+  // The child decides when to end. A Windows console tells it too, and there `kill` is no request.
+  for (const signal of END_SIGNALS) process.on(signal, () => WINDOWS || child.kill(signal));
+  child.on("exit", (status, signal) => {
+    process.exit(signal ? 128 + constants.signals[signal] : status);
   });
 }
 
 /** Runs this command again under a Node flag that can only be given at start-up. */
 export function relaunchWithFlag(flag: string): void {
   const argv = [...process.execArgv, flag, ...process.argv.slice(1)];
-  if (process.platform !== "win32") replaceProcess(argv);
+  if (!WINDOWS && hasFfi()) replaceProcess(argv);
   runAsChild(argv);
 }

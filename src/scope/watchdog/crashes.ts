@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import path from "node:path";
-import { ffi, ownSymbols } from "../../base/ffi.ts";
+import { ffi, hasFfi, ownSymbols } from "../../base/ffi.ts";
 import { MIB } from "../../base/limits.ts";
 
 const FATAL = ["SIGSEGV", "SIGABRT", "SIGBUS", "SIGFPE", "SIGILL", "SIGTRAP"] as const;
@@ -29,7 +29,7 @@ export interface Crash {
 
 /** On the main thread: a stack to handle a crash on, since its own may be what has overflowed. */
 export function addSpareStack(): bigint | undefined {
-  if (process.platform !== "linux" || ffi().sizeof("void *") !== 8) return undefined;
+  if (process.platform !== "linux" || !hasFfi() || ffi().sizeof("void *") !== 8) return undefined;
   const start = ffi().alloc("uint8_t", SPARE_STACK_BYTES) as bigint;
   const description = new BigUint64Array([start, 0n, BigInt(SPARE_STACK_BYTES)]);
   ownSymbols().func("int sigaltstack(void *, void *)")(description, null);

@@ -1,6 +1,6 @@
 // Notices signals while the main thread hangs.
 import { constants } from "node:os";
-import { ffi, ownSymbols } from "../../base/ffi.ts";
+import { ffi, hasFfi, ownSymbols } from "../../base/ffi.ts";
 
 // Node hands signals to the main thread's event loop, where a hanging plugin leaves them unread. So
 // they also go to a second libuv loop, which never runs unless the watchdog looks into it.
@@ -13,8 +13,9 @@ export interface SignalTrap {
   readonly handles: readonly (readonly [signal: number, handle: bigint])[];
 }
 
-/** Call it after `process.on` for the same signals. */
-export function setTrap(signals: readonly NodeJS.Signals[]): SignalTrap {
+/** Call it after `process.on` for the same signals. Without koffi there is no trap. */
+export function setTrap(signals: readonly NodeJS.Signals[]): SignalTrap | undefined {
+  if (!hasFfi()) return undefined;
   const uv = ownSymbols();
   const allocate = (size: unknown): bigint => ffi().alloc("uint8_t", Number(size)) as bigint;
   const loop = allocate(uv.func("size_t uv_loop_size()")());

@@ -11,7 +11,7 @@ import type { SignalTrap } from "./signals.ts";
 export interface Ownership {
   readonly log: "text" | "json";
   readonly colour: boolean;
-  readonly trap: SignalTrap;
+  readonly trap: SignalTrap | undefined;
   /** Whether Ctrl-C and Esc arrive as keys on the terminal. */
   readonly keyboard: boolean;
 }
