@@ -34,6 +34,7 @@ export class ChildTransport implements Transport {
   onCrash: (error: Breakdown) => void = () => undefined;
   readonly #mailbox: Mailbox<Report, string>;
   readonly #dismiss: (inOrder: boolean) => void;
+  readonly #backlog = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   #interruptedAt = -Infinity;
 
   constructor(
@@ -44,7 +45,11 @@ export class ChildTransport implements Transport {
     const [ours, theirs] = Mailbox.ends();
     this.#mailbox = new Mailbox(ours);
     this.#mailbox.listen(this.#note.bind(this), false);
-    this.#dismiss = assign(kind.supervisor, { end: theirs, env: { ...process.env, ...kind.env } });
+    this.#dismiss = assign(kind.supervisor, {
+      end: theirs,
+      env: { ...process.env, ...kind.env },
+      backlog: this.#backlog,
+    });
   }
 
   request(message: string): string {
@@ -60,10 +65,10 @@ export class ChildTransport implements Transport {
     const wasWell = !this.ended;
     this.onCrash = () => undefined;
     this.#mailbox.post(JSON.stringify(["quit"]));
-    this.#awaitEnd();
+    this.#awaitEnd({ killed: false });
     const leftInOrder = wasWell && this.ended !== undefined;
     this.#signal("SIGKILL");
-    this.#awaitEnd();
+    this.#awaitEnd({ killed: true });
     this.#mailbox.close();
     this.#dismiss(leftInOrder);
   }
@@ -90,7 +95,7 @@ export class ChildTransport implements Transport {
       const limit = formatDuration(this.source.options.timeout);
       const message = `it timed out in ${meter.board.read().activity} (the option timeout is ${limit})`;
       this.#signal("SIGKILL");
-      this.#awaitEnd(`${message}, so its process was ended by SIGKILL`);
+      this.#awaitEnd({ killed: true, reason: `${message}, so its process was ended by SIGKILL` });
       return 0;
     }
     if (performance.now() - this.#interruptedAt >= INTERRUPT_EVERY_MS) {
@@ -100,20 +105,25 @@ export class ChildTransport implements Transport {
     return INTERRUPT_EVERY_MS;
   }
 
-  #awaitEnd(reason?: string): void {
-    const deadline = performance.now() + QUIT_WITHIN_MS;
+  #awaitEnd({ killed, reason }: { killed: boolean; reason?: string }): void {
+    let deadline = performance.now() + QUIT_WITHIN_MS;
     while (!this.ended && performance.now() < deadline) {
       const report = this.#mailbox.take(deadline - performance.now());
       if (report && "ended" in report && reason) break;
       if (report) this.#note(report);
+      // A dead child's output has an end, and is worth a slow log.
+      if (report && killed) deadline = performance.now() + QUIT_WITHIN_MS;
     }
     if (reason) this.#end(reason);
   }
 
   #note(report: Report): void {
+    const { log, name } = this.source;
     if ("pid" in report) this.pid = report.pid;
-    else if ("output" in report) {
-      this.source.log.write(report.level, this.source.name, report.output);
+    else if ("output" in report) log.write(report.level, name, report.output);
+    else if ("batch" in report) {
+      for (const line of report.batch) log.write(report.level, name, line);
+      Atomics.sub(this.#backlog, 0, 1);
     } else if ("wake" in report) setImmediate(this.#serveThreads.bind(this));
     else if ("ended" in report) this.#end(`it crashed: its process ${report.ended}`);
   }

@@ -1,8 +1,8 @@
 // Makes a plugin instance of a child process, in any language.
-import { spawnSync } from "node:child_process";
 import type { PluginInstance, PluginSource, Scope } from "../../src/adapter.ts";
 import { JsonEngine, type OwnRequests } from "../shared/json-engine.ts";
 import { type ChildKind, ChildTransport } from "./child-transport.ts";
+import { residentBytes } from "./resident.ts";
 
 const ID = 1;
 
@@ -12,26 +12,22 @@ export interface ChildPlugin extends ChildKind {
   readonly requestsOf?: (scope: Scope) => OwnRequests;
   /** After the child has disposed of the plugin, with its answer. */
   readonly afterDispose?: (engine: JsonEngine, id: number, answer: unknown) => void;
-  /** After a crash during `prepare`. */
+  /** After the child has gone. */
   readonly cleanUp?: (pid: number) => void;
-}
-
-function residentBytes(pid: number | undefined): number | undefined {
-  const { stdout, status } = spawnSync("ps", ["-o", "rss=", "-p", String(pid)], {
-    encoding: "utf8",
-  });
-  return status === 0 ? Number(stdout) * 1024 : undefined;
 }
 
 /** Runs a plugin in a process of its own. Whatever happens there costs only that plugin. */
 export function prepareInChild(source: PluginSource, plugin: ChildPlugin): PluginInstance {
   let transport!: ChildTransport;
   const engine = new JsonEngine((host) => (transport = new ChildTransport(plugin, source, host)));
+  const close = (): void => {
+    transport.close();
+    if (transport.pid !== undefined) plugin.cleanUp?.(transport.pid);
+  };
   try {
     engine.tell("prepare", ID, ...plugin.prepare);
   } catch (error) {
-    if (transport.ended && transport.pid !== undefined) plugin.cleanUp?.(transport.pid);
-    transport.close();
+    close();
     throw error;
   }
 
@@ -45,14 +41,14 @@ export function prepareInChild(source: PluginSource, plugin: ChildPlugin): Plugi
       if (!transport.ended && engine.isAttached(ID)) engine.tell("stop", ID);
       return undefined;
     },
-    memory: () => residentBytes(transport.pid),
+    memory: () => (transport.pid === undefined ? undefined : residentBytes(transport.pid)),
     dispose() {
       try {
         if (transport.ended) return;
         const answer = engine.tell("dispose", ID);
         plugin.afterDispose?.(engine, ID, answer);
       } finally {
-        transport.close();
+        close();
       }
     },
   };

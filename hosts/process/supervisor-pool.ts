@@ -10,8 +10,9 @@ const spares = new Map<string, Worker[]>();
 function startThread(module: string): Worker {
   const thread = new Worker(packageFile(`dist/hosts/${module}`), {
     execArgv: [],
-    // pythonia chatters if DEBUG is set.
-    stdout: Boolean(process.env.DEBUG),
+    // Or Node opens process.stdout and stderr, which makes their pipes non-blocking for everyone.
+    stdout: true,
+    stderr: true,
   });
   thread.unref();
   return thread;

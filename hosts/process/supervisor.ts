@@ -1,11 +1,13 @@
 // What the supervisors share. A supervisor is a thread that holds one child process, so that the host's main
 // thread can block on the child and still learn at once that it has died.
 import type { ChildProcess } from "node:child_process";
-import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import { parentPort } from "node:worker_threads";
 import { type Level, messageOf } from "../../src/adapter.ts";
+import { describeEnding } from "./ending.ts";
 import { Mailbox, type MailboxEnd } from "./mailbox.ts";
+import { Output } from "./output.ts";
 
 /** What a supervisor tells the host. The host's own letters are messages for the child. */
 export type Report =
@@ -13,15 +15,21 @@ export type Report =
   | { readonly message: string }
   | { readonly wake: true }
   | { readonly level: Level; readonly output: string }
+  | { readonly level: Level; readonly batch: readonly string[] }
   | { readonly ended: string };
 
-/** A dying child's last words may still be in the pipe, which a child of its own may hold open. */
-const LAST_WORDS_MS = 20;
+/**
+ * A dead child's last words may still be in the pipe, which a child of its own may hold open. They
+ * are over once it has been quiet for this long, or after this many such waits.
+ */
+const LAST_WORDS = { quietMs: 50, waits: 20 };
 
 /** A supervisor holds one child at a time. */
 export interface Assignment {
   readonly end: MailboxEnd;
   readonly env: NodeJS.ProcessEnv;
+  /** Counts the batches of lines that the host has yet to log. */
+  readonly backlog: Int32Array;
 }
 
 export type ToHost = Mailbox<string, Report>;
@@ -30,43 +38,49 @@ export function reportLoss(mailbox: ToHost, error: unknown): void {
   mailbox.post({ ended: `was lost (${messageOf(error)})` });
 }
 
-function logLines(input: Readable | null, level: Level, mailbox: ToHost): void {
-  if (!input) return;
-  const lines = createInterface({ input, crlfDelay: Infinity });
-  lines.on("line", (output) => {
-    mailbox.post({ level, output });
-  });
-  // A pipe that breaks means that the child has died, which is reported with its cause.
-  lines.on("error", () => undefined);
+/** Resolves when all that a child wrote before its exit has been passed on. */
+async function lastWords(child: ChildProcess, outputs: readonly Output[]): Promise<void> {
+  const closed = new Promise((resolve) => child.on("close", resolve));
+  const chunks = (): number => outputs.reduce((sum, output) => sum + output.chunks, 0);
+  for (const output of outputs) output.release();
+  for (let waits = 0, seen = -1; seen !== chunks() && waits < LAST_WORDS.waits; waits++) {
+    seen = chunks();
+    // After the timer, one more turn of the event loop reads what came while this thread slept.
+    await Promise.race([closed, setTimeout(LAST_WORDS.quietMs).then(() => setImmediate())]);
+  }
+  for (const output of outputs) output.finish();
 }
 
-function watch(child: ChildProcess, mailbox: ToHost): void {
-  logLines(child.stdout, "INFO", mailbox);
-  // On Windows, pythonia talks through standard error.
-  if (child.stderr?.listenerCount("data") === 0) logLines(child.stderr, "WARN", mailbox);
+function watch(child: ChildProcess, mailbox: ToHost, backlog: Int32Array): void {
+  const logged = (stream: Readable | null, level: Level): Output[] => {
+    // On Windows, pythonia talks through standard error.
+    if (!stream || (level === "WARN" && stream.listenerCount("data") > 0)) return [];
+    return [
+      new Output(stream, backlog, (batch) => {
+        mailbox.post({ level, batch });
+      }),
+    ];
+  };
+  const outputs = [...logged(child.stdout, "INFO"), ...logged(child.stderr, "WARN")];
   if (child.pid !== undefined) mailbox.post({ pid: child.pid });
   child.on("error", (error) => {
     // Otherwise it is a write to a child that has died, whose exit says more.
     if (child.pid === undefined) mailbox.post({ ended: `could not start (${error.message})` });
   });
   child.on("exit", (status, signal) => {
-    const report = (): void => {
-      mailbox.post({
-        ended: signal ? `was ended by ${signal}` : `exited with status ${String(status)}`,
-      });
-    };
-    child.on("close", report);
-    setTimeout(report, LAST_WORDS_MS);
+    void lastWords(child, outputs).then(() => {
+      mailbox.post({ ended: describeEnding(status, signal) });
+    });
   });
 }
 
 /** Makes this thread a supervisor. `start` starts a child, and joins its messages to the mailbox. */
 export function supervise(start: (mailbox: ToHost) => ChildProcess): void {
   let mailbox: ToHost | undefined;
-  parentPort?.on("message", ({ end, env }: Assignment) => {
+  parentPort?.on("message", ({ end, env, backlog }: Assignment) => {
     process.env = env;
     mailbox = new Mailbox(end);
-    watch(start(mailbox), mailbox);
+    watch(start(mailbox), mailbox, backlog);
   });
   process.on("uncaughtException", (error) => {
     if (mailbox) reportLoss(mailbox, error);

@@ -1,8 +1,9 @@
 // The child process of one native plugin. It runs the native adapter against a scope in the host.
 import { Worker } from "node:worker_threads";
-import { failureOf, ownSymbols, type Prototype, type Value } from "../../../src/adapter.ts";
+import { failureOf, type Prototype, type Value } from "../../../src/adapter.ts";
 import { type LibraryInstance, prepareLibrary } from "../instance.ts";
 import { decodeValue, encodeValue, type Encoded } from "../../shared/operation-server.ts";
+import { flushOutput } from "./output.ts";
 import { ScopeProxy } from "./scope-proxy.ts";
 import { Mailbox } from "../../process/mailbox.ts";
 
@@ -12,6 +13,9 @@ const mailbox = new Mailbox<string, string>(ours);
 new Worker(new URL("pipe-reader.js", import.meta.url), {
   workerData: theirs,
   transferList: [theirs.port],
+  // Or Node makes the plugin's pipes non-blocking, and writes to a full one fail.
+  stdout: true,
+  stderr: true,
 });
 
 /** The host's commands that we have yet to answer. We may speak only while it waits for one. */
@@ -51,14 +55,9 @@ const COMMANDS = {
 
 function answer(reply: object): void {
   // What the plugin has printed is on its way before the host goes on, and is not lost in a crash.
-  flush();
+  flushOutput();
   unanswered--;
   mailbox.post(JSON.stringify(reply));
-}
-
-const fflush = process.platform === "win32" ? undefined : ownSymbols().func("int fflush(void *)");
-function flush(): void {
-  fflush?.(null);
 }
 
 function obey(message: string): void {

@@ -7,9 +7,12 @@ import { supervise } from "../../process/supervisor.ts";
 
 supervise((mailbox) => {
   const child = spawn(process.execPath, [packageFile("dist/hosts/native/child/main.js")], {
-    stdio: ["ignore", "pipe", "pipe", "pipe"],
+    // On Windows, a read that waits on a plain pipe holds up every write to it.
+    stdio: ["ignore", "pipe", "pipe", "overlapped"],
     // Out of the terminal's reach: on Ctrl-C it is for the host to unload the plugin.
     detached: process.platform !== "win32",
+    // The same on Windows, where this gives it a console of its own, which has no window.
+    windowsHide: true,
   });
   const channel = child.stdio[3] as Duplex;
   onMessages(channel, (message) => {

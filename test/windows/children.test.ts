@@ -1,0 +1,60 @@
+// Native plugins with isolation = process, on Windows.
+import { expect, test } from "vitest";
+import { PRINTED, printedIn, PRINTER } from "../hosts/process/printer.ts";
+import { cPlugin } from "../support/native.ts";
+import { launch, runOnce } from "./support/command.ts";
+import { copiesIn } from "./support/folder.ts";
+
+const ini = (more = "") => ({
+  "plugins.ini": `[PLUGINS]\nP = p\n[P]\nisolation = process\ntimeout = 30s\n${more}`,
+});
+
+test.each([
+  ["print", []],
+  ["crash", [expect.stringContaining("an access violation")]],
+])("all that a child writes arrives: %s", async (event, errors) => {
+  const files = { ...ini("restart = 0"), "plugins/p.cpp": PRINTER };
+  const run = await runOnce(files, { lines: [`send ${event}`] });
+  expect([run.errors(), printedIn(run)]).toEqual([errors, PRINTED]);
+});
+
+test("a crash is named, the plugin starts again, and stats measures it", async () => {
+  const running = launch({
+    ...ini(),
+    "plugins/p.c": cPlugin({
+      top: "event_handler(h) { *(volatile int*)8 = 1; }",
+      init: 'plugin_on("x", h); plugin_info("started");',
+    }),
+  });
+  running.type("send x");
+  await expect.poll(running.said).toEqual(["started", "started"]);
+  running.type("stats");
+  const run = await running.quit();
+  expect(run.errors()).toEqual([expect.stringMatching(/^P was stopped: .*an access violation/)]);
+  expect(run.said("host")).toContainEqual(expect.stringMatching(/^P .* [1-9]\d+\.\d MB$/));
+  expect([copiesIn(run.folder, "plugins"), copiesIn(run.folder, "temp")]).toEqual([[], []]);
+});
+
+test("large messages and a thread's calls cross the channel both ways", async () => {
+  const running = launch({
+    ...ini(),
+    "plugins/p.cpp": cPlugin({
+      top: `
+        #include <atomic>
+        #include <thread>
+        static std::atomic<bool> stopping;
+        static std::thread worker;
+        event_handler(echo) { plugin_result(payload); }`,
+      init: 'plugin_provide("echo", echo); worker = std::thread([] { while (!stopping) plugin::send("beat"); });',
+      shutdown: 'stopping = true; worker.join(); plugin::info("joined");',
+    }),
+    "plugins/js/a.js": `
+      let beats = 0;
+      api.on("beat", () => ++beats === 100 && api.info("heard"));
+      api.on("large", () => api.info(api.call("echo", "é".repeat(1e6))[0].length));`,
+  });
+  await running.until("heard");
+  running.type("send large");
+  const run = await running.quit();
+  expect([run.errors(), run.said()]).toEqual([[], ["heard", "1000000", "joined"]]);
+});
