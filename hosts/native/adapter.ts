@@ -1,8 +1,9 @@
 // The adapter for shared libraries.
+import path from "node:path";
 import { type Adapter, ffi } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
+import { deleteCopiesAtExit, deleteCopiesOf, deleteStaleCopies } from "./copies.ts";
 import { prepareLibrary } from "./instance.ts";
-import { deleteCopiesOf } from "./library.ts";
 
 const SUFFIX = /\.(so|dll|dylib)$/i;
 const VERSIONED = /\.so(\.\d+)+$/i;
@@ -32,6 +33,10 @@ export const nativeAdapter: Adapter = {
   prepare(source) {
     const { file, sources, options } = source;
     const bytes = sources.bytes(file);
+    // If koffi is missing, a child could only crash.
+    ffi();
+    deleteStaleCopies(path.dirname(file));
+    deleteCopiesAtExit();
     if (options.isolation === "none") return prepareLibrary(file, bytes, options.functions);
     return prepareInChild(source, {
       supervisor: "native/child/supervisor.js",

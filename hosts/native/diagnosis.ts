@@ -1,4 +1,5 @@
 // Says in plain words why a library cannot be a plugin here.
+import { Pe } from "./pe.ts";
 
 const ELF_MACHINES: Record<number, string> = {
   3: "ia32",
@@ -19,6 +20,24 @@ const SYSTEMS = [
 ];
 const HERE = `${SYSTEMS.find(({ fits }) => fits)?.name ?? process.platform} on ${process.arch}`;
 
+interface Kind {
+  readonly machine: string;
+  readonly isLibrary: boolean;
+}
+
+function elfKind(bytes: Buffer): Kind | undefined {
+  if (bytes.length < ELF.machine + 2) return undefined;
+  const read = (at: number): number =>
+    bytes[ELF.byteOrder] === ELF.bigEndian ? bytes.readUInt16BE(at) : bytes.readUInt16LE(at);
+  const machine = ELF_MACHINES[read(ELF.machine)] ?? `machine ${read(ELF.machine)}`;
+  return { machine, isLibrary: read(ELF.type) === ELF.shared };
+}
+
+function dllKind(bytes: Buffer): Kind | undefined {
+  const dll = Pe.from(bytes);
+  return dll?.isComplete() ? { machine: dll.architecture, isLibrary: dll.isLibrary } : undefined;
+}
+
 /** From its first bytes. */
 export function whyForeign(bytes: Buffer): string | undefined {
   const system = SYSTEMS.find(({ magic }) => magic.test(bytes.toString("hex", 0, 4)));
@@ -26,16 +45,12 @@ export function whyForeign(bytes: Buffer): string | undefined {
   if (system && !system.fits) {
     return `it is a library for another platform, ${system.name}, ${rebuild}`;
   }
-  if (system?.name !== "Linux" || bytes.length < ELF.machine + 2) return undefined;
-  const read = (at: number): number =>
-    bytes[ELF.byteOrder] === ELF.bigEndian ? bytes.readUInt16BE(at) : bytes.readUInt16LE(at);
-  const machine = ELF_MACHINES[read(ELF.machine)] ?? `machine ${read(ELF.machine)}`;
+  const { machine, isLibrary } = (system?.name === "Linux" ? elfKind(bytes) : dllKind(bytes)) ?? {};
+  if (machine === undefined) return undefined;
   if (machine !== process.arch) {
     return `it is built for another architecture, ${machine}, ${rebuild}`;
   }
-  return read(ELF.type) === ELF.shared
-    ? undefined
-    : "it is no shared library; link it with -shared";
+  return isLibrary ? undefined : "it is no shared library; link it with -shared";
 }
 
 export function explainLoaderError(message: string): string {

@@ -1,5 +1,6 @@
 // Tells whether a library may have threads running.
 import { readdirSync } from "node:fs";
+import { windowsThreadIds } from "./windows-threads.ts";
 
 /** The system's functions that start a thread, and those of libstdc++ and OpenMP. */
 const THREAD_STARTERS = [
@@ -16,6 +17,7 @@ export function mentionsThreads(library: Buffer): boolean {
 }
 
 function threadIds(): string[] | undefined {
+  if (process.platform === "win32") return windowsThreadIds();
   try {
     return readdirSync("/proc/self/task");
   } catch {
@@ -23,7 +25,7 @@ function threadIds(): string[] | undefined {
   }
 }
 
-/** Watches for the threads that begin while a library is in use. Only Linux can tell. */
+/** Watches for the threads that begin while a library is in use. Linux and Windows can tell. */
 export class ThreadCensus {
   readonly #before = new Set(threadIds());
   #suspects: string[] | undefined;

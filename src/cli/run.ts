@@ -1,5 +1,7 @@
 // `plugbus run`: a host that owns its process, terminal and signals.
+import path from "node:path";
 import { createAdapters } from "../../hosts/index.ts";
+import { deleteStaleCopies } from "../../hosts/native/copies.ts";
 import { LONGEST_TIMEOUT } from "../base/clock.ts";
 import { ConfigError } from "../base/errors.ts";
 import { Host } from "../host.ts";
@@ -9,8 +11,8 @@ import { setTrap } from "../scope/watchdog/signals.ts";
 import { startWatchdog } from "../scope/watchdog/watchdog.ts";
 import { Commands } from "./console/commands.ts";
 import { Terminal } from "./console/terminal.ts";
+import { END_SIGNALS } from "./relaunch.ts";
 
-const END_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const EXIT_PLUGIN_FAILED = 1;
 export const EXIT_USAGE = 2;
 
@@ -62,6 +64,7 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   watchdog.on("message", terminal.type.bind(terminal));
   // The end of standard input does not end the host, even with no timer running.
   setInterval(() => undefined, LONGEST_TIMEOUT);
+  deleteStaleCopies(path.resolve(folder, "plugins"));
   host.start();
   if (options.for !== undefined) host.timers.start(options.for, false, end);
   terminal.listen(new Commands(host, end));

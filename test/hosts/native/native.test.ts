@@ -1,3 +1,5 @@
+import fs from "node:fs";
+import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { ffi } from "../../../src/base/ffi.ts";
 import { launch, runOnce } from "../../support/command.ts";
@@ -230,4 +232,29 @@ test("a library finds another beside it by $ORIGIN", () => {
   const flags = ["-Wl,--no-as-needed", `-L${folder}/plugins`, "-lnear", "-Wl,-rpath,$ORIGIN"];
   write(folder, { [`plugins/n${LIBRARY}`]: compile({ "n.c": source }, flags) });
   expect(startHost({}, { folder }).said()).toEqual(["near"]);
+});
+
+describe("a start removes the copies that dead hosts have left, and not those of live ones", () => {
+  const [dead, live] = [2 ** 31 - 4, process.ppid].map((pid) => `.plugbus-${pid}-0-n${LIBRARY}`);
+  const leftIn = (folder) => ({ [`${folder}/${dead}`]: "", [`${folder}/${live}`]: "" });
+  const copiesIn = (...folder) =>
+    fs.readdirSync(path.join(...folder)).filter((name) => name.startsWith("."));
+
+  test("beside a library, also where an old one's process id is in use again", () => {
+    const folder = makeFolder({
+      "plugins.ini": "[PLUGINS]\nN = sub/n",
+      "plugins/sub/n.c": cPlugin({}),
+      ...leftIn("plugins/sub"),
+      [`plugins/sub/${live}.old`]: "",
+    });
+    fs.utimesSync(path.join(folder, `plugins/sub/${live}.old`), 0, 0);
+    startHost({}, { folder });
+    expect(copiesIn(folder, "plugins/sub")).toEqual([live]);
+  });
+
+  test("in plugins/ and the temporary folder, with no library to load", async () => {
+    const folder = makeFolder({ ...leftIn("plugins"), ...leftIn("temp") });
+    await runOnce({}, { folder, env: { TMPDIR: path.join(folder, "temp") } });
+    expect([copiesIn(folder, "plugins"), copiesIn(folder, "temp")]).toEqual([[live], [live]]);
+  });
 });
