@@ -1,5 +1,7 @@
 // Reads the terminal while the main thread hangs.
 import { closeSync, constants, openSync, readSync } from "node:fs";
+import { hasFfi } from "../../base/ffi.ts";
+import { waitingCharacters } from "./windows-console.ts";
 
 const CTRL_C = 0x03;
 const ESC = 0x1b;
@@ -7,7 +9,7 @@ const ESC = 0x1b;
 /**
  * What has been typed and not yet read. In the console's raw mode, Ctrl-C is a key and no signal.
  */
-export function readKeys(): Buffer {
+function readKeys(): Buffer {
   const keys = Buffer.alloc(4096);
   let terminal;
   try {
@@ -20,7 +22,15 @@ export function readKeys(): Buffer {
   }
 }
 
-/** An escape byte with more after it is an arrow key or the like. */
-export function asksToQuit(keys: Buffer): boolean {
-  return keys.includes(CTRL_C) || keys.at(-1) === ESC;
+/** Whether Ctrl-C or Esc has been pressed. Keys that it has to take away go to `passOn`. */
+export function asksToQuit(passOn: (keys: Buffer) => void): boolean {
+  if (process.platform === "win32") {
+    return hasFfi() && waitingCharacters().some((key) => key === CTRL_C || key === ESC);
+  }
+  const keys = readKeys();
+  // An escape byte with more after it is an arrow key or the like.
+  const quits = keys.includes(CTRL_C) || keys.at(-1) === ESC;
+  if (quits) process.kill(process.pid, "SIGINT");
+  else if (keys.length > 0) passOn(keys);
+  return quits;
 }

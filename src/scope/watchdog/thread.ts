@@ -3,7 +3,7 @@ import { constants } from "node:os";
 import { isatty } from "node:tty";
 import { parentPort, workerData } from "node:worker_threads";
 import { messageOf } from "../../base/errors.ts";
-import { exitAtOnce, ownSymbols } from "../../base/ffi.ts";
+import { exitAtOnce, hasFfi, ownSymbols } from "../../base/ffi.ts";
 import { formatJson, formatText, writeFully } from "../../base/log-format.ts";
 import { HOST, type Level } from "../../base/log.ts";
 import {
@@ -20,7 +20,7 @@ import {
   SIGNAL,
 } from "./board.ts";
 import { type Crash, trapCrashes } from "./crashes.ts";
-import { asksToQuit, readKeys } from "./keyboard.ts";
+import { asksToQuit } from "./keyboard.ts";
 import { caughtSignal } from "./signals.ts";
 import type { Ownership, WatchdogData } from "./watchdog.ts";
 
@@ -73,14 +73,13 @@ function pursue(deadline: number): void {
   say(`${plugin} hangs in ${activity}: it is past its timeout, and has not stopped`);
 }
 
+let pressedQuit = false;
 let ending: { stall: number; at: number } | undefined;
 
 /** Ends the process if that has been asked for and the main thread does not come back. */
 function mindTheExit({ trap, keyboard }: Ownership, stall: number, deadline: number): void {
-  const keys = keyboard ? readKeys() : Buffer.alloc(0);
-  if (asksToQuit(keys)) process.kill(process.pid, constants.signals.SIGINT);
-  else if (keys.length > 0) parentPort?.postMessage(keys);
-  const signal = caughtSignal(trap);
+  if (keyboard && asksToQuit((keys) => parentPort?.postMessage(keys))) pressedQuit = true;
+  const signal = pressedQuit ? constants.signals.SIGINT : trap && caughtSignal(trap);
   if (signal === undefined) return;
   if (ending?.stall !== stall) {
     const isNear = deadline - now() < NEAR_DEADLINE_MS;
@@ -93,7 +92,7 @@ function mindTheExit({ trap, keyboard }: Ownership, stall: number, deadline: num
     `the host ends without unloading its plugins, as ${plugin} is stuck in ${activity}`,
     plugin === HOST ? STDERR : STDOUT,
   );
-  ownSymbols().func("int uv_tty_reset_mode()")();
+  if (hasFfi()) ownSymbols().func("int uv_tty_reset_mode()")();
   exitAtOnce(128 + signal);
 }
 
