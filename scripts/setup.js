@@ -123,7 +123,7 @@ function compileExample() {
   say(`compiling ${source}`);
   const compilers = process.env.CXX ? [process.env.CXX] : ["c++", "g++", "clang++"];
   const compiler = compilers.find((each) => spawnSync(each, ["--version"]).status === 0);
-  const flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-shared", ...(WINDOWS ? [] : ["-fPIC"])];
+  const flags = ["-std=c++17", "-O2", "-Wall", "-Wextra", "-shared", WINDOWS ? "-static" : "-fPIC"];
   if (!compiler) {
     fail(
       `the example needs a C++ compiler (tried ${compilers.join(", ")}); install one, or set CXX`,

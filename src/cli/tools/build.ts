@@ -32,13 +32,25 @@ function compile(variable: string, usual: readonly string[], args: readonly stri
   );
 }
 
+/** MinGW's runtime goes into the DLL, which then needs nothing on PATH. Other libraries may not. */
+function standAlone(flags: readonly string[]): string[] {
+  const runtime = flags.filter((flag) => /^-l(pthread|winpthread|stdc\+\+)$/.test(flag));
+  const others = flags.filter((flag) => !runtime.includes(flag));
+  const dynamic = others.length > 0 && !others.includes("-static");
+  return [
+    "-static",
+    ...(dynamic ? ["-Wl,-Bdynamic", ...others, "-Wl,-Bstatic"] : others),
+    ...runtime,
+  ];
+}
+
 function cFamily(
   variable: string,
   compilers: readonly string[],
   language: readonly string[],
 ): Recipe {
   const portable = ["-O2", "-g", "-Wall", "-Wextra", "-shared", `-I${packageFolder("api")}`];
-  const posix = process.platform === "win32" ? [] : ["-fPIC", "-pthread", "-lm"];
+  const posix = ["-fPIC", "-pthread", "-lm"];
   // A missing symbol is better found now than by the host.
   const linux = process.platform === "linux" ? ["-Wl,-z,defs", "-Wl,-rpath,$ORIGIN"] : [];
   return (source, output, flags) => {
@@ -48,9 +60,7 @@ function cFamily(
       source,
       "-o",
       output,
-      ...flags,
-      ...posix,
-      ...linux,
+      ...(process.platform === "win32" ? standAlone(flags) : [...flags, ...posix, ...linux]),
     ]);
   };
 }
