@@ -44,7 +44,11 @@ describe("a disaster in a child process costs only that plugin, which starts aga
   test.each([
     ["a segfault", native("*(volatile int*)8 = 1;"), "was ended by SIGSEGV"],
     ["an abort", native("abort();"), "was ended by SIGABRT"],
-    ["a C++ exception", native('throw std::runtime_error("uncaught");'), "was ended by SIGABRT"],
+    [
+      "a C++ exception",
+      native('std::thread([] { throw std::runtime_error("uncaught"); }).join();'),
+      "was ended by SIGABRT",
+    ],
     ["exit", native("_exit(7);"), "exited with status 7"],
     ["a native hang", native("for (;;) pause();"), 'timed out in the handler of "x"'],
     ["os._exit", python("os._exit(3)"), "exited with status 3"],
@@ -65,7 +69,9 @@ describe("a disaster in a child process costs only that plugin, which starts aga
 test("what a native child prints becomes its log lines, its last words too", () => {
   const run = startHost({
     ...INI(),
-    ...native('puts("printed"); fflush(stdout); throw std::runtime_error("why");'),
+    ...native(
+      'puts("printed"); fflush(stdout); std::thread([] { throw std::runtime_error("why"); }).join();',
+    ),
   });
   run.send("x");
   expect(run.said("P")).toEqual(
