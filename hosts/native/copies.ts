@@ -7,8 +7,11 @@ import path from "node:path";
 import { packageFile, stat } from "../../src/adapter.ts";
 
 const OWNER = /^\.plugbus-(\d+)-/;
-/** A copy is needed only until it is mapped. Its age tells where a process id has been used again. */
-const STALE_AFTER_MS = 60_000;
+/**
+ * A copy is needed only until it is mapped, so its age tells where a process id has been used
+ * again. Windows does that within seconds.
+ */
+const STALE_AFTER_MS = process.platform === "win32" ? 3000 : 60_000;
 
 /** Windows does not delete a file while it is mapped. */
 const undeleted = new Set<string>();
