@@ -100,7 +100,7 @@ test("endless handlers time out, and the host goes on", async () => {
   const run = await runOnce(
     {
       "plugins.ini":
-        "[HOST]\ntimeout = 1500ms\nrestart = 0\n[PLUGINS]\nN = n\n[N]\nisolation = process\n[wasm]\nengine = wasmoon",
+        "[HOST]\ntimeout = 1500ms\nrestart = 0\n[PLUGINS]\nN = n\n[N]\nisolation = process\ntimeout = 3s\n[wasm]\nengine = wasmoon",
       "plugins/n.c": cPlugin({
         top: "event_handler(h) { for (;;); }",
         init: 'plugin_on("spin", h);',

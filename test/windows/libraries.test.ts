@@ -44,9 +44,10 @@ test("a DLL is unmapped when its plugin unloads", async () => {
     { "plugins.ini": listing(["n"]), "plugins/n.c": cPlugin({ top }) },
     { args: ["--no-watch"] },
   );
-  // The first may linger, as the host's own threads have begun since it was loaded.
-  running.type("reload n", "unload n");
-  await expect.poll(() => fs.readdirSync(running.folder)).toContain("unmapped");
+  await running.until("ready");
+  // A version lingers if any thread has begun in its time, so it may take more than one.
+  const filesAfterReload = () => (running.type("reload n"), fs.readdirSync(running.folder));
+  await expect.poll(filesAfterReload, { interval: 300 }).toContain("unmapped");
   expect((await running.quit()).status).toBe(0);
 });
 
@@ -89,6 +90,14 @@ test("a DLL that cannot load is refused with the cause", async () => {
     lonely: [needing("absent"), "needs the shared library absent.dll, which was not found"],
     indirect: [needing("middle"), "middle.dll, which needs absent.dll, which was not found"],
     hopeful: [needing("cut"), "cut.dll is incomplete"],
+    // Wine puts up with a missing function, so a missing DLL after it has to fail the load.
+    outdated: [
+      linkedWith(cPlugin({ top: "int one(void), two(void);", init: "one(); two();" }), {
+        a: "one",
+        z: "two",
+      }),
+      "a.dll does not export one",
+    ],
     runtime: [
       dll("cpp", cPlugin({ init: "plugin::info(std::string(99, 'x'));" }), { flags: [] }),
       "which was not found; link with -static",
@@ -104,10 +113,12 @@ test("a DLL that cannot load is refused with the cause", async () => {
     "plugins/middle.dll": linkedWith("int two(void); int one(void) { return two(); }", {
       absent: "two",
     }),
+    "plugins/a.c": "int other(void) { return 1; }",
     "plugins/cut.dll": good.subarray(0, 2000),
   });
-  for (const [name, [bytes]] of Object.entries(cases))
+  for (const [name, [bytes]] of Object.entries(cases)) {
     write(folder, { [`plugins/${name}.dll`]: bytes });
+  }
   const run = await runOnce({}, { folder });
   expect(run.errors()).toEqual(
     Object.entries(cases).map(([name, [, cause]]) =>

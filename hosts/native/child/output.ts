@@ -6,8 +6,8 @@ const STREAMS = [1, 2];
 const UNBUFFERED = 4;
 
 /** How each C runtime of Windows finds its stdout and stderr. Node's own is neither. */
-const RUNTIMES: Record<string, (runtime: LibraryHandle, stream: number) => unknown> = {
-  "ucrtbase.dll": (runtime, stream) => runtime.func("void *__acrt_iob_func(int)")(stream),
+const RUNTIMES: Record<string, (runtime: LibraryHandle, stream: number) => bigint> = {
+  "ucrtbase.dll": (runtime, stream) => runtime.func("void *__acrt_iob_func(int)")(stream) as bigint,
   "msvcrt.dll": (runtime, stream) => {
     const fileBytes = ffi().sizeof("void *") === 8 ? 48 : 32;
     return (runtime.symbol("_iob") as bigint) + BigInt(stream * fileBytes);

@@ -122,8 +122,6 @@ function nameTheCrash({ signal, onMainThread, library }: Crash): void {
   say(`the host crashed with ${signal} ${where}`);
 }
 
-let hearsCrashes = false;
-
 async function arm(stack: bigint): Promise<void> {
   // A wait alone does not keep the event loop alive.
   parentPort?.ref();
@@ -132,14 +130,16 @@ async function arm(stack: bigint): Promise<void> {
   } catch (error) {
     say(`a crash will not name its plugin on this system: ${messageOf(error)}`, STDERR, "WARN");
   }
-  hearsCrashes = true;
   Atomics.store(counts, ARMING, 0);
   Atomics.notify(counts, ARMING);
 }
 
-for (let serial = 0; ;) {
+for (let serial = 0, hearsCrashes = false; ;) {
   const bell = Atomics.load(counts, BELL);
-  if (spareStack !== undefined && Atomics.load(counts, ARMING) === 1) await arm(spareStack);
+  if (spareStack !== undefined && Atomics.load(counts, ARMING) === 1) {
+    await arm(spareStack);
+    hearsCrashes = true;
+  }
   // Parked first and checked second, so that an activity which begins between the two is not
   // missed.
   Atomics.store(counts, PARKED, 1);
