@@ -3,19 +3,26 @@ import path from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { BIN } from "../support/command.ts";
 import { makeFolder } from "../support/folder.ts";
+import { cPlugin } from "../support/native.ts";
 
 const FILES = {
   "plugins/lua/chatter.lua": `
     local count = 0
     api.on("chat", function() api.timer(20, function() count = count + 1 print("line " .. count) end, true) end)
-    api.on("hang", function() print("hanging"); ("a"):rep(200):find(("a*"):rep(20) .. "b") end)
     api.on("nap", function() print("napping") local t = os.clock() while os.clock() < t + 1.6 do end end)
     api.on_unload(function() print("bye") end)`,
 };
+const HANGS = {
+  "plugins.ini": "[PLUGINS]\nH = h",
+  "plugins/h.c": cPlugin({
+    top: '#include <unistd.h>\nevent_handler(h) { plugin_info("hanging"); for (;;) pause(); }',
+    init: 'plugin_on("hang", h);',
+  }),
+};
 
 /** The real command in a real terminal, 60 columns wide. */
-async function inTerminal(environment = "NO_COLOR=") {
-  const folder = makeFolder(FILES);
+async function inTerminal(environment = "NO_COLOR=", files = FILES) {
+  const folder = makeFolder(files);
   const tmux = (...args) =>
     execFileSync("tmux", ["-S", path.join(folder, "tmux"), ...args], { encoding: "utf8" });
   const script = `a=$(stty -g); ${environment} "${process.execPath}" "${BIN}" run; s=$?
@@ -54,7 +61,7 @@ describe.runIf(spawnSync("tmux", ["-V"]).status === 0)("in a terminal", () => {
   );
 
   test("Ctrl-C ends a host that hangs, and leaves the terminal as it was", async () => {
-    const { screen, press } = await inTerminal();
+    const { screen, press } = await inTerminal(undefined, HANGS);
     press("send hang", "Enter");
     await expect.poll(screen).toContain("hanging");
     press("C-c");
