@@ -32,7 +32,7 @@ function loadSharedObject(copy: string): LibraryHandle {
 export class Library {
   readonly handle: LibraryHandle;
   /** What its file says, be that in ELF or in PE. */
-  readonly elf: Elf | Pe | undefined;
+  readonly format: Elf | Pe | undefined;
   readonly #census = new ThreadCensus();
   readonly #startsThreads: boolean;
 
@@ -43,8 +43,8 @@ export class Library {
     const foreign = whyForeign(bytes);
     if (foreign !== undefined) throw new Error(foreign);
     const [elf, dll] = [Elf.from(bytes), Pe.from(bytes)];
-    this.elf = elf ?? dll;
-    if (bytes.length === 0 || this.elf?.isComplete() === false) {
+    this.format = elf ?? dll;
+    if (bytes.length === 0 || this.format?.isComplete() === false) {
       throw new Error("the library is incomplete; is it still being written?");
     }
     this.#startsThreads = mentionsThreads(bytes);

@@ -106,7 +106,8 @@ function bindDeclaration(
   if (library.symbol(symbol) === undefined) {
     throw new Error(`the library ${explainMissingExports([symbol], library.bytes)}`);
   }
-  if (library.elf?.isVariable(symbol)) throw new Error(`${symbol} is a variable, not a function`);
+  if (library.format?.isVariable(symbol))
+    throw new Error(`${symbol} is a variable, not a function`);
   const fn = library.handle.func(
     symbol,
     resultType,
