@@ -1,5 +1,5 @@
 // Keeps isolated-vm's timer thread from overflowing its stack.
-import { MIB, ownSymbols } from "../../src/adapter.ts";
+import { hasFfi, MIB, ownSymbols } from "../../src/adapter.ts";
 import { reservable } from "./address-space.ts";
 
 /** Address space only. It is enough for a million calls within one timeout. */
@@ -18,7 +18,7 @@ const ATTRIBUTES_BYTES = 128;
  */
 export function enlargeTimerStack(): void {
   const bytes = Math.min(STACK_BYTES, Math.floor(reservable().bytes / THREADS / MIB) * MIB);
-  if (process.platform !== "linux" || bytes <= USUAL_STACK_BYTES) return;
+  if (process.platform !== "linux" || bytes <= USUAL_STACK_BYTES || !hasFfi()) return;
   const libc = ownSymbols();
   const attributes = Buffer.alloc(ATTRIBUTES_BYTES);
   libc.func("int pthread_attr_init(void *)")(attributes);

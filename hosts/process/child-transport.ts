@@ -1,4 +1,5 @@
 // The host's end of a child process: messages, time limits and its end.
+import { performance } from "node:perf_hooks";
 import {
   Breakdown,
   formatDuration,

@@ -2,7 +2,7 @@
 import path from "node:path";
 import { isMainThread } from "node:worker_threads";
 import type { LibraryHandle } from "koffi";
-import { CString, ffi, ownSymbols, packageFile } from "../../src/adapter.ts";
+import { CString, ffi, hasFfi, ownSymbols, packageFile } from "../../src/adapter.ts";
 import { CallbackPool } from "../shared/c-callbacks.ts";
 import { type HostSide, type Transport, JsonEngine, type Run } from "../shared/json-engine.ts";
 import type { Interpreter } from "./interpreter.ts";
@@ -49,6 +49,7 @@ export function whyNotEmbeddable({
   const name = `${executable} (Python ${version.join(".")})`;
   if (process.listenerCount("SIGURG") > 0) return "the program listens to SIGURG";
   if (running?.executable === executable) return undefined;
+  if (!hasFfi()) return "koffi's binary is missing";
   if (!isMainThread) return "the host runs in a worker thread";
   if (holdsPython()) return "this process already holds another Python";
   // It takes koffi's switch of stacks for an overflow:

@@ -30,8 +30,11 @@ const { spawn } = processes;
 Object.assign(processes, {
   spawn(command: string, args: string[], { stdio }: { stdio: string | string[] }): ChildProcess {
     usesStdio = !stdio.includes("ipc");
+    // Hidden, it has no console, whose Ctrl-C would end it before the host has unloaded it.
     return usesStdio
-      ? spawn(command, [packageFile("hosts/python/stdio_channel.py"), ...args])
+      ? spawn(command, [packageFile("hosts/python/stdio_channel.py"), ...args], {
+          windowsHide: true,
+        })
       : spawn(command, args, { stdio: ["ignore", "pipe", "pipe", "ipc"] });
   },
 });

@@ -3,7 +3,7 @@ import { messageOf } from "./errors.ts";
 
 /** Who needs each. isolated-vm and esbuild have messages of their own. */
 const PARTS = new Map([
-  ["koffi", "native plugins and Python inside the host need"],
+  ["koffi", "native plugins need"],
   ["libsql", "the option store needs"],
 ]);
 

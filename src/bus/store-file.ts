@@ -66,6 +66,7 @@ function unusable(written: string, reason: string): ConfigError {
 export function inspectStore(root: string, written: string): void {
   const file = resolve(root, written);
   try {
+    sqlite();
     const existing = stat(file);
     if (existing && openFiles.has(realpathSync(file))) throw new Error(IN_USE);
     if (existing?.isDirectory()) throw new Error("it is a folder");

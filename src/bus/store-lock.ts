@@ -1,6 +1,6 @@
 // Keeps the store's file locked, whatever a plugin does with it.
 import { closeSync, openSync } from "node:fs";
-import { ownSymbols } from "../base/ffi.ts";
+import { hasFfi, ownSymbols } from "../base/ffi.ts";
 
 // https://www.sqlite.org/fileformat.html#the_lock_byte_page
 const SQLITE_LOCKS = { start: 0x40000000n, length: 512n };
@@ -11,15 +11,6 @@ const F_WRLCK = 1n;
 const MAP_SHARED = 1;
 const MADV_DONTFORK = 10;
 
-function libc(): ReturnType<typeof ownSymbols> | undefined {
-  try {
-    return process.platform === "linux" && process.arch.endsWith("64") ? ownSymbols() : undefined;
-  } catch {
-    // Without koffi, no plugin in this process can open a file.
-    return undefined;
-  }
-}
-
 /**
  * A process loses SQLite's locks on a file when it closes any descriptor of it, as a plugin does that
  * makes a copy. This puts a lock in their place that belongs to one opening of the file. Call it
@@ -28,8 +19,11 @@ function libc(): ReturnType<typeof ownSymbols> | undefined {
  * Returns the undo, or false if another process was quicker.
  */
 export function holdLock(file: string): (() => void) | false {
-  const c = libc();
-  if (!c) return () => undefined;
+  // Without koffi, no plugin in this process can open a file.
+  if (process.platform !== "linux" || !process.arch.endsWith("64") || !hasFfi()) {
+    return () => undefined;
+  }
+  const c = ownSymbols();
   const fcntl = c.func("int fcntl(int, int, ...)");
   const descriptor = openSync(file, "r+");
   const lock = ({ start, length }: typeof FIRST_BYTE): boolean =>

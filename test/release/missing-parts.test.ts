@@ -10,7 +10,8 @@ import { cPlugin } from "../support/native.ts";
 
 const BINARIES = {
   koffi: /^@koromix/,
-  libsql: /^@libsql/,
+  // npm leaves out the whole of it where it has no binary.
+  libsql: /^@?libsql/,
   esbuild: /^@esbuild/,
   "isolated-vm": /^isolated-vm/,
 };
@@ -72,6 +73,7 @@ test("with no binary at all, Lua plugins run and end cleanly, and native ones sa
 });
 
 test.each([
+  ["koffi", ["C", "Child"]],
   ["esbuild", ["t.ts"]],
   ["isolated-vm", ["j.js", "t.ts"]],
 ])("without %s, only %j fail, and the store works", async (part, names) => {
@@ -81,6 +83,12 @@ test.each([
     0,
     Object.fromEntries(names.map((name) => [name, lacking(part)])),
   ]);
+});
+
+test("check finds that libsql is missing", async () => {
+  const folder = makeFolder({ "plugins.ini": "[HOST]\nstore = state.db" });
+  const child = spawn(process.execPath, [installWithout(["libsql"]), "check", folder]);
+  expect(await text(child.stdout)).toEqual(lacking("problem +the store state.db.*libsql"));
 });
 
 test("without libsql, a host with a store does not start", async () => {
