@@ -16,7 +16,14 @@ const BYTE_ORDER_MARKS = Object.entries({
 });
 
 /** In bytes. */
-const BY_CHANCE = 4;
+const SHORT_WORD = 4;
+/** Words in the scripts that UTF-8 has in two bytes, with signs and accents. */
+const ONE_ALPHABET = new RegExp(
+  ["Latin", "Greek", "Cyrillic", "Armenian", "Hebrew", "Arabic"]
+    .map((script) => String.raw`^([\xa0-\xbf×÷]|(?=\p{L})\p{scx=${script}}\p{M}*|[،؟])+$`)
+    .join("|"),
+  "u",
+);
 const REPLACEMENT = "\ufffd";
 
 /** A file whose encoding cannot be told. */
@@ -51,13 +58,24 @@ function firstLineNotUtf8(bytes: Buffer): number {
   );
 }
 
+function runsBeyondAscii(bytes: Buffer): string[] {
+  return bytes.toString("latin1").match(/[\x80-\xff]+/g) ?? [];
+}
+
+/** "状态" in GBK is valid UTF-8 too, but reads as two rare marks. */
+function isUtf8ByChance(run: string): boolean {
+  const text = Buffer.from(run, "latin1").toString();
+  return text.length > 1 && text.length * 2 === run.length && !ONE_ALPHABET.test(text);
+}
+
 /** A code page would garble the lines that are UTF-8, and UTF-8 the others. */
-function assertNotMixed(bytes: Buffer): void {
-  const runs = bytes.toString("latin1").match(/[\x80-\xff]+/g) ?? [];
-  const valid = runs.filter(isValid).map(({ length }) => length);
+function assertNotMixed(bytes: Buffer, isDeclared: boolean): void {
+  const runs = runsBeyondAscii(bytes);
   // Where whole words are beyond ASCII, a short one can be UTF-8 by chance.
-  const hasWords = runs.some((run) => run.length > BY_CHANCE && !isValid(run));
-  if (!valid.some((length) => length > (hasWords ? BY_CHANCE : 0))) return;
+  const hasWords = isDeclared || runs.some((run) => run.length >= SHORT_WORD && !isValid(run));
+  const isReal = (run: string): boolean =>
+    isValid(run) && !isUtf8ByChance(run) && run.length > (hasWords ? SHORT_WORD : 0);
+  if (!runs.some(isReal)) return;
   throw new EncodingError(
     firstLineNotUtf8(bytes),
     "this line is not UTF-8, though other text in the file is; save the file as UTF-8",
@@ -80,8 +98,10 @@ export interface Decoding {
 export function decodeText(bytes: Buffer, { encoding, onDoubt }: Decoding = {}): string {
   const wide = wideEncodingOf(bytes);
   if (wide) return converter().decode(bytes, wide);
-  if (isUtf8(bytes)) return new TextDecoder().decode(bytes);
-  assertNotMixed(bytes);
+  const runs = encoding === undefined ? [] : runsBeyondAscii(bytes);
+  const isByChance = runs.length > 0 && runs.every(isUtf8ByChance);
+  if (isUtf8(bytes) && !isByChance) return new TextDecoder().decode(bytes);
+  assertNotMixed(bytes, encoding !== undefined);
   if (encoding !== undefined) return decodeStrictly(bytes, encoding);
   const western = converter().decode(bytes, WESTERN);
   const guess = guessEncoding(bytes, western);

@@ -94,3 +94,16 @@ test("an unknown encoding, and a file that is not in the given one, are errors w
     expect.stringContaining("a.lua:2: this line is neither UTF-8 nor gbk"),
   ]);
 });
+
+test.each([
+  ["门 打开 状态", "encoding = gbk"],
+  ["状态", "encoding = gbk"],
+  ["门已打开 图片状态", ""],
+])("%s in GBK has words that are UTF-8 by chance, and is read right with %j", (text, option) => {
+  const run = startHost({
+    "plugins.ini": `[HOST]\n${option}`,
+    "plugins/lua/a.lua": script(text, "gbk"),
+    "plugins/lua/b.lua": script("мир", "utf8"),
+  });
+  expect(run.said()).toEqual([text, "мир"]);
+});
