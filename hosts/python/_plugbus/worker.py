@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import ast
 import contextlib
+import dis
 import json
 import multiprocessing
 import os
 import sys
 import threading
 import tokenize
+import traceback
 from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing.pool import Pool
@@ -31,7 +33,7 @@ _waiting: dict[str, Plugin] = {}
 
 
 class _StartsWork(BaseException):
-    """Ends a statement of the top level that starts a process or a thread."""
+    """Ends a statement of the top level that starts a process."""
 
 
 def _read(file: str) -> str:
@@ -85,10 +87,11 @@ def _nothing_starts(plugin: Plugin) -> Generator[None]:
         raise _StartsWork
 
     def start_if_imported(self: threading.Thread) -> None:
-        if _is_at_top_level(plugin):
-            raise _StartsWork
-        self.daemon = True
-        start_thread(self)
+        # A pool's threads compute what the top level waits for. Others would serve a second time.
+        is_pooled = sys._getframe(1).f_globals["__name__"] == "concurrent.futures.thread"  # pyright: ignore[reportPrivateUsage]
+        if is_pooled or not _is_at_top_level(plugin):
+            self.daemon = True
+            start_thread(self)
 
     replacements = [
         (BaseProcess, "start", refuse),
@@ -126,6 +129,23 @@ def _muted(stream: TextIO) -> Generator[None]:
         os.close(kept)
 
 
+def _would_change(names: set[str], module: ModuleType, cut: BaseException) -> bool:
+    """Whether code that was cut short changes what is there. A missing name shows by itself."""
+    frames = [each for each, _ in traceback.walk_tb(cut.__traceback__)]
+    steps = [
+        step
+        for frame in frames
+        if frame.f_globals is vars(module)
+        for step in dis.get_instructions(frame.f_code)
+    ]
+    return any(
+        step.opname in ("STORE_SUBSCR", "STORE_ATTR")
+        or (step.opname in ("STORE_GLOBAL", "STORE_NAME") and step.argval in names)
+        or step.argval in ("append", "extend", "update", "add", "setdefault")
+        for step in steps
+    )
+
+
 def _run_statements(plugin: Plugin, module: ModuleType) -> list[str]:
     """One at a time, since one that fails, say on a port, is seldom needed. Returns those."""
     source = plugin.sources[plugin.file]
@@ -133,15 +153,21 @@ def _run_statements(plugin: Plugin, module: ModuleType) -> list[str]:
     failures: list[str] = []
     has_skipped = False
     for statement in ast.parse(source).body:
+        place = f"{plugin.display(plugin.file)}:{statement.lineno}"
+        known = set(vars(module))
         try:
             exec(
                 compile(ast.Module([statement], []), plugin.file, "exec", flags, True), vars(module)
             )
-        except _StartsWork:
+        except _StartsWork as cut:
             has_skipped = True
+            if _would_change(known, module, cut):
+                failures.append(
+                    f"{place} starts processes, so a worker process skips the rest of it, and"
+                    " lacks what that changes; move it into a handler of ready\n"
+                )
         except Exception as error:
             if not (has_skipped and isinstance(error, NameError)):
-                place = f"{plugin.display(plugin.file)}:{statement.lineno}"
                 failures.append(f"{place} is skipped in a worker process: {error!r}\n")
             has_skipped = True
     return failures

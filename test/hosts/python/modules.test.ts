@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { makeFolder } from "../../support/folder.ts";
 import { startHost } from "../../support/host.ts";
-import { bothWays, startPython } from "./support.ts";
+import { bothWays, runProgram, scripts, startPython } from "./support.ts";
 
 bothWays(({ files, start }) => {
   test("a pickle loads after a reload, and so does one with a former name", () => {
@@ -118,4 +118,24 @@ test("packages that pip has installed under plugins/ keep their names", () => {
     "_site/vendored-1.0.dist-info/METADATA": "",
   });
   expect(run.said()).toEqual(["vendored"]);
+});
+
+test("a worker has what the top level made around threads, and says what it had to skip", () => {
+  const source = `
+import api, multiprocessing, threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+SPAWN = multiprocessing.get_context("spawn")
+RATE, NAMES, LATE = 1, {}, {}
+def set_up():
+    global RATE
+    threading.Thread(target=int).start()
+    RATE = 5
+set_up()
+with ThreadPoolExecutor() as threads: NAMES["a"] = threads.submit(str.upper, "a").result()
+with ProcessPoolExecutor(1, SPAWN) as pool: LATE["n"] = pool.submit(int).result()
+def look(): return RATE, NAMES
+with ProcessPoolExecutor(1, SPAWN) as workers: print(workers.submit(look).result())`;
+  const { stdout, stderr } = runProgram(scripts({ "a.py": source }), "await start().close();");
+  expect(stdout).toBe("(5, {'a': 'A'})\n");
+  expect(stderr).toMatch(/^plugins\/python\/a.py:12 starts processes, so a worker[^\n]*\n$/);
 });
