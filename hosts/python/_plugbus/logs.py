@@ -22,6 +22,7 @@ _LEVELS = ((logging.ERROR, "ERROR"), (logging.WARNING, "WARN"), (logging.INFO, "
 
 _makers: weakref.WeakKeyDictionary[logging.Handler, weakref.ref[Plugin]]
 _makers = weakref.WeakKeyDictionary()
+_default_formats: weakref.WeakSet[logging.Formatter] = weakref.WeakSet()
 
 
 def _configuring() -> Plugin | None:
@@ -118,9 +119,25 @@ def _separate_handlers() -> None:
     logging.shutdown = shut_down_own
 
 
+def _mark_default_formats() -> None:
+    configure = logging.basicConfig
+
+    def configure_and_mark(**options: Any) -> None:
+        if options.get("handlers") is not None:
+            options["handlers"] = list(options["handlers"])
+        handlers = (*logging.root.handlers, *(options.get("handlers") or []))
+        given = {each.formatter for each in handlers}
+        configure(**options)
+        if "format" not in options:
+            made = (each.formatter for each in logging.root.handlers)
+            _default_formats.update(each for each in made if each and each not in given)
+
+    logging.basicConfig = configure_and_mark
+
+
 def _text_of(handler: logging.Handler, record: logging.LogRecord) -> str:
     """The log has the level and the plugin's name already, so basicConfig's default is not used."""
-    is_default = getattr(handler.formatter, "_fmt", None) == logging.BASIC_FORMAT
+    is_default = handler.formatter in _default_formats
     return logging.Formatter().format(record) if is_default else handler.format(record)
 
 
@@ -129,24 +146,33 @@ def _lead_into_log() -> None:
     emit = handler_class.emit
 
     def emit_with_level(self: Any, record: logging.LogRecord) -> None:
-        if not output.leads_to_log(self.stream):
-            emit(self, record)
-            return
         level = next((name for least, name in _LEVELS if record.levelno >= least), "DEBUG")
+        output.writing.level = level
         try:
-            host_calls.notify("log", level, _text_of(self, record).rstrip("\n"))
+            if output.leads_to_log(self.stream):
+                host_calls.notify("log", level, _text_of(self, record).rstrip("\n"))
+            else:
+                emit(self, record)
+        except RecursionError:
+            raise
         except Exception:
             self.handleError(record)
+        finally:
+            output.writing.level = None
 
     handler_class.emit = emit_with_level
 
 
 def _separate_captured_warnings() -> None:
     """The standard captureWarnings does nothing once any plugin has called it."""
-    show, into_logging = warnings.showwarning, vars(logging)["_showwarning"]
+    before, into_logging = Setting(warnings.showwarning), vars(logging)["_showwarning"]
 
     def capture_warnings(capture: bool) -> None:
-        warnings.showwarning = into_logging if capture else show
+        if capture and warnings.showwarning is not into_logging:
+            before.set(warnings.showwarning)
+            warnings.showwarning = into_logging
+        elif not capture and warnings.showwarning is into_logging:
+            warnings.showwarning = before.get()
 
     logging.captureWarnings = capture_warnings
 
@@ -155,4 +181,5 @@ def install() -> None:
     _separate_loggers()
     _separate_handlers()
     _separate_captured_warnings()
+    _mark_default_formats()
     _lead_into_log()

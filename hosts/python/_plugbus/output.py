@@ -18,6 +18,8 @@ from .settings import Setting, separate
 _partial: dict[tuple[Plugin, str, int], str] = {}
 # Files that plugins opened on the host's standard output or error, which collecting would close.
 _kept_open: list[object] = []
+# Has the `level` of a record of logging, while it goes through a plugin's wrapper of a stream.
+writing = threading.local()
 
 
 def _finish_line(key: tuple[Plugin, str, int]) -> None:
@@ -49,7 +51,8 @@ class LogStream(io.TextIOBase):
         if rest:
             _partial[key] = rest
         if newline:
-            host_calls.notify("print", self._level, lines.removesuffix("\r"), plugin=plugin)
+            level = getattr(writing, "level", None) or self._level
+            host_calls.notify("print", level, lines.removesuffix("\r"), plugin=plugin)
         return len(text)
 
     def flush(self) -> None:

@@ -99,12 +99,14 @@ class _Running:
 running = _Running()
 
 _starters: weakref.WeakKeyDictionary[threading.Thread, Plugin] = weakref.WeakKeyDictionary()
+_pooled = threading.local()
 
 
 def current() -> Plugin | None:
     if running.plugin and threading.get_ident() == MAIN_THREAD:
         return running.plugin
-    return _outermost_on_stack() or starter_of(threading.current_thread())
+    submitter = getattr(_pooled, "submitter", None)
+    return _outermost_on_stack() or submitter or starter_of(threading.current_thread())
 
 
 def starter_of(thread: threading.Thread) -> Plugin | None:
@@ -132,3 +134,23 @@ def track_threads() -> None:
         start(self, *args, **kwargs)
 
     threading.Thread.start = start_and_record
+
+
+def track_submissions(pools: Any) -> None:
+    """A library's thread pool works for all plugins, whichever one started its threads."""
+    submit = pools.ThreadPoolExecutor.submit
+
+    def work_for(plugin: Plugin | None, work: Callable[[], object]) -> object:
+        _pooled.submitter = plugin
+        try:
+            return work()
+        finally:
+            _pooled.submitter = None
+
+    def submit_as_own(self: object, function: Any, /, *args: Any, **kwargs: Any) -> Any:
+        # An InterpreterPoolExecutor pickles its work.
+        if type(self).__module__ == "concurrent.futures.interpreter":
+            return submit(self, function, *args, **kwargs)
+        return submit(self, work_for, current(), functools.partial(function, *args, **kwargs))
+
+    pools.ThreadPoolExecutor.submit = submit_as_own

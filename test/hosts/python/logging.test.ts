@@ -93,3 +93,49 @@ def work(): log.info("working"); log.warning("tired")`,
   });
   expect(lines(run)).toEqual(["[INFO] a.py: working", "[WARN] a.py: tired", "[WARN] b.py: tired"]);
 });
+
+test("a library's thread pool logs for the plugin that gave it the work", async () => {
+  const site = makeFolder({
+    "pooled.py": `
+import concurrent.futures, logging
+pool = concurrent.futures.ThreadPoolExecutor(1)
+def work(text): logging.getLogger("pooled").info(text)`,
+  });
+  const user = (name, setUp) =>
+    `import logging, sys\nsys.path.append(${JSON.stringify(site)})\nimport pooled\n${setUp}\npooled.pool.submit(pooled.work, "${name}").result()`;
+  const run = startPython({
+    "a.py": user("for a", ""),
+    "b.py": `${user("for b", "logging.basicConfig(level='INFO')")}\npooled.pool.shutdown()`,
+  });
+  await expect.poll(() => lines(run)).toEqual(["[INFO] b.py: for b"]);
+});
+
+test("a record keeps its level behind a wrapper of the stream, and a format that is given", () => {
+  const run = startPython({
+    "a.py": `
+import logging, sys
+class Tee:
+    def __init__(self, stream): self.stream = stream
+    def write(self, text): self.stream.write(text)
+    def flush(self): pass
+sys.stderr = Tee(sys.stderr)
+logging.basicConfig(format="%(message)s")
+logging.error("full")`,
+    "b.py": `
+import logging
+logging.basicConfig(format=logging.BASIC_FORMAT)
+logging.error("full")`,
+  });
+  expect(lines(run)).toEqual(["[ERROR] a.py: full", "[ERROR] b.py: ERROR:root:full"]);
+});
+
+test("captureWarnings gives a plugin its own hook back", () => {
+  const run = startPython({
+    "a.py": `
+import logging, warnings
+warnings.showwarning = print
+logging.captureWarnings(True); logging.captureWarnings(False); logging.captureWarnings(False)
+print(warnings.showwarning is print)`,
+  });
+  expect(run.said()).toEqual(["True"]);
+});
