@@ -248,3 +248,15 @@ test("a Python plugin that runs its loop for ever is stopped by the timeout", as
   }).quit();
   expect([run.errors(), run.status]).toEqual([[expect.stringContaining("timed out")], 0]);
 });
+
+test("a Python task on a loop of the plugin's own making, which nothing runs, gets a warning", () => {
+  const run = startHost({
+    "plugins/python/a.py": `
+import api, asyncio
+loop = asyncio.new_event_loop()
+asyncio.set_event_loop(loop)
+task = asyncio.get_event_loop().create_task(asyncio.sleep(0))
+api.on_unload(lambda: loop.run_until_complete(task))`,
+  });
+  expect(run.said()).toEqual([expect.stringContaining("tasks wait on a loop that nothing runs")]);
+});

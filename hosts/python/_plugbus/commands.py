@@ -104,6 +104,7 @@ def start(number: int, name: str) -> None:
         imports.name_package(plugin, name)
         plugin.module = imports.create_module(plugin)
         exec(plugin.code, vars(plugin.module))
+        loops.warn_of_idle_tasks(plugin)
 
     plugin.is_loading = True
     try:

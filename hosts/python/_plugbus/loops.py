@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +26,16 @@ def of(plugin: Plugin) -> PluginLoop:
     if plugin not in by_plugin or by_plugin[plugin].is_closed():
         by_plugin[plugin] = PluginLoop(plugin)
     return by_plugin[plugin]
+
+
+def warn_of_idle_tasks(plugin: Plugin) -> None:
+    """After loading. The host turns only its own loop, and a thread may be about to turn this."""
+    loop = _chosen.get()
+    if not loop or loop is by_plugin.get(plugin) or loop.is_closed() or plugin.threads():
+        return
+    if sys.modules["asyncio"].all_tasks(loop):
+        advice = "start them with asyncio.create_task, or leave out set_event_loop"
+        host_calls.notify("log", "WARN", f"tasks wait on a loop that nothing runs; {advice}")
 
 
 def _asking() -> Plugin | None:
