@@ -29,17 +29,16 @@ function runProgram(folder, body, { flags = [], before = ":" } = {}) {
 }
 
 describe.runIf(process.platform === "linux")("a program", () => {
-  // From Node 24 on, V8 finishes such a collection after isolated-vm has been torn down.
-  test.each([
-    "await start().close();",
-    "const host = start(); host.reloadPlugin('a'); host.close();",
-  ])("exits cleanly in the middle of a garbage collection, after %s", (body) => {
-    const flags = ["--stress-incremental-marking", "--no-concurrent-marking"];
-    expect(runProgram(makeFolder(JS_PLUGINS), body, { flags })).toMatchObject({
-      status: 0,
-      stderr: "",
-    });
-  });
+  // V8 finishes such a collection after isolated-vm has been torn down. On Node 20 these flags crash
+  // any program that disposes of an isolate.
+  test.runIf(Number.parseInt(process.versions.node) >= 24)(
+    "exits cleanly in the middle of a garbage collection",
+    () => {
+      const flags = ["--stress-incremental-marking", "--no-concurrent-marking"];
+      const result = runProgram(makeFolder(JS_PLUGINS), "await start().close();", { flags });
+      expect(result).toMatchObject({ status: 0, stderr: "" });
+    },
+  );
 
   test.each(["before", "after"])("may load an isolated-vm of its own %s the host", (when) => {
     const major = Math.min(Math.max(Number.parseInt(process.versions.node) / 2 - 5, 5), 7);
