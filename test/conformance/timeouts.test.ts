@@ -9,6 +9,7 @@ const STUBBORN = {
   python: [
     "while True: api.load('k')",
     "while True: print(end='')",
+    "import logging\n  while True: logging.debug('below the level')",
     "import time; time.sleep(3600)",
     "import threading; threading.Event().wait()",
     "import re; re.match('(a*)*b', 'a' * 99)",

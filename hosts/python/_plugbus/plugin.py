@@ -18,7 +18,10 @@ MAIN_THREAD = threading.get_ident()
 _PACKAGE = os.path.dirname(__file__)
 API_FOLDER = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(_PACKAGE))), "api")
 # These only pass a plugin's own work on, so it can be interrupted there.
-_PASSING_ON = ("imports.py", "on_import.py", "children.py", "signals.py", "blocking.py")
+_PASSING_ON = (
+    *("blocking.py", "children.py", "imports.py", "logs.py", "on_import.py"),
+    *("output.py", "plugin.py", "settings.py", "signals.py"),
+)
 
 
 def is_machinery(file: str) -> bool:
