@@ -106,8 +106,9 @@ function bindDeclaration(
   if (library.symbol(symbol) === undefined) {
     throw new Error(`the library ${explainMissingExports([symbol], library.bytes)}`);
   }
-  if (library.format?.isVariable(symbol))
+  if (library.format?.isVariable(symbol)) {
     throw new Error(`${symbol} is a variable, not a function`);
+  }
   const fn = library.handle.func(
     symbol,
     resultType,
