@@ -123,10 +123,10 @@ def _mark_default_formats() -> None:
     configure = logging.basicConfig
 
     def configure_and_mark(**options: Any) -> None:
+        passed: list[logging.Handler] = []
         if options.get("handlers") is not None:
-            options["handlers"] = list(options["handlers"])
-        handlers = (*logging.root.handlers, *(options.get("handlers") or []))
-        given = {each.formatter for each in handlers}
+            passed = options["handlers"] = list(options["handlers"])
+        given = {each.formatter for each in (*logging.root.handlers, *passed)}
         configure(**options)
         if "format" not in options:
             made = (each.formatter for each in logging.root.handlers)
