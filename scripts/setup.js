@@ -74,7 +74,7 @@ function install() {
   const sameNode =
     existsSync(INSTALL_STAMP) &&
     readFileSync(INSTALL_STAMP, "utf8").startsWith(`${process.versions.modules} `);
-  const compiles = !sameNode && Number.parseInt(process.versions.node) < 24;
+  const compiles = !sameNode && Number.parseInt(process.versions.node) < 22;
   say(
     `installing packages${compiles ? "; compiling isolated-vm takes about two minutes, once" : ""}`,
   );
