@@ -1,4 +1,4 @@
-// Log records as lines of text or JSON.
+// Turns log records into lines of text or JSON, and sees that they get out.
 import { writeSync } from "node:fs";
 import type { Level, LogRecord } from "./log.ts";
 
@@ -35,5 +35,15 @@ export function writeFully(descriptor: number, text: string): void {
       if ((error as NodeJS.ErrnoException).code !== "EAGAIN") throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
+  }
+}
+
+/**
+ * Node makes a pipe non-blocking when it first opens it, for all who share it. Native code and the
+ * programs that plugins start would then lose output whenever the reader is slow.
+ */
+export function keepOutputBlocking(): void {
+  for (const stream of [process.stdout, process.stderr]) {
+    (stream as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
   }
 }

@@ -1,6 +1,6 @@
 // The child process of one native plugin. It runs the native adapter against a scope in the host.
 import { Worker } from "node:worker_threads";
-import { failureOf, type Prototype, type Value } from "../../../src/adapter.ts";
+import { failureOf, keepOutputBlocking, type Prototype, type Value } from "../../../src/adapter.ts";
 import { type LibraryInstance, prepareLibrary } from "../instance.ts";
 import { decodeValue, encodeValue, type Encoded } from "../../shared/operation-server.ts";
 import { flushOutput } from "./output.ts";
@@ -13,10 +13,8 @@ const mailbox = new Mailbox<string, string>(ours);
 new Worker(new URL("pipe-reader.js", import.meta.url), {
   workerData: theirs,
   transferList: [theirs.port],
-  // Or Node makes the plugin's pipes non-blocking, and writes to a full one fail.
-  stdout: true,
-  stderr: true,
 });
+keepOutputBlocking();
 
 /** The host's commands that we have yet to answer. We may speak only while it waits for one. */
 let unanswered = 0;

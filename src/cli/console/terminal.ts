@@ -1,7 +1,7 @@
 // Standard input and output: log lines going out, and lines coming in, typed or piped.
 import readline from "node:readline";
 import { isatty } from "node:tty";
-import { writeFully } from "../../base/log-format.ts";
+import { keepOutputBlocking, writeFully } from "../../base/log-format.ts";
 
 const STDIN = 0;
 const STDOUT = 1;
@@ -11,14 +11,6 @@ const STDERR = 2;
  */
 const ESCAPE_WAIT_MS = 100;
 const HISTORY_SIZE = 1000;
-
-/**
- * Node makes a pipe non-blocking when it first opens it, for all who share it. Native code and the
- * programs that plugins start would then lose output whenever the reader is slow.
- */
-function keepBlocking(stream: NodeJS.WriteStream): void {
-  (stream as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
-}
 
 export interface LineReader {
   handle(line: string): void;
@@ -39,7 +31,7 @@ export class Terminal {
   /** `onQuit` is called for Ctrl-C, for Esc, and when nobody reads the output any more. */
   constructor(onQuit: () => void) {
     this.#onQuit = onQuit;
-    [process.stdout, process.stderr].forEach(keepBlocking);
+    keepOutputBlocking();
     if (this.#outputIsTerminal) process.stdout.on("error", onQuit);
   }
 
