@@ -66,7 +66,7 @@ export { CString, exitAtOnce, ffi, ownSymbols } from "./base/ffi.ts";
 export { hasFfi, kernel32 } from "./base/ffi.ts";
 export { contains, stat } from "./base/files.ts";
 export { lazy, packageFile, versionOf } from "./base/lazy.ts";
-export { MIB, VALUE_LIMIT } from "./base/limits.ts";
+export { MIB, THREAD_LIMITS, VALUE_LIMIT } from "./base/limits.ts";
 export { keepOutputBlocking } from "./base/log-format.ts";
 export type { Level, Log } from "./base/log.ts";
 export { decodeAs } from "./base/text.ts";

@@ -1,22 +1,32 @@
-// How much memory the system still lets this process reserve.
+// How much memory the system still lets this process reserve, under `ulimit -d` and `-v`.
 import { readFileSync } from "node:fs";
-import { lazy } from "../../src/adapter.ts";
+import { lazy, MIB } from "../../src/adapter.ts";
 
-function left(limitName: string, useName: string): number {
-  const read = (file: string, pattern: string): string | undefined =>
-    new RegExp(pattern, "m").exec(readFileSync(`/proc/self/${file}`, "utf8"))?.[1];
-  const limit = read("limits", String.raw`^${limitName} +(\d+)`);
-  if (limit === undefined) return Infinity;
-  return Number(limit) - 1024 * Number(read("status", String.raw`^${useName}:\s+(\d+)`));
+/** What V8 reserves for each isolate's compiled code. Before Node 22 it does not count as data. */
+const CODE_RANGE = 528 * MIB;
+const CODE_IS_DATA = Number.parseInt(process.versions.node) >= 22;
+
+function figure(file: string, name: string): number {
+  const text = readFileSync(`/proc/self/${file}`, "utf8");
+  return Number(new RegExp(String.raw`^${name}\s+(\d+)`, "m").exec(text)?.[1] ?? Infinity);
 }
 
-/** In bytes, under `ulimit -d` and `-v`, as of the first JS plugin. Only Linux tells. */
-export const reservable = lazy(() => {
+const limits = lazy(() => {
   try {
-    return {
-      bytes: Math.min(left("Max data size", "VmData"), left("Max address space", "VmSize")),
-    };
+    return { data: figure("limits", "Max data size"), all: figure("limits", "Max address space") };
   } catch {
-    return { bytes: Infinity };
+    // Only Linux tells.
+    return { data: Infinity, all: Infinity };
   }
 });
+
+/** The bytes that would be left after making one more isolate. */
+export function roomBesideIsolate(): number {
+  const left = (limit: number, use: string): number =>
+    limit === Infinity ? limit : limit - 1024 * figure("status", use);
+  const { data, all } = limits();
+  return Math.min(
+    left(data, "VmData:") - (CODE_IS_DATA ? CODE_RANGE : 0),
+    left(all, "VmSize:") - CODE_RANGE,
+  );
+}

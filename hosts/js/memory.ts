@@ -1,7 +1,7 @@
 // The option `memory` for an isolate.
 import { performance } from "node:perf_hooks";
 import { lazy, type Log, MIB } from "../../src/adapter.ts";
-import { reservable } from "./address-space.ts";
+import { roomBesideIsolate } from "./address-space.ts";
 import { type Isolate, isolatedVm, type Reference } from "./engine.ts";
 
 /**
@@ -20,10 +20,10 @@ const CHECK_EVERY_MS = 2;
 const HEAP_SAMPLES = 4;
 
 /** The heap may grow by as much as the ballast, and the rest of the process needs room too. */
-const SHARE_OF_RESERVABLE = 1 / 3;
+const SHARE_OF_ROOM = 1 / 3;
 
 const ballast = lazy(() => {
-  let megabytes = Math.min(BALLAST_MB, (reservable().bytes / MIB) * SHARE_OF_RESERVABLE);
+  let megabytes = Math.min(BALLAST_MB, (roomBesideIsolate() / MIB) * SHARE_OF_ROOM);
   for (; megabytes >= 1; megabytes /= 4) {
     try {
       return new SharedArrayBuffer(Math.floor(megabytes) * MIB);
@@ -52,6 +52,12 @@ const LEAST_LIMIT = 8 * MIB;
 
 export function createIsolate(limit: number): Isolate {
   const bytes = Math.max(limit, LEAST_LIMIT) + ballast().byteLength;
+  // V8 would abort.
+  if (roomBesideIsolate() < 0) {
+    throw new Error(
+      "the system lets the host reserve no memory for another JS plugin; raise ulimit -d and -v",
+    );
+  }
   return new (isolatedVm().Isolate)({ memoryLimit: Math.ceil(bytes / MIB) });
 }
 

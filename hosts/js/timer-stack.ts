@@ -1,6 +1,6 @@
 // Keeps isolated-vm's timer thread from overflowing its stack.
 import { hasFfi, MIB, ownSymbols } from "../../src/adapter.ts";
-import { reservable } from "./address-space.ts";
+import { roomBesideIsolate } from "./address-space.ts";
 
 /** Address space only. It is enough for a million calls within one timeout. */
 const STACK_BYTES = 256 * MIB;
@@ -17,7 +17,7 @@ const ATTRIBUTES_BYTES = 128;
  * new threads.
  */
 export function enlargeTimerStack(): void {
-  const bytes = Math.min(STACK_BYTES, Math.floor(reservable().bytes / THREADS / MIB) * MIB);
+  const bytes = Math.min(STACK_BYTES, Math.floor(roomBesideIsolate() / THREADS / MIB) * MIB);
   if (process.platform !== "linux" || bytes <= USUAL_STACK_BYTES || !hasFfi()) return;
   const libc = ownSymbols();
   const attributes = Buffer.alloc(ATTRIBUTES_BYTES);

@@ -1,6 +1,6 @@
 // Hands out supervisor threads. One takes as long to start as its child, so a few are used again.
 import { Worker } from "node:worker_threads";
-import { packageFile } from "../../src/adapter.ts";
+import { packageFile, THREAD_LIMITS } from "../../src/adapter.ts";
 import type { Assignment } from "./supervisor.ts";
 
 const SPARES_OF_EACH_KIND = 2;
@@ -10,6 +10,7 @@ const spares = new Map<string, Worker[]>();
 function startThread(module: string): Worker {
   const thread = new Worker(packageFile(`dist/hosts/${module}`), {
     execArgv: [],
+    resourceLimits: THREAD_LIMITS,
     // Or Node opens process.stdout and stderr, which makes their pipes non-blocking for everyone.
     stdout: true,
     stderr: true,

@@ -19,3 +19,6 @@ export const MAX_REGISTRATIONS = 100_000;
 export function exceeds(text: string, { bytes }: SizeLimit): boolean {
   return text.length > bytes || (text.length * 3 > bytes && Buffer.byteLength(text) > bytes);
 }
+
+/** For our own threads. By default V8 reserves 512 MB for each one's code, which ulimit counts. */
+export const THREAD_LIMITS = { codeRangeSizeMb: 16 };

@@ -71,6 +71,18 @@ describe.runIf(process.platform === "linux")("a program", () => {
     expect(status).toBe(0);
   });
 
+  test("under such a limit fails the JS plugins that there is no room for, and runs on", () => {
+    const scripts = Array.from({ length: 20 }, (_, index) => [`plugins/js/${index}.js`, ""]);
+    const folder = makeFolder(Object.fromEntries(scripts));
+    const { status, stderr } = runProgram(folder, "await start().close();", {
+      before: "ulimit -v 8000000",
+    });
+    expect([status, stderr]).toEqual([
+      0,
+      expect.stringContaining("no memory for another JS plugin"),
+    ]);
+  });
+
   test("compiles TypeScript again after esbuild's child was killed", async () => {
     const folder = makeFolder({ "plugins/js/a.ts": 'api.store("n", 1 as number);' });
     const host = createHost({ folder, level: "ERROR", settings: { watch: false } });

@@ -2,6 +2,7 @@
 import { performance } from "node:perf_hooks";
 import { Worker } from "node:worker_threads";
 import { packageFile } from "../../base/lazy.ts";
+import { THREAD_LIMITS } from "../../base/limits.ts";
 import { ARMING, BELL } from "./board.ts";
 import { addSpareStack, releaseCrashes } from "./crashes.ts";
 import { meter } from "./meter.ts";
@@ -45,6 +46,7 @@ export function startWatchdog(ownership?: Ownership): Worker {
   thread = new Worker(packageFile("dist/src/scope/watchdog/thread.js"), {
     workerData,
     execArgv: [],
+    resourceLimits: THREAD_LIMITS,
     // Or Node opens process.stdout and stderr, which makes their pipes non-blocking for everyone.
     stdout: true,
     stderr: true,
