@@ -53,6 +53,7 @@ const ARITIES = new Map(
 
 /** Other surplus arguments pass, as in `keys.forEach(api.remove)`. */
 function refuseOptions(operation: Operation, args: readonly unknown[]): void {
+  if (!(args[args.length - 1] instanceof Data)) return;
   const surplus = args[ARITIES.get(operation) ?? args.length];
   if (surplus instanceof Data && surplus.json.startsWith("{")) {
     throw new ArgumentError(
