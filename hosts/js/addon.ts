@@ -1,6 +1,6 @@
 // Loads isolated-vm's addon so that it cannot end the process: not beside another copy, nor at exit.
 import { randomUUID } from "node:crypto";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import path from "node:path";
@@ -23,7 +23,7 @@ function addonOf(entry: string): string {
  */
 function loadPrivateCopy(entry: string): unknown {
   const addon = addonOf(entry);
-  const bytes = Elf.from(readFileSync(addon))?.withoutUniqueSymbols();
+  const bytes = Elf.readMapped(addon)?.withoutUniqueSymbols();
   // The first may forbid running code, and the second writing.
   for (const folder of bytes ? [tmpdir(), path.dirname(addon)] : []) {
     const copy = path.join(folder, `.plugbus-${process.pid}-${randomUUID()}-isolated-vm.node`);

@@ -1,4 +1,5 @@
 // Just enough of the ELF format, in its 64-bit little-endian form, to load a library safely.
+import { closeSync, openSync, readSync } from "node:fs";
 
 const MAGIC = "\x7fELF\x02\x01";
 const HEADER = {
@@ -11,6 +12,8 @@ const HEADER = {
 const PROGRAM = { bytes: 56, offset: 8, fileSize: 32 };
 const SECTION = { bytes: 64, type: 4, offset: 24, size: 32, link: 40 };
 const SYMBOL = { bytes: 24, info: 4 };
+/** Enough for the header and the program table. */
+const FIRST_PAGE = 4096;
 const SHT_DYNSYM = 11;
 const STB_WEAK = 2;
 const STB_GNU_UNIQUE = 10;
@@ -29,6 +32,29 @@ export class Elf {
     const isElf =
       bytes.length >= HEADER.bytes && bytes.toString("latin1", 0, MAGIC.length) === MAGIC;
     return isElf ? new Elf(bytes) : undefined;
+  }
+
+  /** Only what the loader maps, and the section table. Debug information can be ten times that. */
+  static readMapped(file: string): Elf | undefined {
+    const descriptor = openSync(file, "r");
+    const read = (start: number, length: number): Buffer => {
+      const part = Buffer.alloc(length);
+      readSync(descriptor, part, 0, length, start);
+      return part;
+    };
+    try {
+      const head = Elf.from(read(0, FIRST_PAGE));
+      if (!head) return undefined;
+      const ends = head
+        .#programs()
+        .map((at) => head.#word(at + PROGRAM.offset) + head.#word(at + PROGRAM.fileSize));
+      const mapped = read(0, Math.max(...ends));
+      mapped.writeBigUInt64LE(BigInt(mapped.length), HEADER.sectionTable);
+      const table = read(head.#word(HEADER.sectionTable), head.#sections().length * SECTION.bytes);
+      return new Elf(Buffer.concat([mapped, table]));
+    } finally {
+      closeSync(descriptor);
+    }
   }
 
   /**
