@@ -4,7 +4,7 @@ import {
   type ParameterType,
   type ResultType,
   type Signature,
-} from "../../src/scope/operations.ts";
+} from "../../src/scope/operations/table.ts";
 
 export interface Parameter {
   readonly name: string;

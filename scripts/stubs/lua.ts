@@ -1,5 +1,5 @@
 // Writes the annotations of api.lua, for the Lua language server.
-import { type ParameterType, type ResultType, snakeCase } from "../../src/scope/operations.ts";
+import { type ParameterType, type ResultType, snakeCase } from "../../src/scope/operations/table.ts";
 import type { Dialect, Parameter } from "./declaration.ts";
 
 const PARAMETERS: Record<Exclude<ParameterType, "flag">, string> = {

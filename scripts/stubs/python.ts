@@ -1,5 +1,5 @@
 // Writes api.py, which is the running code as well as the stub.
-import { type ParameterType, type ResultType, snakeCase } from "../../src/scope/operations.ts";
+import { type ParameterType, type ResultType, snakeCase } from "../../src/scope/operations/table.ts";
 import type { Dialect, Parameter } from "./declaration.ts";
 
 const PARAMETERS: Record<ParameterType, string> = {

@@ -1,5 +1,5 @@
 // Writes the TypeScript declarations, for plugins and for programs that embed a host.
-import type { ParameterType, ResultType } from "../../src/scope/operations.ts";
+import type { ParameterType, ResultType } from "../../src/scope/operations/table.ts";
 import type { Declaration, Dialect, Parameter } from "./declaration.ts";
 
 const PARAMETERS: Record<Exclude<ParameterType, "flag">, string> = {

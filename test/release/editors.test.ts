@@ -4,7 +4,7 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { declarations } from "../../scripts/stubs/declaration.ts";
 import { currentText, STUBS } from "../../scripts/stubs/files.ts";
-import { snakeCase } from "../../src/scope/operations.ts";
+import { snakeCase } from "../../src/scope/operations/table.ts";
 import { plugbus } from "../support/command.ts";
 import { makeFolder, ROOT, write } from "../support/folder.ts";
 import { startHost } from "../support/host.ts";

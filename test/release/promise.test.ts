@@ -5,7 +5,7 @@ import ts from "typescript";
 import { expect, onTestFinished, test } from "vitest";
 import * as plugbusPackage from "../../src/embed/index.ts";
 import { HOST_OPTIONS, PLUGIN_OPTIONS } from "../../src/folder/options.ts";
-import { OPERATIONS } from "../../src/scope/operations.ts";
+import { OPERATIONS } from "../../src/scope/operations/table.ts";
 import { plugbus } from "../support/command.ts";
 import { compile, LIBRARY, makeFolder, ROOT } from "../support/folder.ts";
 import { startHost } from "../support/host.ts";
