@@ -20,4 +20,9 @@ export default defineConfig(
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
     },
   },
+  {
+    // The type of a scope is that of its methods, and a second list of them would only repeat it.
+    files: ["src/scope/scope.ts", "src/scope/operations/*.ts"],
+    rules: { "@typescript-eslint/explicit-function-return-type": "off" },
+  },
 );

@@ -90,6 +90,11 @@ export type { Sources } from "./folder/sources.ts";
 export { formatDuration, Guard, timeLimit } from "./scope/guard.ts";
 export { Handler, HandlerTable, type PluginFunction } from "./scope/handler.ts";
 export type { MemoryBudget } from "./scope/memory.ts";
-export { OPERATIONS, type ScopeOperation, type Signature, snakeCase } from "./scope/operations/table.ts";
+export {
+  OPERATIONS,
+  type ScopeOperation,
+  type Signature,
+  snakeCase,
+} from "./scope/operations/table.ts";
 export type { Scope } from "./scope/scope.ts";
 export { meter } from "./scope/watchdog/meter.ts";

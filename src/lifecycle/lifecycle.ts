@@ -8,7 +8,7 @@ import { Plugin, type Version } from "../folder/plugin.ts";
 import type { Compiler, Prepared } from "./compiler.ts";
 import { Restarts } from "./restarts.ts";
 import { hasFailed, logFailedLoad, logLoad } from "./status.ts";
-import { Scope } from "../scope/scope.ts";
+import { createScope, type Scope } from "../scope/scope.ts";
 import type { Services } from "../scope/services.ts";
 
 export interface LifecycleParts {
@@ -68,7 +68,7 @@ export class Lifecycle {
       options,
       origin: "asked",
     });
-    return new Scope(program, program.entry, this.#parts.services, this.#requests);
+    return createScope(program, program.entry, this.#parts.services, this.#requests);
   }
 
   isLeaving(plugin: Plugin): boolean {
@@ -210,7 +210,7 @@ export class Lifecycle {
       return false;
     }
     const { services } = this.#parts;
-    const scope = new Scope(plugin, prepared.version, services, this.#requests);
+    const scope = createScope(plugin, prepared.version, services, this.#requests);
     const running = new RunningPlugin(prepared, scope, services.log, ifItFails);
     plugin.state = "loading";
     this.#running.set(plugin, running);

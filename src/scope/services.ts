@@ -15,7 +15,7 @@ export interface Services {
   readonly timers: Timers;
   readonly clock: Clock;
   readonly log: Log;
-  nextTimerId(): number;
+  readonly nextTimerId: () => number;
 }
 
 /** What a plugin may ask of the life cycle. The first argument is the plugin that asks. */
