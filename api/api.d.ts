@@ -1,12 +1,13 @@
 // The operations of plugbus, for editors of JavaScript and TypeScript plugins.
 
 declare module "api" {
-  /** Text, or data. */
+  /** Text, data or bytes. */
   export type Value =
     | string
     | number
     | boolean
     | null
+    | Uint8Array
     | readonly Value[]
     | { readonly [key: string]: Value | undefined };
 

@@ -49,6 +49,7 @@ export interface PluginInstance {
   dispose(): void;
 }
 
+export { type ByteMask, fromBase64, toBase64 } from "./base/bytes.ts";
 export { LONGEST_TIMEOUT } from "./base/clock.ts";
 export {
   ArgumentError,
@@ -73,11 +74,11 @@ export { decodeAs } from "./base/text.ts";
 export {
   Data,
   Foreign,
+  listOf,
   MAX_NESTING,
   parseJson,
   parseValue,
   toJson,
-  toJsonList,
   TOO_DEEP,
   TOO_LARGE,
   toText,

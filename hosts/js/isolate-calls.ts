@@ -2,14 +2,16 @@
 import { format } from "node:util";
 import {
   Breakdown,
+  type Data,
   failureOf,
+  fromBase64,
   LateLoadError,
+  listOf,
   LONGEST_TIMEOUT,
   type PluginFunction,
   type Scope,
   TIMED_OUT,
-  toJsonList,
-  toText,
+  toBase64,
 } from "../../src/adapter.ts";
 import type { Operation } from "../shared/perform.ts";
 import { decodeValue, type Encoded, OperationServer } from "../shared/operation-server.ts";
@@ -23,6 +25,10 @@ const ALLOCATION_FAILED = /^RangeError: (.* allocation failed|Invalid string len
 
 const LATE_SERVICE_MS = 50;
 const OUT_OF_TIME = { refused: TIMED_OUT, badArgument: false };
+
+function maskOf({ bytes }: Data): string[] {
+  return bytes ? [JSON.stringify(bytes)] : [];
+}
 
 export class IsolateCalls {
   readonly #scope: Scope;
@@ -92,6 +98,8 @@ export class IsolateCalls {
         if (what === undefined) this.#failure = error;
         else if (!(error instanceof Breakdown)) this.#scope.report(what, error);
       },
+      toBase64,
+      fromBase64,
     ];
   }
 
@@ -106,11 +114,12 @@ export class IsolateCalls {
     return {
       run: (event, payload) => {
         // Each argument costs as much as the whole bus.
-        const entry = typeof payload === "string" ? this.#guest.run : this.#guest.runWithData;
-        this.#enter(entry, [id, event, toText(payload)]);
+        if (typeof payload === "string") this.#enter(this.#guest.run, [id, event, payload]);
+        else this.#enter(this.#guest.runWithData, [id, event, payload.json, ...maskOf(payload)]);
       },
       call: (args, name) => {
-        const result = this.#enter(this.#guest.call, [id, toJsonList(args), name]);
+        const list = listOf(args);
+        const result = this.#enter(this.#guest.call, [id, list.json, name, ...maskOf(list)]);
         return typeof result === "string" ? decodeValue(JSON.parse(result) as Encoded) : undefined;
       },
       forget: () => this.#unused.add(id),

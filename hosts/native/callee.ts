@@ -3,9 +3,10 @@ import {
   ffi,
   type Handler,
   HandlerTable,
+  listOf,
   type PluginFunction,
   Refusal,
-  toJsonList,
+  toText,
   type Value,
 } from "../../src/adapter.ts";
 import { types } from "./abi.ts";
@@ -91,11 +92,11 @@ export class Callee {
     return {
       run(event, payload) {
         if (typeof payload === "string") enter(event, payload, false);
-        else enter(event, payload.json, true);
+        else enter(event, toText(payload), payload.bytes !== true);
       },
       call(args: readonly Value[], name) {
         if (name === undefined) return withoutArguments();
-        const outcome = enter(name, toJsonList(args), true, { value: null });
+        const outcome = enter(name, listOf(args).json, true, { value: null });
         if (outcome && "error" in outcome) throw new Error(outcome.error);
         return outcome?.value;
       },

@@ -122,7 +122,8 @@ export class JsonEngine implements HostSide {
       run: (event, payload) => {
         const text = toText(payload);
         const run = typeof payload === "string" ? transport.runWithText : transport.runWithData;
-        if (!run || text.includes("\0") || event.includes("\0")) {
+        const hasBytes = typeof payload !== "string" && payload.bytes;
+        if (!run || hasBytes || text.includes("\0") || event.includes("\0")) {
           this.tell("run", id, event, payload);
           return;
         }

@@ -1,7 +1,7 @@
 // Serves operations to an engine that can hand over only plain values.
 import {
   ArgumentError,
-  Data,
+  type ByteMask,
   Foreign,
   HandlerTable,
   parseValue,
@@ -19,10 +19,10 @@ export type Encoded =
   | null
   | undefined
   | { function: number }
-  | { json: string }
+  | { json: string; bytes?: ByteMask | undefined }
   | { foreign: string };
 
-/** Data in a reply has the form `{ json }` too. */
+/** Data in a reply has the form `{ json, bytes }` too. */
 export type Reply = ({ value: unknown } | { refused: string; badArgument: boolean }) & {
   /** The caller is out of time, and its engine should stop it. */
   late?: true;
@@ -31,7 +31,7 @@ export type Reply = ({ value: unknown } | { refused: string; badArgument: boolea
 /** For anything but a function. */
 export function decodeValue(argument: Encoded): unknown {
   if (typeof argument !== "object" || argument === null) return argument;
-  if ("json" in argument) return parseValue(argument.json);
+  if ("json" in argument) return parseValue(argument.json, argument.bytes);
   return new Foreign("foreign" in argument ? argument.foreign : "a function");
 }
 
@@ -40,7 +40,7 @@ export function encodeValue(value: unknown): Encoded {
   if (typeof value === "number" && !Number.isFinite(value)) {
     return { foreign: `the number ${value}` };
   }
-  return value instanceof Data ? { json: value.json } : (value as Encoded);
+  return value as Encoded;
 }
 
 export function refusalReply(error: unknown): Reply {

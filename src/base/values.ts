@@ -1,16 +1,24 @@
-// Text and data, as they travel between plugins.
-import { VALUE_LIMIT } from "./limits.ts";
+// Text, data and bytes, as they travel between plugins.
+import { atMask, type ByteMask, fromBase64, maskOf, toBase64 } from "./bytes.ts";
+import { exceeds, VALUE_LIMIT } from "./limits.ts";
 
 export const MAX_NESTING = 64;
 
-/** A number, boolean, null, list or map. It is kept as JSON, so no receiver can change it. */
+/** A number, boolean, null, list, map or bytes. It is kept as JSON, so no receiver can change it. */
 export class Data {
-  constructor(readonly json: string) {}
+  constructor(
+    readonly json: string,
+    readonly bytes?: ByteMask,
+  ) {}
 
+  /** Bytes become Uint8Arrays. */
   parse(): unknown {
-    return JSON.parse(this.json);
+    const plain: unknown = JSON.parse(this.json);
+    return this.bytes ? atMask(plain, this.bytes, fromBase64) : plain;
   }
 }
+
+export const NULL = new Data("null");
 
 /** A payload, stored value, argument or result. */
 export type Value = string | Data;
@@ -24,14 +32,19 @@ export class Foreign {
 export const TOO_LARGE = new Foreign(`data over the limit of ${VALUE_LIMIT.label}`);
 export const TOO_DEEP = new Foreign(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
 
-function flawIn(plain: unknown, depth: number): Foreign | undefined {
+/** `found` learns whether there are bytes, which spares most data a second walk. */
+function flawIn(plain: unknown, depth: number, found: { bytes: boolean }): Foreign | undefined {
   if (typeof plain === "number" && !Number.isFinite(plain)) {
     return new Foreign(`the number ${plain}`);
   }
   if (typeof plain !== "object" || plain === null) return undefined;
+  if (plain instanceof Uint8Array) {
+    found.bytes = true;
+    return undefined;
+  }
   if (depth === MAX_NESTING) return TOO_DEEP;
   for (const item of Array.isArray(plain) ? plain : Object.values(plain)) {
-    const flaw = flawIn(item, depth + 1);
+    const flaw = flawIn(item, depth + 1, found);
     if (flaw) return flaw;
   }
   return undefined;
@@ -43,10 +56,18 @@ function wellFormed(json: string): string {
   return json.replace(/\\\\|\\ud[89a-f]../g, (escape) => (escape === "\\\\" ? escape : "\ufffd"));
 }
 
-/** From what JSON.parse could have made. */
+/** From what JSON.parse could have made, with Uint8Arrays anywhere in it. */
 export function toValue(plain: unknown): Value | Foreign {
   if (typeof plain === "string") return plain.toWellFormed();
-  return flawIn(plain, 0) ?? new Data(wellFormed(JSON.stringify(plain)));
+  const found = { bytes: false };
+  const flaw = flawIn(plain, 0, found);
+  if (flaw) return flaw;
+  const mask = found.bytes ? maskOf(plain) : undefined;
+  if (!mask) return new Data(wellFormed(JSON.stringify(plain)));
+  return new Data(
+    wellFormed(JSON.stringify(atMask(plain, mask, toBase64))),
+    JSON.parse(wellFormed(JSON.stringify(mask))) as ByteMask,
+  );
 }
 
 export function parseJson(json: string): unknown {
@@ -57,21 +78,48 @@ export function parseJson(json: string): unknown {
   }
 }
 
-/** A JSON string is text; any other JSON is data. */
-export function parseValue(json: string): Value | Foreign {
+/** A JSON string is text, unless the mask says that it is bytes. Any other JSON is data. */
+export function parseValue(json: string, bytes?: ByteMask): Value | Foreign {
   const plain = parseJson(json);
-  return plain instanceof Foreign ? plain : toValue(plain);
+  if (plain instanceof Foreign) return plain;
+  return toValue(bytes ? atMask(plain, bytes, fromBase64) : plain);
 }
 
 export function toJson(value: Value): string {
   return typeof value === "string" ? JSON.stringify(value) : value.json;
 }
 
-export function toJsonList(values: readonly Value[]): string {
-  return `[${values.map(toJson).join(",")}]`;
+function joinParts(json: string, parts: Iterable<readonly [string | number, Value]>): Data {
+  const mask: [string | number, ByteMask][] = [];
+  for (const [key, part] of parts) {
+    if (typeof part !== "string" && part.bytes) mask.push([key, part.bytes]);
+  }
+  return new Data(json, mask.length > 0 ? mask : undefined);
 }
 
-/** Text as it is, and data as JSON. */
+export function listOf(values: readonly Value[]): Data {
+  return joinParts(`[${values.map(toJson).join(",")}]`, values.entries());
+}
+
+export function mapOf(fields: Readonly<Record<string, Value>>): Data {
+  const entries = Object.entries(fields);
+  const members = entries.map(([key, value]) => `${JSON.stringify(key)}:${toJson(value)}`);
+  return joinParts(`{${members.join(",")}}`, entries);
+}
+
+/** Text as it is, data as JSON, and bytes as base64. */
 export function toText(value: Value): string {
-  return typeof value === "string" ? value : value.json;
+  if (typeof value === "string") return value;
+  return value.bytes === true ? value.json.slice(1, -1) : value.json;
+}
+
+/** Bytes count as what they are, and not as their longer base64. */
+export function isTooLarge({ json, bytes }: Data): boolean {
+  if (!exceeds(json, VALUE_LIMIT)) return false;
+  if (!bytes) return true;
+  let size = Buffer.byteLength(json);
+  atMask(JSON.parse(json), bytes, (base64: string) => {
+    size -= base64.length + '""'.length - Buffer.byteLength(base64, "base64");
+  });
+  return size > VALUE_LIMIT.bytes;
 }

@@ -4,6 +4,7 @@ import { bindOperations } from "../../hosts/js/guest/bind.ts";
 import { encodeValue } from "../../hosts/js/guest/values.ts";
 import { BINDINGS, type Operation, perform } from "../../hosts/shared/perform.ts";
 import { decodeValue } from "../../hosts/shared/operation-server.ts";
+import { fromBase64, toBase64 } from "../base/bytes.ts";
 import { messageOf, PluginError } from "../base/errors.ts";
 import { HandlerTable, type PluginFunction } from "../scope/handler.ts";
 import type { Scope } from "../scope/scope.ts";
@@ -12,7 +13,8 @@ import type { Operations } from "./types.ts";
 
 type AnyFunction = (...args: unknown[]) => unknown;
 
-const toHost = (value: unknown): unknown => decodeValue(encodeValue(value));
+const base64 = { encode: toBase64, decode: fromBase64 };
+const toHost = (value: unknown): unknown => decodeValue(encodeValue(value, base64));
 const fromHost = (value: unknown): unknown => (value instanceof Data ? value.parse() : value);
 
 function withTrace(error: unknown): PluginError {

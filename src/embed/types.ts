@@ -1,11 +1,12 @@
 // What programs see of plugbus. Every name here is a promise, and none refers to the code behind.
 
-/** Text, or data. */
+/** Text, data or bytes. */
 export type Value =
   | string
   | number
   | boolean
   | null
+  | Uint8Array
   | readonly Value[]
   | { readonly [key: string]: Value | undefined };
 

@@ -2,12 +2,13 @@
 import { ArgumentError, Refusal } from "../base/errors.ts";
 import { Handler } from "./handler.ts";
 import { exceeds, NAME_LIMIT, type SizeLimit, VALUE_LIMIT } from "../base/limits.ts";
-import { Data, Foreign, toText, toValue, type Value } from "../base/values.ts";
+import { Data, Foreign, isTooLarge, toValue, type Value } from "../base/values.ts";
 
 function kindOf(value: unknown): string {
   if (value === undefined || value === null) return "nothing";
   if (value instanceof Handler) return "a function";
   if (value instanceof Foreign) return value.description;
+  if (value instanceof Data && value.bytes === true) return "bytes";
   if (value instanceof Data) return value.json.startsWith("[") ? "a list" : "a map";
   if (typeof value === "number") return `the number ${value}`;
   if (typeof value === "object") return "a list or map";
@@ -18,15 +19,13 @@ function wrong(operation: string, what: string, expected: string, value: unknown
   return new ArgumentError(`${operation}: ${what} must be ${expected}, but got ${kindOf(value)}`);
 }
 
-function assertFits(operation: string, what: string, text: string, limit: SizeLimit): void {
-  if (exceeds(text, limit)) {
-    throw new Refusal(`${operation}: ${what} is over the limit of ${limit.label}`);
-  }
+function tooLarge(operation: string, what: string, limit: SizeLimit): Refusal {
+  return new Refusal(`${operation}: ${what} is over the limit of ${limit.label}`);
 }
 
 export function text(operation: string, what: string, value: unknown, limit = VALUE_LIMIT): string {
   if (typeof value !== "string") throw wrong(operation, what, "text", value);
-  assertFits(operation, what, value, limit);
+  if (exceeds(value, limit)) throw tooLarge(operation, what, limit);
   // Half a surrogate pair has no UTF-8 form.
   return value.toWellFormed();
 }
@@ -45,7 +44,7 @@ export function value(operation: string, what: string, given: unknown): Value {
   const isScalar = given === null || typeof given === "number" || typeof given === "boolean";
   const converted = isScalar ? toValue(given) : given;
   if (!(converted instanceof Data)) throw wrong(operation, what, "text or data", converted);
-  assertFits(operation, what, toText(converted), VALUE_LIMIT);
+  if (isTooLarge(converted)) throw tooLarge(operation, what, VALUE_LIMIT);
   return converted;
 }
 

@@ -1,8 +1,9 @@
 // The isolate's end of the calls to and from the host. Nothing of Node exists in this folder.
+import type { ByteMask } from "../../../src/adapter.ts";
 import type { Operation } from "../../shared/perform.ts";
 import type { Encoded, Reply } from "../../shared/operation-server.ts";
 import { printable } from "./printable.ts";
-import { bounded, decodeValue, encodeValue } from "./values.ts";
+import { type Base64, bounded, decodeValue, encodeValue } from "./values.ts";
 
 type PluginFunction = (...args: unknown[]) => unknown;
 
@@ -13,19 +14,36 @@ export type HostCalls = [
   format: (...values: unknown[]) => string,
   /** Without `what`, it is the function that the host is calling that has failed. */
   report: (headline: string, stack: string, what?: string) => void,
+  toBase64: Base64["encode"],
+  fromBase64: Base64["decode"],
 ];
 
 let serve: HostCalls[0];
 let sendText: HostCalls[1];
 let formatInHost: HostCalls[2];
 let reportToHost: HostCalls[3];
+let toBase64: HostCalls[4];
+let fromBase64: HostCalls[5];
+
+const base64: Base64 = {
+  // A view would cross with all of its buffer.
+  encode: (bytes) =>
+    toBase64(bytes.length < bytes.buffer.byteLength ? new Uint8Array(bytes) : bytes),
+  decode: (text) => fromBase64(text),
+};
+const { parse, stringify } = JSON;
+
+/** For what the host passes as plain arguments, which cross sooner than an object. */
+function decodeData(json: string, mask?: string): unknown {
+  return decodeValue({ json, bytes: mask && (parse(mask) as ByteMask) }, base64);
+}
 
 const functions = new Map<number, PluginFunction>();
 const ids = new Map<PluginFunction, number>();
 let lastId = 0;
 
 export function connect(...calls: HostCalls): void {
-  [serve, sendText, formatInHost, reportToHost] = calls;
+  [serve, sendText, formatInHost, reportToHost, toBase64, fromBase64] = calls;
 }
 
 function idOf(fn: PluginFunction): number {
@@ -39,7 +57,7 @@ function idOf(fn: PluginFunction): number {
 }
 
 export function forget(json: string): void {
-  for (const id of decodeValue({ json }) as number[]) {
+  for (const id of decodeData(json) as number[]) {
     const fn = functions.get(id);
     if (fn) ids.delete(fn);
     functions.delete(id);
@@ -49,12 +67,12 @@ export function forget(json: string): void {
 function encode(value: unknown): Encoded {
   return typeof value === "function"
     ? { function: idOf(value as PluginFunction) }
-    : encodeValue(value);
+    : encodeValue(value, base64);
 }
 
 function unwrap(reply: Reply): unknown {
   if (reply.late) throw new Error("timed out");
-  if ("value" in reply) return decodeValue(reply.value);
+  if ("value" in reply) return decodeValue(reply.value, base64);
   throw reply.badArgument ? new TypeError(reply.refused) : new Error(reply.refused);
 }
 
@@ -96,17 +114,17 @@ export function run(id: number, event: string, payload: unknown): void {
   }
 }
 
-export function runWithData(id: number, event: string, json: string): void {
-  run(id, event, decodeValue({ json }));
+export function runWithData(id: number, event: string, json: string, mask?: string): void {
+  run(id, event, decodeData(json, mask));
 }
 
 /**
  * `args` is a JSON array. Without a name it is an `onUnload` function, whose result nobody wants.
  */
-export function call(id: number, args: string, name?: string): string | undefined {
+export function call(id: number, args: string, name?: string, mask?: string): string | undefined {
   try {
-    const result = functions.get(id)?.(...(decodeValue({ json: args }) as unknown[]));
-    if (name !== undefined) return JSON.stringify(encodeValue(result ?? null));
+    const result = functions.get(id)?.(...(decodeData(args, mask) as unknown[]));
+    if (name !== undefined) return stringify(encodeValue(result ?? null, base64));
     follow(result, undefined);
   } catch (error) {
     report(error);

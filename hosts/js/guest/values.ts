@@ -1,4 +1,5 @@
 // JavaScript's values on their way to and from the host.
+import type { ByteMask } from "../../../src/adapter.ts";
 import type { Encoded } from "../../shared/operation-server.ts";
 
 /** As in the host, which this code cannot import. */
@@ -6,6 +7,24 @@ const MAX_NESTING = 64;
 const MAX_BYTES = 16 * 1024 * 1024;
 const PATH_SHOWN = 200;
 const { parse, stringify } = JSON;
+
+/** The isolate has no base64 of its own, and borrows the host's. */
+export interface Base64 {
+  encode(bytes: Uint8Array): string;
+  decode(text: string): Uint8Array;
+}
+
+/** One look through a value. */
+class Walk {
+  /** Of containers, since a few that repeat each other can stand for gigabytes. */
+  readonly sizes = new Map<object, number>();
+  hasBytes = false;
+}
+
+/** Also one of another realm, as a test runner's are. */
+function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && kindOf(value) === "Uint8Array";
+}
 
 function kindOf(value: object): string {
   return Object.prototype.toString.call(value).slice("[object ".length, -1);
@@ -26,11 +45,8 @@ function stepTo(key: string | number): string {
     : `[${stringify(key)}]`;
 }
 
-/**
- * A lower bound on its JSON. Throws for what JSON.stringify would drop or change without a word.
- * `sizes` remembers containers, since a few that repeat each other can stand for gigabytes.
- */
-function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): number {
+/** A lower bound on its JSON. Throws for what JSON.stringify would silently drop or change. */
+function sizeOf(value: unknown, depth: number, walk: Walk): number {
   if (typeof value === "string") return value.length + 2;
   if (typeof value === "number" && !Number.isFinite(value)) {
     throw new NotData(`the number ${value}`);
@@ -44,7 +60,12 @@ function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): numb
     return 1;
   }
   if (typeof value !== "object") throw new NotData(`a ${typeof value}`);
-  let size = sizes.get(value);
+  if (isBytes(value)) {
+    walk.hasBytes = true;
+    if (value.length > MAX_BYTES) throw new TooMuch("bytes over the limit of 16 MiB");
+    return value.length;
+  }
+  let size = walk.sizes.get(value);
   if (size !== undefined) return size;
   if (!Array.isArray(value) && kindOf(value) !== "Object") {
     throw new NotData(`a value of type ${kindOf(value)}`);
@@ -57,7 +78,7 @@ function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): numb
   size = 1 + parts.length;
   for (let index = 0; index < parts.length && size <= MAX_BYTES; index++) {
     try {
-      size += sizeOf(parts[index], depth + 1, sizes);
+      size += sizeOf(parts[index], depth + 1, walk);
     } catch (error) {
       const hasPlace = error instanceof NotData && !(error instanceof TooMuch);
       if (hasPlace) error.path = stepTo(keys?.[index] ?? index) + error.path;
@@ -65,7 +86,7 @@ function sizeOf(value: unknown, depth: number, sizes: Map<object, number>): numb
     }
   }
   if (size > MAX_BYTES) throw new TooMuch("data over the limit of 16 MiB");
-  sizes.set(value, size);
+  walk.sizes.set(value, size);
   return size;
 }
 
@@ -74,20 +95,49 @@ export function bounded(text: string): string {
   return text.length > MAX_BYTES ? text.slice(0, MAX_BYTES + 1) : text;
 }
 
-export function encodeValue(value: unknown): Encoded {
+/** A copy with base64 in place of bytes, and the mask of those places. */
+function withoutBytes(value: unknown, base64: Base64): [plain: unknown, mask?: ByteMask] {
+  if (isBytes(value)) return [base64.encode(value), true];
+  if (typeof value !== "object" || value === null) return [value];
+  const { toJSON } = value as { toJSON?: unknown };
+  if (typeof toJSON === "function") return withoutBytes(toJSON.call(value), base64);
+  const mask: [string | number, ByteMask][] = [];
+  const convert = (item: unknown, key: string | number): unknown => {
+    const [plain, inner] = withoutBytes(item, base64);
+    if (inner) mask.push([key, inner]);
+    return plain;
+  };
+  const copy = Array.isArray(value)
+    ? value.map(convert)
+    : Object.fromEntries(Object.entries(value).map(([key, item]) => [key, convert(item, key)]));
+  return mask.length > 0 ? [copy, mask] : [copy];
+}
+
+function withBytes(plain: unknown, mask: ByteMask, base64: Base64): unknown {
+  if (mask === true) return base64.decode(plain as string);
+  const container = plain as Record<string | number, unknown>;
+  for (const [key, inner] of mask) container[key] = withBytes(container[key], inner, base64);
+  return container;
+}
+
+export function encodeValue(value: unknown, base64: Base64): Encoded {
   if (typeof value === "string") return bounded(value);
   if (value === undefined || value === null || typeof value === "boolean") return value;
+  const walk = new Walk();
   try {
-    sizeOf(value, 0, new Map());
+    sizeOf(value, 0, walk);
   } catch (error) {
     if (!(error instanceof NotData)) throw error;
     const place = error.path && ` at ${error.path.replace(/^\./, "").slice(0, PATH_SHOWN)}`;
     return { foreign: error.message + place };
   }
-  return typeof value === "number" ? value : { json: stringify(value) };
+  if (!walk.hasBytes) return typeof value === "number" ? value : { json: stringify(value) };
+  const [plain, bytes] = withoutBytes(value, base64);
+  return { json: stringify(plain), bytes };
 }
 
-export function decodeValue(value: unknown): unknown {
-  const isData = typeof value === "object" && value !== null && "json" in value;
-  return isData ? parse(value.json as string) : value;
+export function decodeValue(value: unknown, base64: Base64): unknown {
+  if (typeof value !== "object" || value === null || !("json" in value)) return value;
+  const { json, bytes } = value as { json: string; bytes?: ByteMask };
+  return bytes ? withBytes(parse(json), bytes, base64) : parse(json);
 }

@@ -69,6 +69,6 @@ export class ScopeProxy {
     if ("refused" in reply) throw new Refusal(reply.refused);
     const { value } = reply;
     const isData = typeof value === "object" && value !== null && "json" in value;
-    return isData ? new Data(value.json as string) : value;
+    return isData ? new Data((value as Data).json, (value as Data).bytes) : value;
   }
 }
