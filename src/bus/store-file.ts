@@ -7,17 +7,11 @@ import { stat } from "../base/files.ts";
 import { lazy } from "../base/lazy.ts";
 import { holdLock } from "./store-lock.ts";
 import type { Backing } from "./store.ts";
-import { Data, toText, type Value } from "../base/values.ts";
+import { FIRST_SCHEMA, LATEST_VERSION, StoreTable } from "./store-table.ts";
+import type { Value } from "../base/values.ts";
 
 /** "PBUS" */
 const APPLICATION_ID = 0x50425553;
-/** Raise it only together with a migration, and keep a file of each version in test/fixtures. */
-const FORMAT_VERSION = 1;
-const SCHEMA = `CREATE TABLE store (
-  key TEXT PRIMARY KEY NOT NULL,
-  value TEXT NOT NULL,
-  is_data INTEGER NOT NULL
-)`;
 
 // https://www.sqlite.org/fileformat.html#the_database_header
 const HEADER = { bytes: 100, magic: "SQLite format 3\0", userVersion: 60, applicationId: 68 };
@@ -32,9 +26,9 @@ function checkFormat(applicationId: number, version: number): void {
   if (applicationId !== APPLICATION_ID) {
     throw new Error("it is a database, but not a plugbus store");
   }
-  if (version > FORMAT_VERSION) {
+  if (version > LATEST_VERSION) {
     throw new Error(
-      `it has format version ${version}, from a newer plugbus; this one reads up to ${FORMAT_VERSION}`,
+      `it has format version ${version}, from a newer plugbus; this one reads up to ${LATEST_VERSION}`,
     );
   }
 }
@@ -81,8 +75,7 @@ export class StoreFile implements Backing {
   readonly #realPath: string;
   readonly #database: Libsql.Database;
   readonly #entries: [string, Value][];
-  readonly #upsert: Libsql.Statement;
-  readonly #delete: Libsql.Statement;
+  readonly #table: StoreTable;
   readonly #unlock: () => void;
 
   constructor(root: string, written: string) {
@@ -93,12 +86,10 @@ export class StoreFile implements Backing {
     try {
       mkdirSync(path.dirname(file), { recursive: true });
       this.#database = database = new (sqlite())(file, { timeout: 0 });
-      this.#lockAndCreate();
-      this.#entries = this.#read();
+      this.#table = new StoreTable(database, this.#lockAndCreate());
+      this.#entries = this.#table.read();
       // With these, a write survives a killed process, and a power cut corrupts nothing.
       database.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
-      this.#upsert = database.prepare("INSERT OR REPLACE INTO store VALUES (?, ?, ?)");
-      this.#delete = database.prepare("DELETE FROM store WHERE key = ?");
       this.#realPath = realpathSync(file);
       const unlock = holdLock(file);
       if (!unlock) throw new Error(IN_USE);
@@ -117,11 +108,11 @@ export class StoreFile implements Backing {
   }
 
   set(key: string, value: Value): void {
-    this.#write(this.#upsert, [key, toText(value), value instanceof Data ? 1 : 0]);
+    this.#write(this.#table.set.bind(this.#table, key, value));
   }
 
   delete(key: string): void {
-    this.#write(this.#delete, [key]);
+    this.#write(this.#table.delete.bind(this.#table, key));
   }
 
   close(): void {
@@ -135,34 +126,24 @@ export class StoreFile implements Backing {
     openFiles.delete(this.#realPath);
   }
 
-  #lockAndCreate(): void {
+  /** Returns the format's version. */
+  #lockAndCreate(): number {
     const database = this.#database;
     const pragma = (name: string): number =>
       (database.prepare(`PRAGMA ${name}`).raw().all() as [[number]])[0][0];
     database.exec("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE");
     if (pragma("schema_version") === 0 && pragma("application_id") === 0) {
-      database.exec(
-        `${SCHEMA}; PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${FORMAT_VERSION}`,
-      );
+      database.exec(`${FIRST_SCHEMA}; PRAGMA application_id = ${APPLICATION_ID}`);
     }
     database.exec("COMMIT");
     // The write-ahead log of a killed host may hold a newer header than the file does.
     checkFormat(pragma("application_id"), pragma("user_version"));
+    return pragma("user_version");
   }
 
-  #read(): [string, Value][] {
-    // As bytes, because libsql cuts text at a NUL.
-    const query = "SELECT CAST(key AS BLOB), CAST(value AS BLOB), is_data FROM store";
-    const rows = this.#database.prepare(query).raw().all() as [Buffer, Buffer, number][];
-    return rows.map(([key, bytes, isData]) => [
-      key.toString(),
-      isData ? new Data(bytes.toString()) : bytes.toString(),
-    ]);
-  }
-
-  #write(statement: Libsql.Statement, parameters: unknown[]): void {
+  #write(change: () => void): void {
     try {
-      statement.run(parameters);
+      change();
     } catch (error) {
       throw new Refusal(
         `the store ${this.#shownAs} cannot be written, and is as it was: ${messageOf(error)}`,

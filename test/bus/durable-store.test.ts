@@ -4,13 +4,15 @@ import fs from "node:fs";
 import path from "node:path";
 import Database from "libsql";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { Data } from "../../src/base/values.ts";
+import { Data, toValue } from "../../src/base/values.ts";
 import { BIN, launch, runOnce } from "../support/command.ts";
 import { makeFolder, write } from "../support/folder.ts";
 import { startHost } from "../support/host.ts";
 
 const DURABLE = { "plugins.ini": "[HOST]\nstore = state.db" };
-const VERSION_1 = fs.readFileSync(path.join(import.meta.dirname, "../fixtures/store-v1.db"));
+const fixture = (name) => fs.readFileSync(path.join(import.meta.dirname, "../fixtures", name));
+const VERSION_1 = fixture("store-v1.db");
+const versionOf = (folder) => fs.readFileSync(path.join(folder, "state.db")).readUInt32BE(60);
 const contents = ({ host: { store } }) =>
   Object.fromEntries(store.keys("").map((key) => [key, store.get(key)]));
 
@@ -23,15 +25,44 @@ function database(bytes, sql) {
   return fs.readFileSync(file);
 }
 
+const IN_VERSION_1 = {
+  "": "empty key",
+  empty: "",
+  "größe 🌍": "before\0after",
+  "looks like data": "[1]",
+  data: new Data('{"list":[1,2.5,null,true],"map":{}}'),
+  null: new Data("null"),
+};
+const BYTES = {
+  bytes: toValue(Uint8Array.of(0, 255, 1)),
+  inside: toValue({ text: "AP8B", list: [Uint8Array.of(0, 255, 1), new Uint8Array()] }),
+};
+
 test("a store of format version 1 opens whole", () => {
-  expect(contents(startHost({ ...DURABLE, "state.db": VERSION_1 }))).toEqual({
-    "": "empty key",
-    empty: "",
-    "größe 🌍": "before\0after",
-    "looks like data": "[1]",
-    data: new Data('{"list":[1,2.5,null,true],"map":{}}'),
-    null: new Data("null"),
-  });
+  expect(contents(startHost({ ...DURABLE, "state.db": VERSION_1 }))).toEqual(IN_VERSION_1);
+});
+
+test("a store of format version 2 opens whole", () => {
+  const run = startHost({ ...DURABLE, "state.db": fixture("store-v2.db") });
+  expect(contents(run)).toEqual({ ...IN_VERSION_1, ...BYTES });
+});
+
+test("a store has version 1 until the first bytes are stored, and then loses nothing", async () => {
+  const folder = makeFolder({ ...DURABLE, "state.db": VERSION_1 });
+  const versionAfter = async (values, where = folder) => {
+    const { host } = startHost({}, { folder: where });
+    for (const [key, value] of values) host.store.set(key, value);
+    await host.close();
+    return versionOf(where);
+  };
+  expect(await versionAfter([["list", new Data("[]")]], makeFolder(DURABLE))).toBe(1);
+  expect(await versionAfter([["empty", ""]])).toBe(1);
+  const replaced = [
+    ["null", BYTES.bytes],
+    ["null", new Data("null")],
+  ];
+  expect(await versionAfter([...replaced, ...Object.entries(BYTES)])).toBe(2);
+  expect(contents(startHost({}, { folder }))).toEqual({ ...IN_VERSION_1, ...BYTES });
 });
 
 test("writes and removals outlast the host, which leaves one file", async () => {
@@ -67,8 +98,8 @@ describe("the host does not start, and leaves the file as it was, if it", () => 
   test.each([
     [
       "is from a newer version",
-      () => database(VERSION_1, "PRAGMA user_version = 2"),
-      "format version 2, from a newer",
+      () => database(VERSION_1, "PRAGMA user_version = 3"),
+      "format version 3, from a newer",
     ],
     [
       "is another database",
@@ -107,13 +138,17 @@ describe("the host does not start, and leaves the file as it was, if it", () => 
   });
 });
 
-test("a failed write is an error at the caller, and changes nothing", async () => {
+test.each([
+  ['"x".repeat(1e6)', '"works"', "works", 1],
+  ["new Uint8Array(1e6)", '"works"', "works", 1],
+  ["new Uint8Array(1e6)", "Uint8Array.of(0, 255, 1)", BYTES.bytes, 2],
+])("a failed write of %s is an error, and changes nothing", async (large, next, after, version) => {
   const script = `
-    api.store("k", "small")
-    print(pcall(api.store, "k", ("x"):rep(1000000)))
-    print(api.load("k"))
-    api.store("after", "works")`;
-  const folder = makeFolder({ ...DURABLE, "plugins/lua/a.lua": script });
+    api.store("k", "small");
+    try { api.store("k", ${large}); } catch (error) { console.log(error.message); }
+    console.log(api.load("k"));
+    api.store("after", ${next});`;
+  const folder = makeFolder({ ...DURABLE, "plugins/js/a.js": script });
   const limited = [
     "-c",
     'ulimit -f 400 && exec "$@"',
@@ -126,11 +161,10 @@ test("a failed write is an error at the caller, and changes nothing", async () =
     "0",
   ];
   const { stdout } = spawnSync("sh", limited, { encoding: "utf8" });
-  expect(stdout).toMatch(
-    /false\t.*the store state.db cannot be written, and is as it was.*\n.*: small\n/,
-  );
+  expect(stdout).toMatch(/the store state.db cannot be written, and is as it was.*\n.*: small\n/);
   fs.rmSync(path.join(folder, "plugins"), { recursive: true });
-  expect(contents(startHost({}, { folder }))).toEqual({ k: "small", after: "works" });
+  expect(versionOf(folder)).toBe(version);
+  expect(contents(startHost({}, { folder }))).toEqual({ k: "small", after });
 });
 
 describe.runIf(process.platform === "linux")("the store's lock", () => {
