@@ -1,11 +1,17 @@
 // Puts the rooms together for one host folder. It knows no language, terminal or signal.
 import type { Adapter } from "./adapter.ts";
+import { Backlog } from "./bus/backlog.ts";
 import { Bus } from "./bus/bus.ts";
 import { Cascade } from "./bus/cascade.ts";
 import { Roster } from "./folder/roster.ts";
 import { type Clock, systemClock } from "./base/clock.ts";
 import type { Section } from "./folder/ini.ts";
-import { DEFAULT_PRIORITY, type HostOptions } from "./folder/options.ts";
+import {
+  DEFAULT_PRIORITY,
+  HOST_DEFAULTS,
+  type HostOptions,
+  pluginDefaults,
+} from "./folder/options.ts";
 import { LiveSettings } from "./folder/live-settings.ts";
 import { messageOf, Refusal } from "./base/errors.ts";
 import { HostFolder } from "./folder/host-folder.ts";
@@ -15,6 +21,7 @@ import { countPlugins, listPlugins } from "./lifecycle/status.ts";
 import { HOST, type Level, Log, type LogSink } from "./base/log.ts";
 import { Compiler } from "./lifecycle/compiler.ts";
 import { Reconciler } from "./lifecycle/reconciler.ts";
+import type { Scope } from "./scope/scope.ts";
 import { StoreFile } from "./bus/store-file.ts";
 import { Store } from "./bus/store.ts";
 import { Ticker } from "./bus/ticker.ts";
@@ -70,6 +77,7 @@ export class Host {
   readonly #ticker: Ticker;
   readonly #reconciler: Reconciler;
   readonly #mayWatch: boolean;
+  #isReady = false;
   #watcher: Watcher | undefined;
   #closing: Promise<void> | undefined;
 
@@ -94,7 +102,8 @@ export class Host {
     this.#mayWatch = watch;
 
     const { store: storeFile, tick } = this.#options;
-    const cascade = new Cascade();
+    const backlog: Backlog = new Backlog(clock, () => meter.isIdle && cascade.depth === 0);
+    const cascade = new Cascade(backlog.drain);
     this.store = new Store(
       storeFile === undefined ? undefined : new StoreFile(folder.root, storeFile),
     );
@@ -109,7 +118,17 @@ export class Host {
     const { bus, functions, store, timers } = this;
     this.lifecycle = new Lifecycle({
       roster,
-      services: { bus, functions, store, timers, clock, log, nextTimerId: () => ++lastTimerId },
+      services: {
+        backlog,
+        bus,
+        functions,
+        store,
+        timers,
+        clock,
+        log,
+        nextTimerId: () => ++lastTimerId,
+        isReady: () => this.#isReady,
+      },
       compiler: new Compiler(folder, adapters, log, () => this.#options),
       announce: this.announce.bind(this),
     });
@@ -126,10 +145,21 @@ export class Host {
     return this.#settings.hostOptions;
   }
 
+  /** For a program that takes part as plugins do. It is not in the roster, and has no timeout. */
+  scopeFor(name: string): Scope {
+    const { deadline } = this.#options;
+    return this.lifecycle.scopeFor(name, {
+      ...pluginDefaults(HOST_DEFAULTS),
+      timeout: 0,
+      deadline,
+    });
+  }
+
   start(): void {
     startWatchdog();
     this.lifecycle.loadAll(this.roster.startOrder);
     this.log.info(`ready: ${countPlugins(this.roster.plugins)}`);
+    this.#isReady = true;
     this.announce("ready", "");
     if (!this.#mayWatch || !this.#options.watch) return;
     this.#watcher = new Watcher(this.#folder, this.log, (touched) => {

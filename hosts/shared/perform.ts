@@ -11,7 +11,17 @@ import {
 } from "../../src/adapter.ts";
 
 /** What an engine's own runtime may ask of a scope. No plugin's `api` has these. */
-const FOR_RUNTIMES = ["elapsed", "prefer", "print"] as const;
+const FOR_RUNTIMES = [
+  "elapsed",
+  "prefer",
+  "print",
+  "defer",
+  "finish",
+  "finishWithError",
+  "giveUp",
+  "activity",
+  "within",
+] as const;
 
 export type Operation = ScopeOperation | (typeof FOR_RUNTIMES)[number];
 
@@ -24,15 +34,18 @@ export interface Binding {
   readonly logsAt: string | undefined;
   /** The position of the argument that is also its result, from 0. */
   readonly returnsArgument: number | undefined;
+  /** The operation takes a handler first, which gets its result. */
+  readonly waits: boolean;
 }
 
-function bindingOf([name, { takes, gives, logsAt }]: [string, Signature]): Binding {
+function bindingOf([name, { takes, gives, logsAt, waits }]: [string, Signature]): Binding {
   const position = Object.values(takes).findIndex((type) => /handler|function/.test(type));
   return {
     name,
     operation: logsAt ? "log" : (name as ScopeOperation),
     logsAt,
     returnsArgument: gives === "its function" ? position : undefined,
+    waits: waits ?? false,
   };
 }
 
@@ -46,7 +59,10 @@ export const SCOPE_OPERATIONS = [
 /** How many arguments each operation takes, for those that take no rest. */
 const ARITIES = new Map(
   Object.entries<Signature>(OPERATIONS)
-    .map(([name, { takes }]) => [name, Object.keys(takes)] as const)
+    .map(
+      ([name, { takes, waits }]) =>
+        [name, [...(waits ? ["then"] : []), ...Object.keys(takes)]] as const,
+    )
     .filter(([, parameters]) => !parameters.some((each) => each.startsWith("...")))
     .map(([name, parameters]) => [name, parameters.length]),
 );

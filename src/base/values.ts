@@ -20,6 +20,10 @@ export class Data {
 
 export const NULL = new Data("null");
 
+export function isNull(value: Value): boolean {
+  return typeof value !== "string" && value.json === NULL.json;
+}
+
 /** A payload, stored value, argument or result. */
 export type Value = string | Data;
 

@@ -80,7 +80,7 @@ export class Bus {
         if (removed) continue;
         this.#running = subscription;
         trace?.(subscription.owner.name);
-        subscription.deliver(event, payload);
+        subscription.deliver(event, payload, sender);
         if (!(this.#stopped as boolean)) continue;
         trace?.(`stopped by ${subscription.owner.name}`);
         return false;

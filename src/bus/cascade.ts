@@ -10,7 +10,9 @@ export class Cascade {
   depth = 0;
   readonly #links = Array.from({ length: MAX_DEPTH }, () => ({ name: "", origin: "" }));
 
-  enter(operation: "send" | "call", name: string, origin: string): void {
+  constructor(private readonly onUnwound: () => void) {}
+
+  enter(operation: string, name: string, origin: string): void {
     const link = this.#links[this.depth];
     if (!link) throw this.#overflow(operation, `${name} (${origin})`);
     link.name = name;
@@ -19,7 +21,9 @@ export class Cascade {
   }
 
   leave(): void {
-    if (--this.depth === 0) this.overflowed = false;
+    if (--this.depth > 0) return;
+    this.overflowed = false;
+    this.onUnwound();
   }
 
   #overflow(operation: string, last: string): Refusal {

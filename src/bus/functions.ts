@@ -1,16 +1,15 @@
-// The functions that plugins provide for each other.
+// The functions that plugins offer each other, provided or on hooks, and the ways to run them.
 import type { Cascade } from "./cascade.ts";
-import { messageOf, Refusal, summarize } from "../base/errors.ts";
+import { Refusal } from "../base/errors.ts";
+import { Hooks } from "./hooks.ts";
+import { Round } from "./round.ts";
 import { nearest } from "../base/suggest.ts";
+import type { Callee, Outcome, Request } from "./turn.ts";
 import type { Value } from "../base/values.ts";
 
-export interface Provider {
-  readonly plugin: string;
-  readonly invoke: (args: readonly Value[]) => Value;
-}
-
 export class Functions {
-  readonly #providers = new Map<string, Provider>();
+  readonly hooks = new Hooks();
+  readonly #providers = new Map<string, readonly [Callee]>();
   readonly #cascade: Cascade;
 
   constructor(cascade: Cascade) {
@@ -18,10 +17,10 @@ export class Functions {
   }
 
   /** Returns the undo. */
-  provide(name: string, provider: Provider): () => void {
-    const first = this.#providers.get(name);
+  provide(name: string, provider: Callee): () => void {
+    const first = this.#providers.get(name)?.[0];
     if (first) throw new Refusal(`provide: "${name}" is already provided by ${first.plugin}`);
-    this.#providers.set(name, provider);
+    this.#providers.set(name, [provider]);
     return () => this.#providers.delete(name);
   }
 
@@ -30,27 +29,36 @@ export class Functions {
   }
 
   call(caller: string, name: string, args: readonly Value[]): Value {
-    const provider = this.#providers.get(name);
-    if (!provider) {
-      const known = nearest(name, this.names());
-      throw new Refusal(
-        `call: no plugin provides "${name}"${known ? `; the nearest is "${known}"` : ""}`,
-      );
-    }
-    if (this.#cascade.overflowed) {
-      throw new Refusal(`call: "${name}" is refused, as the depth limit was hit`);
-    }
-    this.#cascade.enter("call", name, caller);
-    try {
-      return provider.invoke(args);
-    } catch (error) {
-      // The depth error shows the whole chain already.
-      if (this.#cascade.overflowed as boolean) throw new Refusal(messageOf(error));
-      throw new Refusal(
-        `call: "${name}" of ${provider.plugin} failed for ${caller}: ${summarize(error)}`,
-      );
-    } finally {
-      this.#cascade.leave();
-    }
+    return this.ask({ operation: "call", name, caller, args });
+  }
+
+  ask(request: Request): Value {
+    const callees = this.#calleesOf(request);
+    if (!callees) throw this.#unknown("call", request.name);
+    const round = new Round(request, callees, this.#cascade);
+    round.advance();
+    const outcome = round.outcome as Outcome;
+    if ("error" in outcome) throw outcome.error;
+    return outcome.value;
+  }
+
+  /** `done` is called once, perhaps before this returns. Returns the undo. */
+  askAsync(request: Request, done: (outcome: Outcome) => void): () => void {
+    const callees = this.#calleesOf(request);
+    const round = new Round(request, callees ?? [], this.#cascade, done);
+    if (callees) round.advance();
+    else done({ error: this.#unknown("call_async", request.name) });
+    return round.abandon.bind(round);
+  }
+
+  #calleesOf({ operation, name }: Request): readonly Callee[] | undefined {
+    return operation === "call" ? this.#providers.get(name) : this.hooks.lineUp(name);
+  }
+
+  #unknown(operation: string, name: string): Refusal {
+    const known = nearest(name, this.names());
+    return new Refusal(
+      `${operation}: no plugin provides "${name}"${known ? `; the nearest is "${known}"` : ""}`,
+    );
   }
 }

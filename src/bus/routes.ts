@@ -11,7 +11,7 @@ export interface Subscription {
   /** Who may stop the event while this runs. */
   readonly owner: { readonly name: string };
   /** Never throws. */
-  readonly deliver: (event: string, payload: Value) => void;
+  readonly deliver: (event: string, payload: Value, sender: string) => void;
 }
 
 export interface Entry {

@@ -8,6 +8,8 @@ import { isEncoding } from "../base/text.ts";
 export interface SharedOptions {
   /** Milliseconds of its own time for each handler. 0 is no limit. */
   readonly timeout: number;
+  /** Milliseconds for an async function to answer, or for a request to end. 0 is no limit. */
+  readonly deadline: number;
   /** Bytes, for a sandboxed plugin. */
   readonly memory: number;
   readonly isolation: "none" | "process";
@@ -154,6 +156,7 @@ export const encoding: OptionType<string> = {
 
 const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
   timeout: duration,
+  deadline: duration,
   memory: size,
   isolation: oneOf("none", "process"),
   restart: count,
@@ -175,6 +178,7 @@ export const HOST_DEFAULTS: HostOptions = {
   store: undefined,
   watch: true,
   timeout: 5000,
+  deadline: 30_000,
   memory: 128 * MIB,
   isolation: "none",
   restart: 3,
@@ -196,6 +200,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
   const { sandboxed, hasEngines } = kind ?? {};
   return {
     timeout: host.timeout,
+    deadline: host.deadline,
     restart: host.restart,
     memory: sandboxed ? host.memory : HOST_DEFAULTS.memory,
     isolation: sandboxed ? "none" : host.isolation,

@@ -9,6 +9,11 @@ export class Stats {
 
   count(name: string, time: number): void {
     this.calls++;
+    this.addTime(name, time);
+  }
+
+  /** For what comes after a wait, which is no call of its own. */
+  addTime(name: string, time: number): void {
     this.ownTime += time;
     if (time > (this.slowest?.time ?? -1)) this.slowest = { name, time };
   }

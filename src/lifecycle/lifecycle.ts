@@ -1,12 +1,13 @@
 // Loads, reloads and unloads plugins.
 import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
-import { HOST_DEFAULTS, pluginDefaults } from "../folder/options.ts";
+import type { PluginOptions } from "../folder/options.ts";
 import { Breakdown, describe, LateLoadError, Refusal, summarize } from "../base/errors.ts";
 import { RunningPlugin } from "./running-plugin.ts";
 import { PluginRequests } from "./plugin-requests.ts";
 import { Plugin, type Version } from "../folder/plugin.ts";
 import type { Compiler, Prepared } from "./compiler.ts";
 import { Restarts } from "./restarts.ts";
+import { StandIns } from "./stand-ins.ts";
 import { hasFailed, logFailedLoad, logLoad } from "./status.ts";
 import { createScope, type Scope } from "../scope/scope.ts";
 import type { Services } from "../scope/services.ts";
@@ -24,6 +25,7 @@ export class Lifecycle {
   readonly #parts: LifecycleParts;
   readonly #requests: PluginRequests;
   readonly #restarts: Restarts;
+  readonly #standIns: StandIns;
   /** In the order in which loading ended. */
   readonly #running = new Map<Plugin, RunningPlugin>();
   #closing = false;
@@ -32,6 +34,7 @@ export class Lifecycle {
     this.#parts = parts;
     this.#requests = new PluginRequests(this, parts.roster, parts.services.log);
     this.#restarts = new Restarts(parts.services.timers, parts.services.clock, parts.services.log);
+    this.#standIns = new StandIns(parts.services.functions.hooks);
   }
 
   /** The loaded plugins, each after those it requires. */
@@ -59,9 +62,8 @@ export class Lifecycle {
     return this.isLeaving(plugin) ? undefined : this.#running.get(plugin)?.memory();
   }
 
-  /** For a program that takes part as plugins do. It is not in the roster, and has no limits. */
-  scopeFor(name: string): Scope {
-    const options = { ...pluginDefaults(HOST_DEFAULTS), timeout: 0 };
+  /** For one who is not in the roster. */
+  scopeFor(name: string, options: PluginOptions): Scope {
     const program = new Plugin(name, {
       reference: name,
       file: undefined,
@@ -116,7 +118,8 @@ export class Lifecycle {
   /** Throws a Refusal if the plugin must stay. One on the call stack goes when it has returned. */
   unload(target: Target, afterwards?: () => void, evenIfRequired = false): void {
     if (target instanceof BuiltIn) throw new Refusal(`${target.name} is built into the host`);
-    if (this.#restarts.isWaiting(target)) {
+    const holdsUpFilters = target.state === "failed" && this.#standIns.remove(target);
+    if (holdsUpFilters || this.#restarts.isWaiting(target)) {
       this.#restarts.forget(target);
       target.state = "unloaded";
       afterwards?.();
@@ -136,12 +139,13 @@ export class Lifecycle {
    */
   reload(plugin: Plugin): boolean {
     const { compiler, services } = this.#parts;
-    const lastGood = this.#running.get(plugin)?.version;
-    if (!lastGood || this.isLeaving(plugin)) {
+    const running = this.#running.get(plugin);
+    if (!running || running.leaving) {
       const loaded = this.load(plugin);
       if (loaded) services.log.info(`${plugin.name} is loaded`);
       return loaded;
     }
+    const lastGood = running.version;
     this.#restarts.forget(plugin);
     // If this attempt fails, a change to any file of either version is worth another.
     const watched = lastGood.sources.restamped();
@@ -164,6 +168,7 @@ export class Lifecycle {
       }
       services.log.warn(`${plugin.name} runs its last good version again`);
     };
+    running.isReplaced = true;
     this.#retire(plugin, () => {
       if (!this.#isFree(plugin)) next.instance.dispose();
       else if (this.#start(plugin, () => next, goBack)) {
@@ -230,6 +235,7 @@ export class Lifecycle {
 
   #welcome(plugin: Plugin, running: RunningPlugin): void {
     plugin.state = "running";
+    this.#standIns.remove(plugin);
     this.#running.delete(plugin);
     this.#running.set(plugin, running);
     logLoad(this.#parts.services.log, plugin);
@@ -257,6 +263,8 @@ export class Lifecycle {
       if (whileLoading) logFailedLoad(log, plugin, failure.error);
       else log.error(`${plugin.name} was stopped: ${describe(failure.error)}`);
     }
+    const isInterrupted = failure !== undefined || running.isReplaced || this.#closing;
+    if (isInterrupted && plugin.state === "running") this.#standIns.place(plugin, running.version);
     plugin.state = "unloading";
     running.end(() => {
       this.#running.delete(plugin);

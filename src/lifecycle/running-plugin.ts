@@ -21,6 +21,8 @@ export class RunningPlugin {
   readonly version: Version;
   /** It is bound to go, though it may still be on the call stack. */
   leaving = false;
+  /** It goes for a newer version. */
+  isReplaced = false;
   failure: { error: unknown } | undefined;
   /** What to do once it has gone. */
   readonly afterwards: (() => void)[] = [];
@@ -42,7 +44,7 @@ export class RunningPlugin {
   memory(): number | undefined {
     const { memory } = this.scope;
     if (!this.version.file?.kind.sandboxed) return this.#instance.memory?.();
-    return memory.measureEngine() + memory.stored();
+    return memory.measureEngine() + memory.kept();
   }
 
   /** Runs the plugin's top level, and throws what that does. */

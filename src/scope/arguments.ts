@@ -1,5 +1,6 @@
 // Checks the arguments of operations.
 import { ArgumentError, Refusal } from "../base/errors.ts";
+import { duration as durationType } from "../folder/options.ts";
 import { Handler } from "./handler.ts";
 import { exceeds, NAME_LIMIT, type SizeLimit, VALUE_LIMIT } from "../base/limits.ts";
 import { Data, Foreign, isTooLarge, toValue, type Value } from "../base/values.ts";
@@ -58,6 +59,16 @@ export function amount(operation: string, what: string, value: unknown): number 
     throw wrong(operation, what, "a number, 0 or more", value);
   }
   return value;
+}
+
+/** In milliseconds, from a number of them or from text as in plugins.ini. */
+export function duration(operation: string, what: string, value: unknown): number {
+  if (typeof value !== "string") return amount(operation, `${what} in milliseconds`, value);
+  const milliseconds = durationType.parse(value.trim());
+  if (milliseconds !== undefined && Number.isFinite(milliseconds)) return milliseconds;
+  throw new ArgumentError(
+    `${operation}: ${what} must be ${durationType.expected}, not "${value.slice(0, 60)}"`,
+  );
 }
 
 export function integer(operation: string, what: string, value: unknown): number {

@@ -24,11 +24,13 @@ export class Guard {
   #depth = 0;
   #waiting: (() => void) | undefined;
   #timeouts = 0;
+  #isUnfinished = false;
 
   constructor(
     private readonly plugin: string,
     private readonly timeout: number,
     private readonly giveUp: (error: Breakdown) => void,
+    private readonly onAway = (): void => undefined,
   ) {}
 
   get onStack(): boolean {
@@ -53,11 +55,15 @@ export class Guard {
 
   /** Takes the error that the code ended with, if any. Returns the one to report. */
   stopClock(error: unknown, loading = false): unknown {
-    if (!meter.leave()) {
-      if (this.#depth === 1) this.#timeouts = 0;
-      return error;
-    }
-    return this.#timedOut(error, loading);
+    const isLate = meter.leave();
+    this.#isUnfinished ||= isLate;
+    if (!this.#isUnfinished && this.#depth === 1) this.#timeouts = 0;
+    return isLate ? this.#timedOut(error, loading) : error;
+  }
+
+  /** The running code has begun a wait, so its ending in time does not break a row of timeouts. */
+  noteWait(): void {
+    this.#isUnfinished = true;
   }
 
   #timedOut(error: unknown, loading: boolean): unknown {
@@ -97,10 +103,12 @@ export class Guard {
   }
 
   leave(): void {
-    if (--this.#depth > 0 || !this.#waiting) return;
+    if (--this.#depth > 0) return;
     const action = this.#waiting;
     this.#waiting = undefined;
-    action();
+    this.#isUnfinished = false;
+    action?.();
+    this.onAway();
   }
 
   /** Keeps the plugin on the call stack, off the clock, until `leave`. */

@@ -6,9 +6,10 @@ export interface PluginFunction {
   /** As an event handler. */
   readonly run: (event: string, payload: Value) => void;
   /**
-   * As the provided function `name`, with its result unchecked. Without a name, for `on_unload`.
+   * As the provided function or hook `name`, with its result unchecked; without a name, for
+   * `on_unload`. An async one asks the scope to `defer`, which works if the caller `mayWait`.
    */
-  readonly call: (args: readonly Value[], name?: string) => unknown;
+  readonly call: (args: readonly Value[], name?: string, mayWait?: boolean) => unknown;
   /** Lets the engine collect the function. */
   readonly forget?: () => void;
 }

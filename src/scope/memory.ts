@@ -1,28 +1,47 @@
-// The option `memory` for one sandboxed plugin: what its engine holds, and what it has stored.
+// The option `memory` for one sandboxed plugin: what its engine holds, and the host for it.
 import { Breakdown } from "../base/errors.ts";
 import { MIB } from "../base/limits.ts";
 
-/** The engine is asked again each time the store has taken this share of the limit. */
+/** The engine is asked again each time the host has kept another such share of the limit. */
 const MEASURE_EVERY = 1 / 16;
 
 export class MemoryBudget {
   /** For adapters to set: the bytes that the engine holds for the plugin. */
   measureEngine = (): number => 0;
   #engineBytes = 0;
-  #storedAtLastMeasure = 0;
+  #keptAtLastMeasure = 0;
+  #underWay = 0;
 
   constructor(
     readonly limit: number,
-    readonly stored: () => number,
+    private readonly stored: () => number,
   ) {}
+
+  /** What the host keeps for the plugin: in the store, and values on their way. */
+  kept(): number {
+    return this.stored() + this.#underWay;
+  }
 
   /** Whether the plugin may have `bytes` in the store. */
   allowsStoring(bytes: number): boolean {
-    if (bytes <= this.stored()) return true;
-    const hasGrown = bytes - this.#storedAtLastMeasure > this.limit * MEASURE_EVERY;
+    return bytes <= this.stored() || this.#allows(bytes + this.#underWay);
+  }
+
+  /** For values on their way, until `release`. False if they are too much; they count even then. */
+  hold(bytes: number): boolean {
+    this.#underWay += bytes;
+    return this.#allows(this.kept());
+  }
+
+  release(bytes: number): void {
+    this.#underWay -= bytes;
+  }
+
+  #allows(bytes: number): boolean {
+    const hasGrown = bytes - this.#keptAtLastMeasure > this.limit * MEASURE_EVERY;
     if (hasGrown || bytes + this.#engineBytes > this.limit) {
       this.#engineBytes = this.measureEngine();
-      this.#storedAtLastMeasure = bytes;
+      this.#keptAtLastMeasure = bytes;
     }
     return bytes + this.#engineBytes <= this.limit;
   }

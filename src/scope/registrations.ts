@@ -3,13 +3,13 @@ import { Refusal } from "../base/errors.ts";
 import type { Handler } from "./handler.ts";
 import { MAX_REGISTRATIONS } from "../base/limits.ts";
 
-type Kind = "handlers" | "timers";
+type Kind = "handlers" | "timers" | "waits";
 
-/** One subscription, timer, provided function or `on_unload` function. */
+/** One subscription, timer, wait, or function of some other kind. */
 export interface Registration {
   readonly kind: Kind;
   readonly handler: Handler;
-  /** For a subscription, what it listens to. */
+  /** For what `off` can remove: its event or hook. */
   readonly event?: string;
   readonly undo: () => void;
 }
@@ -19,7 +19,7 @@ export interface Registration {
  */
 export class Registrations {
   readonly #byHandler = new Map<Handler, Set<Registration>>();
-  readonly #counts = { handlers: 0, timers: 0 };
+  readonly #counts = { handlers: 0, timers: 0, waits: 0 };
 
   assertRoom(operation: string, kind: Kind): void {
     if (this.#counts[kind] < MAX_REGISTRATIONS) return;
@@ -41,21 +41,22 @@ export class Registrations {
     return [...(this.#byHandler.get(handler) ?? [])];
   }
 
-  remove(registration: Registration): void {
+  /** False if it was removed before. */
+  remove(registration: Registration): boolean {
     const { handler } = registration;
     const siblings = this.#byHandler.get(handler);
-    if (!siblings?.delete(registration)) return;
+    if (!siblings?.delete(registration)) return false;
     if (siblings.size === 0) this.#byHandler.delete(handler);
     this.#counts[registration.kind]--;
     registration.undo();
     handler.release();
+    return true;
   }
 
   /** Leaves the functions to the engine, which is about to drop them all. */
   clear(): void {
-    for (const siblings of this.#byHandler.values()) {
-      for (const registration of siblings) registration.undo();
-    }
+    const all = [...this.#byHandler.values()];
     this.#byHandler.clear();
+    for (const siblings of all) for (const registration of siblings) registration.undo();
   }
 }

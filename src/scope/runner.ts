@@ -1,9 +1,13 @@
 // Runs one plugin's functions under its guard, counts them, and logs their errors.
+import { Activity, HANDLER } from "./activity.ts";
 import * as check from "./arguments.ts";
 import { ErrorStreak } from "./error-streak.ts";
 import type { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
 import type { Plugin } from "../folder/plugin.ts";
+import { Refusal } from "../base/errors.ts";
+import type { Turn } from "../bus/turn.ts";
+import type { Unanswered } from "./unanswered.ts";
 import type { Services } from "./services.ts";
 import type { Value } from "../base/values.ts";
 import { meter } from "./watchdog/meter.ts";
@@ -14,24 +18,56 @@ export class Runner {
    */
   crashed = false;
   readonly #sharedStreaks = new Map<string, ErrorStreak>();
+  /** One inside the other. */
+  readonly #running: Activity[] = [];
+  #lastId = 0;
 
   constructor(
     private readonly plugin: Plugin,
     private readonly guard: Guard,
+    private readonly unanswered: Unanswered,
     private readonly services: Pick<Services, "log" | "clock">,
   ) {}
 
+  /** What is running, unless that is the plugin's top level or one of its threads. */
+  get current(): Activity | undefined {
+    return this.#running.at(-1);
+  }
+
+  /** What a wait that begins now is part of. */
+  get waiter(): Activity {
+    if (this.current) return this.current;
+    const what = this.plugin.state === "loading" ? "its top level" : "a task";
+    return new Activity(++this.#lastId, what, "", undefined);
+  }
+
+  /** From `Activity.toToken`. */
+  revive(token: string): Activity {
+    const copy = Activity.fromToken(token);
+    const isSame = ({ id }: Activity): boolean => id === copy.id;
+    return this.#running.find(isSame) ?? this.unanswered.find(copy.id) ?? copy;
+  }
+
   /** As the handler of an event or a timer. Never throws. */
-  handle(handler: Handler, errors: ErrorStreak, event: string, payload: Value): void {
+  handle(
+    handler: Handler,
+    errors: ErrorStreak,
+    event: string,
+    payload: Value,
+    sender: string,
+  ): void {
     if (this.crashed) return;
+    const activity = new Activity(++this.#lastId, HANDLER, event, sender);
     let thrown;
-    this.guard.enter("the handler of", event);
+    this.guard.enter(HANDLER, event);
     try {
+      this.#running.push(activity);
       handler.run(event, payload);
     } catch (error) {
       thrown = error;
     }
     try {
+      this.#return(activity);
       const error = this.guard.stopClock(thrown);
       this.plugin.stats.count(event, meter.lastOwnTime);
       if (error !== undefined) this.#log(errors, error);
@@ -41,19 +77,52 @@ export class Runner {
     }
   }
 
-  /** As a provided function. Its error is for the caller. */
-  call(handler: Handler, name: string, args: readonly Value[]): Value {
+  /** As a provided function or a hook. Its error is for the caller. Undefined if it answers later. */
+  call(handler: Handler, turn: Turn, args: readonly Value[]): Value | undefined {
     const { stats } = this.plugin;
+    const { operation, name, caller } = turn.request;
+    const what = operation === "call" ? "the function" : "the hook";
+    const activity = new Activity(++this.#lastId, what, name, caller, turn);
     // Held, so that an unloading which waits for the call does not come between it and its count.
     this.guard.hold();
     try {
-      const result = this.guard.run("the function", name, () => handler.call(args, name));
+      this.#running.push(activity);
+      const result = this.guard.run(what, name, () =>
+        handler.call(args, name, turn.answer !== undefined),
+      );
+      if (turn.wantsToWait && this.unanswered.find(activity.id)) return undefined;
+      if (turn.wantsToWait) throw new Refusal("it could not put off its answer");
       return check.value(name, "the result", result ?? null);
     } catch (error) {
+      this.unanswered.drop(activity.id);
       stats.errors++;
       throw error;
     } finally {
-      stats.count(`${name}()`, meter.lastOwnTime);
+      this.#return(activity);
+      stats.count(activity.label, meter.lastOwnTime);
+      this.guard.leave();
+    }
+  }
+
+  /** As the stretch that follows a wait, with the full time limit. Never throws. */
+  resume(activity: Activity, code: () => void): void {
+    if (this.crashed) return;
+    let thrown;
+    this.guard.enter(activity.what, activity.name);
+    try {
+      this.#running.push(activity);
+      code();
+    } catch (error) {
+      thrown = error;
+    }
+    try {
+      this.#running.pop();
+      const error = this.guard.stopClock(thrown);
+      this.plugin.stats.addTime(activity.label, meter.lastOwnTime);
+      if (error === undefined) return;
+      if (this.unanswered.overrule(activity.id, error)) this.plugin.stats.errors++;
+      else this.report(activity.description, error);
+    } finally {
       this.guard.leave();
     }
   }
@@ -89,6 +158,11 @@ export class Runner {
 
   flush(): void {
     for (const streak of this.#sharedStreaks.values()) streak.flush();
+  }
+
+  #return(activity: Activity): void {
+    activity.hasReturned = true;
+    this.#running.pop();
   }
 
   #log(errors: ErrorStreak, error: unknown): void {

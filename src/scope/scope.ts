@@ -1,5 +1,7 @@
 // One plugin's view of the host. Every rule of the operations is behind it, once for all languages.
+import { Refusal, summarize } from "../base/errors.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
+import { asyncOperations } from "./operations/async.ts";
 import { eventOperations } from "./operations/events.ts";
 import { functionOperations } from "./operations/functions.ts";
 import { logOperations } from "./operations/log.ts";
@@ -8,6 +10,7 @@ import { storeOperations } from "./operations/store.ts";
 import { timeOperations } from "./operations/time.ts";
 import type { LifecycleRequests, Services } from "./services.ts";
 import { ScopeState } from "./state.ts";
+import { Waits } from "./waits.ts";
 
 export type Scope = ReturnType<typeof createScope>;
 
@@ -23,14 +26,22 @@ export function createScope(
 ) {
   const state = new ScopeState(plugin, version, services, requests);
   const { name, guard, memory, runner, registrations, unloadHandlers } = state;
+  const waits = new Waits(state);
+  const undoAll = (): void => {
+    registrations.clear();
+    const { failure } = state;
+    const end = failure === undefined ? "unloaded" : `stopped: ${summarize(failure)}`;
+    state.unanswered.endAll(new Refusal(`before it answered, it was ${end}`));
+  };
   return {
     name,
     guard,
     memory,
     ...eventOperations(state),
-    ...functionOperations(state),
+    ...functionOperations(state, waits),
     ...storeOperations(state),
-    ...timeOperations(state),
+    ...timeOperations(state, waits),
+    ...asyncOperations(state, waits),
     ...logOperations(state),
     ...pluginOperations(state),
 
@@ -40,13 +51,13 @@ export function createScope(
     /** For the life cycle: runs the `on_unload` functions, the last first, and ends all handlers. */
     takeLeave(): void {
       for (let handler; (handler = unloadHandlers.pop());) runner.cleanUp(handler);
-      registrations.clear();
+      undoAll();
     },
 
     /** For the life cycle. Afterwards the plugin can still read and log, and change nothing. */
     close(): void {
       state.closed = true;
-      registrations.clear();
+      undoAll();
       runner.flush();
     },
   };

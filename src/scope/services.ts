@@ -1,6 +1,7 @@
 // What a scope needs from the rest of the host.
 import type { Clock } from "../base/clock.ts";
 import type { Log } from "../base/log.ts";
+import type { Backlog } from "../bus/backlog.ts";
 import type { Bus } from "../bus/bus.ts";
 import type { Functions } from "../bus/functions.ts";
 import type { Store } from "../bus/store.ts";
@@ -9,6 +10,7 @@ import type { Plugin } from "../folder/plugin.ts";
 
 /** What the scopes of one host share. */
 export interface Services {
+  readonly backlog: Backlog;
   readonly bus: Bus;
   readonly functions: Functions;
   readonly store: Store;
@@ -16,6 +18,8 @@ export interface Services {
   readonly clock: Clock;
   readonly log: Log;
   readonly nextTimerId: () => number;
+  /** Whether `ready` has been sent, or is being sent. */
+  readonly isReady: () => boolean;
 }
 
 /** What a plugin may ask of the life cycle. The first argument is the plugin that asks. */

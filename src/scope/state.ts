@@ -1,5 +1,7 @@
 // What the operations of one plugin share.
 import { Breakdown, Refusal } from "../base/errors.ts";
+import { toText } from "../base/values.ts";
+import type { Outcome } from "../bus/turn.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "../folder/options.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 import * as check from "./arguments.ts";
@@ -9,6 +11,7 @@ import { MemoryBudget } from "./memory.ts";
 import { Registrations } from "./registrations.ts";
 import { Runner } from "./runner.ts";
 import type { LifecycleRequests, Services } from "./services.ts";
+import { Unanswered } from "./unanswered.ts";
 
 export class ScopeState {
   readonly name: string;
@@ -17,11 +20,14 @@ export class ScopeState {
   readonly guard: Guard;
   readonly runner: Runner;
   readonly memory: MemoryBudget;
+  readonly unanswered: Unanswered;
   readonly registrations = new Registrations();
   readonly unloadHandlers: Handler[] = [];
   /** The plugin's own choice for its handlers. The option `priority` comes before it. */
   declaredPriority = DEFAULT_PRIORITY;
   closed = false;
+  /** The first error that it has failed with. */
+  failure: unknown;
 
   constructor(
     readonly plugin: Plugin,
@@ -32,8 +38,9 @@ export class ScopeState {
     this.name = plugin.name;
     this.options = options;
     this.sandboxed = file?.kind.sandboxed ?? false;
-    this.guard = new Guard(plugin.name, options.timeout, this.fail);
-    this.runner = new Runner(plugin, this.guard, services);
+    this.guard = new Guard(plugin.name, options.timeout, this.fail, services.backlog.drain);
+    this.unanswered = new Unanswered(options.deadline, services.timers, this.later);
+    this.runner = new Runner(plugin, this.guard, this.unanswered, services);
     this.memory = new MemoryBudget(options.memory, () => services.store.bytesOf(plugin));
   }
 
@@ -48,8 +55,30 @@ export class ScopeState {
 
   readonly fail = (error: unknown): void => {
     if (error instanceof Breakdown && error.crashed) this.runner.crashed = true;
+    this.failure ??= error;
     if (!this.closed) this.requests.fail(this.plugin, error);
   };
+
+  /** Runs a job once no plugin is on the call stack. What it is `holding` counts as memory. */
+  readonly later = (job: () => void, holding?: Outcome): void => {
+    const { backlog } = this.services;
+    const bytes = holding && "value" in holding ? toText(holding.value).length : 0;
+    backlog.post(() => {
+      this.release(bytes);
+      job();
+    });
+    if (!this.hold(bytes)) this.fail(this.memory.exceeded(false));
+    if (!this.guard.onStack) backlog.drain();
+  };
+
+  /** Counts values that the host keeps for a wait or a call, until `release`. False if too much. */
+  hold(bytes: number): boolean {
+    return !this.sandboxed || bytes === 0 || this.memory.hold(bytes);
+  }
+
+  release(bytes: number): void {
+    if (this.sandboxed) this.memory.release(bytes);
+  }
 
   /** Fails the plugin, and returns the error for the operation that has asked for too much. */
   runOutOfMemory(operation: string): Refusal {

@@ -109,14 +109,14 @@ export class FengariMemory {
 
   #room(): number {
     const { limit } = this.budget;
-    return Math.max(limit - this.#live - this.budget.stored(), limit * TOLERANCE);
+    return Math.max(limit - this.#live - this.budget.kept(), limit * TOLERANCE);
   }
 
   #fits(extra: number): boolean {
     this.#live = measure(this.state);
     this.#newStringBytes = extra;
     this.#lowestHeap = Infinity;
-    this.#hasRunOut = this.#live + this.budget.stored() + extra > this.budget.limit;
+    this.#hasRunOut = this.#live + this.budget.kept() + extra > this.budget.limit;
     if (this.#hasRunOut) this.runOut();
     return !this.#hasRunOut;
   }

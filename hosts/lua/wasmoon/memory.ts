@@ -32,7 +32,7 @@ export class WasmoonMemory {
   }
 
   check(): void {
-    const room = this.budget.limit - this.budget.stored();
+    const room = this.budget.limit - this.budget.kept();
     if (this.machine.bytes.length <= room || this.#count() <= room) return;
     if (this.budget.measureEngine() > room) this.runOut();
   }

@@ -1,11 +1,14 @@
 // Listening to events, and sending them.
+import { Refusal } from "../../base/errors.ts";
+import { HOST } from "../../base/log.ts";
 import type { Value } from "../../base/values.ts";
+import { HANDLER } from "../activity.ts";
 import * as check from "../arguments.ts";
 import type { ScopeState } from "../state.ts";
 
 export function eventOperations(state: ScopeState) {
   const { registrations, runner } = state;
-  const { bus } = state.services;
+  const { bus, isReady } = state.services;
   return {
     on(event: unknown, handler: unknown, ...options: unknown[]): void {
       state.assertOpen();
@@ -17,14 +20,14 @@ export function eventOperations(state: ScopeState) {
       registrations.assertRoom("on", "handlers");
       const what = `the handler of "${pattern}"`;
       const errors = once ? runner.sharedStreak(what) : runner.streak(what);
-      const deliver = (sent: string, payload: Value): void => {
-        runner.handle(target, errors, sent, payload);
+      const deliver = (sent: string, payload: Value, sender: string): void => {
+        runner.handle(target, errors, sent, payload, sender);
       };
       // It goes before it runs, so that sending the event again from inside does not run it twice.
-      const deliverOnce = (sent: string, payload: Value): void => {
+      const deliverOnce = (sent: string, payload: Value, sender: string): void => {
         target.hold();
         registrations.remove(registration);
-        deliver(sent, payload);
+        deliver(sent, payload, sender);
         if (!state.closed) target.release();
       };
       const subscription = {
@@ -68,7 +71,38 @@ export function eventOperations(state: ScopeState) {
     },
 
     stop(): void {
-      bus.stop(state);
+      const { turn, hasReturned } = runner.current ?? {};
+      if (turn && turn.request.operation !== "call") turn.isLast = true;
+      else if (hasReturned) throw new Refusal("stop: it comes too late, after a wait");
+      else bus.stop(state);
+    },
+
+    caller(): string | undefined {
+      return runner.current?.caller;
+    },
+
+    onReady(handler: unknown): void {
+      state.assertOpen();
+      const target = check.handler("on_ready", handler);
+      registrations.assertRoom("on_ready", "handlers");
+      const run = (): void => {
+        target.hold();
+        if (registrations.remove(registration)) {
+          runner.handle(target, runner.sharedStreak(`${HANDLER} "ready"`), "ready", "", HOST);
+        }
+        if (!state.closed) target.release();
+      };
+      const undo = bus.subscribe({
+        pattern: "ready",
+        priority: state.priority("on_ready"),
+        owner: state,
+        deliver: (_event, _payload, sender) => {
+          // Anyone can send an event of that name.
+          if (sender === HOST) run();
+        },
+      });
+      const registration = registrations.add({ kind: "handlers", handler: target, undo });
+      if (isReady()) state.later(run);
     },
   };
 }

@@ -1,29 +1,88 @@
-// Providing functions, and calling them.
-import type { Value } from "../../base/values.ts";
+// Providing functions, adding them to hooks, and running them.
+import { ArgumentError } from "../../base/errors.ts";
+import { toText, type Value } from "../../base/values.ts";
+import type { Callee, Request } from "../../bus/turn.ts";
 import * as check from "../arguments.ts";
+import type { Handler } from "../handler.ts";
 import type { ScopeState } from "../state.ts";
+import type { Waits } from "../waits.ts";
 
-export function functionOperations(state: ScopeState) {
+type Kind = Request["operation"];
+
+export function functionOperations(state: ScopeState, waits: Waits) {
   const { registrations, runner } = state;
   const { functions } = state.services;
+
+  function calleeOf(handler: Handler): Callee {
+    return { plugin: state.name, invoke: (turn, args) => runner.call(handler, turn, args) };
+  }
+
+  function requestOf(kind: Kind, operation: string, name: unknown, args: unknown[]): Request {
+    state.assertOpen();
+    return {
+      operation: kind,
+      name: check.name(
+        operation,
+        kind === "call" ? "the function's name" : "the hook's name",
+        name,
+      ),
+      caller: state.name,
+      args: (kind === "filter" && args.length === 0 ? [null] : args).map((each, index) =>
+        check.value(operation, `argument ${index + 1}`, each ?? null),
+      ),
+    };
+  }
+
+  const plain =
+    (kind: Kind) =>
+    (name: unknown, ...args: unknown[]): Value =>
+      functions.ask(requestOf(kind, kind, name, args));
+
+  const waiting =
+    (kind: Kind, operation = `${kind}_async`) =>
+    (then: unknown, name: unknown, ...args: unknown[]): number => {
+      const request = requestOf(kind, operation, name, args);
+      const bytes = request.args.reduce((sum, each) => sum + toText(each).length, 0);
+      return waits.add(operation, then, (end) => {
+        if (!state.hold(bytes)) throw state.runOutOfMemory(operation);
+        const abandon = functions.askAsync(request, (outcome) => {
+          state.later(end.bind(undefined, outcome), outcome);
+        });
+        return () => {
+          state.release(bytes);
+          abandon();
+        };
+      });
+    };
+
   return {
     provide(name: unknown, handler: unknown): void {
       state.assertOpen();
       const provided = check.name("provide", "the function's name", name);
       const target = check.handler("provide", handler);
       registrations.assertRoom("provide", "handlers");
-      const invoke = runner.call.bind(runner, target, provided);
-      const undo = functions.provide(provided, { plugin: state.name, invoke });
+      const undo = functions.provide(provided, calleeOf(target));
       registrations.add({ kind: "handlers", handler: target, undo });
     },
 
-    call(name: unknown, ...args: unknown[]): Value {
+    hook(name: unknown, handler: unknown, ...options: unknown[]): void {
       state.assertOpen();
-      const provided = check.name("call", "the function's name", name);
-      const values = args.map((each, index) =>
-        check.value("call", `argument ${index + 1}`, each ?? null),
-      );
-      return functions.call(state.name, provided, values);
+      const hook = check.name("hook", "the hook's name", name);
+      if (hook.endsWith("*")) {
+        throw new ArgumentError(`hook: "${hook}" is a pattern, and only events have those`);
+      }
+      const target = check.handler("hook", handler);
+      const priority = state.priority("hook", check.options("hook", ["priority"], options)[0]);
+      registrations.assertRoom("hook", "handlers");
+      const undo = functions.hooks.add({ hook, priority }, calleeOf(target));
+      registrations.add({ kind: "handlers", handler: target, event: hook, undo });
     },
+
+    call: plain("call"),
+    filter: plain("filter"),
+    collect: plain("collect"),
+    callAsync: waiting("call"),
+    filterAsync: waiting("filter"),
+    collectAsync: waiting("collect"),
   };
 }

@@ -2,12 +2,13 @@
 
 export type ParameterType =
   | "text"
-  | "number"
   | "integer"
+  /** Milliseconds, or text as in plugins.ini. */
+  | "duration"
   /** False if left out. Scripts may also give it by name, in a map. */
   | "flag"
   | "level"
-  /** Text or data. */
+  /** Text, data or bytes. */
   | "value"
   /** Any value of the plugin's language, which never reaches the host as it is. */
   | "anything"
@@ -23,6 +24,10 @@ export type ResultType =
   | "texts"
   | "value"
   | "value or nothing"
+  /** A list of `{plugin, value}` and `{plugin, error}`. */
+  | "answers"
+  /** `{name, payload}`, or null. */
+  | "event or nothing"
   /** The function that it was given, so that it can serve as a decorator. */
   | "its function";
 
@@ -33,7 +38,14 @@ export interface Signature {
   readonly help: string;
   /** It is short for `log` at this level. Any other operation is a method of Scope. */
   readonly logsAt?: string;
+  /** Its method takes a handler before the arguments, and that gets the result: see waits.ts. */
+  readonly waits?: true;
+  /** Scripts are all but native code, and sandboxes are Lua and JS plugins. */
+  readonly onlyFor?: "scripts" | "sandboxes";
 }
+
+const CALL = { name: "text", "...args": "value" } as const;
+const FILTER = { name: "text", value: "value", "...args": "value" } as const;
 
 function logging(level: string): Signature & { logsAt: string } {
   const help = `Logs a line at the level ${level}.`;
@@ -50,7 +62,7 @@ export const OPERATIONS = {
   off: {
     takes: { "event?": "text", handler: "handler" },
     gives: "boolean",
-    help: "Unsubscribes a handler from one event, or from all. True if anything was removed.",
+    help: "Removes a function from one event or hook, or from all. True if anything was removed.",
   },
   send: {
     takes: { event: "text", "payload?": "value" },
@@ -60,7 +72,7 @@ export const OPERATIONS = {
   stop: {
     takes: {},
     gives: "nothing",
-    help: "Inside a handler: the remaining handlers of this event are skipped.",
+    help: "Skips the remaining handlers of this event, or the remaining functions of this filter.",
   },
   provide: {
     takes: { name: "text", fn: "function" },
@@ -68,9 +80,47 @@ export const OPERATIONS = {
     help: "Lets any plugin `call` a function.",
   },
   call: {
-    takes: { name: "text", "...args": "value" },
+    takes: CALL,
     gives: "value",
     help: "The result of a provided function. Its error is raised here.",
+  },
+  hook: {
+    takes: { name: "text", fn: "function", "priority?": "integer" },
+    gives: "its function",
+    help: "Adds a function to a hook, for `filter` and `collect`. Lower priorities run first.",
+  },
+  filter: {
+    takes: FILTER,
+    gives: "value",
+    help: "Passes a value through the functions of a hook. An error in one is raised here.",
+  },
+  collect: {
+    takes: CALL,
+    gives: "answers",
+    help: "Runs all functions of a hook, and lists each plugin's value or error.",
+  },
+  callAsync: {
+    takes: CALL,
+    gives: "value",
+    waits: true,
+    help: "As `call`, but the function may be async.",
+  },
+  filterAsync: {
+    takes: FILTER,
+    gives: "value",
+    waits: true,
+    help: "As `filter`, but the functions may be async.",
+  },
+  collectAsync: {
+    takes: CALL,
+    gives: "answers",
+    waits: true,
+    help: "As `collect`, but the functions may be async, and run side by side.",
+  },
+  caller: {
+    takes: {},
+    gives: "text or nothing",
+    help: "The name of the plugin that sent this event or made this call, or `program` or `host`.",
   },
   config: {
     takes: { key: "text", "default?": "anything" },
@@ -99,14 +149,33 @@ export const OPERATIONS = {
     help: "The keys of the store that start with the prefix, sorted.",
   },
   timer: {
-    takes: { ms: "number", handler: "handler", "repeat?": "flag" },
+    takes: { ms: "duration", handler: "handler", "repeat?": "flag" },
     gives: "integer",
-    help: 'Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`.',
+    help: 'Runs the handler with `("timer", "")` after milliseconds, or "5m". Returns an id.',
+  },
+  schedule: {
+    takes: { cron: "text", handler: "handler", "timezone?": "text" },
+    gives: "integer",
+    help: 'Runs the handler at the times of an expression such as "0 7 * * *". Returns an id.',
   },
   cancel: {
     takes: { id: "integer" },
     gives: "boolean",
-    help: "Stops one of this plugin's timers. True if it was still pending.",
+    help: "Stops one of this plugin's timers or schedules. True if it was still pending.",
+  },
+  sleep: {
+    takes: { duration: "duration" },
+    gives: "nothing",
+    waits: true,
+    onlyFor: "scripts",
+    help: 'Waits for so many milliseconds, or for a duration such as "5m".',
+  },
+  wait: {
+    takes: { event: "text", "timeout?": "duration" },
+    gives: "event or nothing",
+    waits: true,
+    onlyFor: "scripts",
+    help: "Waits for the next such event. Gives its name and payload, or nothing at the timeout.",
   },
   now: { takes: {}, gives: "integer", help: "Milliseconds since the epoch, by the host's clock." },
   log: {
@@ -127,6 +196,11 @@ export const OPERATIONS = {
     takes: { name: "text", "optional?": "flag" },
     gives: "boolean",
     help: "Loads that plugin now; true if it is there. A missing required one fails this plugin.",
+  },
+  onReady: {
+    takes: { fn: "function" },
+    gives: "its function",
+    help: "Has a function run with `ready`, or right after loading if the host is ready already.",
   },
   onUnload: {
     takes: { fn: "function" },

@@ -1,53 +1,97 @@
-// Timers and the clock.
-import type { Registration } from "../registrations.ts";
+// Timers, schedules, waits for time or for an event, and the clock.
+import { HOST } from "../../base/log.ts";
+import { mapOf, NULL, type Value } from "../../base/values.ts";
+import { Schedule } from "../../bus/schedule.ts";
 import * as check from "../arguments.ts";
+import type { Handler } from "../handler.ts";
+import type { Registration } from "../registrations.ts";
 import type { ScopeState } from "../state.ts";
+import type { Waits } from "../waits.ts";
 
-export function timeOperations(state: ScopeState) {
+const NOTHING = { value: NULL };
+
+export function timeOperations(state: ScopeState, waits: Waits) {
   const { registrations, runner } = state;
-  const { clock, timers, nextTimerId } = state.services;
+  const { bus, clock, timers, nextTimerId } = state.services;
   const byId = new Map<unknown, Registration>();
+
+  /** `start` returns the undo. */
+  function addTimer(
+    operation: string,
+    handler: Handler,
+    repeats: boolean,
+    start: (fire: () => void) => () => void,
+  ): number {
+    registrations.assertRoom(operation, "timers");
+    const id = nextTimerId();
+    const errors = repeats ? runner.streak(`${operation} ${id}`) : runner.sharedStreak("a timer");
+    const stop = start(() => {
+      if (!repeats) byId.delete(id);
+      runner.handle(handler, errors, "timer", "", HOST);
+      if (!repeats) registrations.remove(registration);
+    });
+    const undo = (): void => {
+      stop();
+      byId.delete(id);
+      if (repeats) errors.flush();
+    };
+    const registration = registrations.add({ kind: "timers", handler, undo });
+    byId.set(id, registration);
+    return id;
+  }
+
   return {
     timer(ms: unknown, handler: unknown, repeat?: unknown): number {
       state.assertOpen();
-      const delay = check.amount("timer", "the delay in milliseconds", ms);
+      const delay = check.duration("timer", "the delay", ms);
       const target = check.handler("timer", handler);
-      const repeats = check.flag(
-        "timer",
-        "repeat",
-        check.options("timer", ["repeat"], [repeat])[0],
-      );
-      registrations.assertRoom("timer", "timers");
-      const id = nextTimerId();
-      const errors = repeats ? runner.streak(`timer ${id}`) : runner.sharedStreak("a timer");
-      const stop = timers.start(delay, repeats, () => {
-        if (!repeats) byId.delete(id);
-        runner.handle(target, errors, "timer", "");
-        if (!repeats) registrations.remove(registration);
-      });
-      const undo = (): void => {
-        stop();
-        byId.delete(id);
-        if (repeats) errors.flush();
-      };
-      const registration = registrations.add({ kind: "timers", handler: target, undo });
-      byId.set(id, registration);
-      return id;
+      const [given] = check.options("timer", ["repeat"], [repeat]);
+      const repeats = check.flag("timer", "repeat", given);
+      return addTimer("timer", target, repeats, (fire) => timers.start(delay, repeats, fire));
+    },
+
+    schedule(cron: unknown, handler: unknown, timezone?: unknown): number {
+      state.assertOpen();
+      const expression = check.name("schedule", "the cron expression", cron);
+      const target = check.handler("schedule", handler);
+      const given = check.options("schedule", ["timezone"], [timezone])[0] ?? undefined;
+      const zone = given === undefined ? given : check.name("schedule", "the time zone", given);
+      const schedule = new Schedule(clock, expression, zone);
+      return addTimer("schedule", target, true, (fire) => schedule.start(timers, fire));
     },
 
     cancel(id: unknown): boolean {
       const registration = byId.get(check.amount("cancel", "the timer id", id));
-      if (registration) registrations.remove(registration);
-      return registration !== undefined;
+      return registration !== undefined && registrations.remove(registration);
     },
 
-    now(): number {
-      return clock.now();
+    sleep(then: unknown, duration: unknown): number {
+      const delay = check.duration("sleep", "the duration", duration);
+      return waits.add("sleep", then, (end) => timers.start(delay, false, end.bind(null, NOTHING)));
     },
+
+    wait(then: unknown, event: unknown, timeout?: unknown): number {
+      const pattern = check.name("wait", "the event name", event);
+      const given = check.options("wait", ["timeout"], [timeout])[0] ?? undefined;
+      const delay = given === undefined ? given : check.duration("wait", "the timeout", given);
+      return waits.add("wait", then, (end) => {
+        const deliver = (name: string, payload: Value): void => {
+          end({ value: mapOf({ name, payload }) });
+        };
+        const priority = state.priority("wait");
+        const unsubscribe = bus.subscribe({ pattern, priority, owner: state, deliver });
+        if (delay === undefined) return unsubscribe;
+        const stop = timers.start(delay, false, end.bind(null, NOTHING));
+        return () => {
+          unsubscribe();
+          stop();
+        };
+      });
+    },
+
+    now: (): number => clock.now(),
 
     /** For adapters that keep time for an event loop. */
-    elapsed(): number {
-      return clock.elapsed();
-    },
+    elapsed: (): number => clock.elapsed(),
   };
 }

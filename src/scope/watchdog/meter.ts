@@ -53,6 +53,10 @@ class Meter {
     return this.#top.plugin;
   }
 
+  get isIdle(): boolean {
+    return this.#top.depth === 0;
+  }
+
   /** The milliseconds that the innermost activity has left. */
   remaining(): number {
     return this.#top.deadline - performance.now();

@@ -1,0 +1,132 @@
+// The one loop behind calls, filters and collects, plain and async.
+import { messageOf, Refusal, summarize } from "../base/errors.ts";
+import { VALUE_LIMIT } from "../base/limits.ts";
+import { isNull, isTooLarge, listOf, mapOf, NULL, type Value } from "../base/values.ts";
+import type { Cascade } from "./cascade.ts";
+import type { Callee, Outcome, Request, Turn } from "./turn.ts";
+
+/** Base64 is a third longer than its bytes. Past this, a list cannot fit whatever is in it. */
+const HOPELESS_LENGTH = 2 * VALUE_LIMIT.bytes;
+
+export class Round {
+  /** Set once, when the round is over. */
+  outcome: Outcome | undefined;
+  #args: readonly Value[];
+  #next = 0;
+  #unanswered = 0;
+  /** What a collect has got, at the index of each function. */
+  readonly #collected: Value[] = [];
+  #collectedLength = 0;
+
+  /** Without `done`, nobody can wait, and `advance` leaves the outcome. */
+  constructor(
+    private readonly request: Request,
+    private readonly callees: readonly Callee[],
+    private readonly cascade: Cascade,
+    private done?: (outcome: Outcome) => void,
+  ) {
+    this.#args = request.args;
+  }
+
+  /** Gives functions their turns for as long as that takes no waiting. */
+  advance(): void {
+    const { operation, name, caller } = this.request;
+    try {
+      if (this.cascade.overflowed) throw this.#refusal("is refused, as the depth limit was hit");
+      this.cascade.enter(operation, name, caller);
+    } catch (error) {
+      this.#end({ error });
+      return;
+    }
+    try {
+      while (!this.outcome && (this.#unanswered === 0 || operation === "collect")) {
+        const callee = this.callees[this.#next];
+        if (!callee) break;
+        this.#giveTurn(callee, this.#next++);
+      }
+      if (!this.outcome && this.#unanswered === 0) this.#end(this.#result());
+    } finally {
+      this.cascade.leave();
+    }
+  }
+
+  /** The caller has gone: no further function starts. */
+  abandon(): void {
+    this.done = undefined;
+    this.#end({ value: NULL });
+  }
+
+  #giveTurn(callee: Callee, index: number): void {
+    const answer =
+      this.done &&
+      ((outcome: Outcome): void => {
+        this.#unanswered--;
+        this.#take(callee, index, turn, outcome);
+        if (!this.outcome) this.advance();
+      });
+    const turn = { request: this.request, answer, wantsToWait: false, isLast: false };
+    try {
+      const value = callee.invoke(turn, this.#args);
+      if (value === undefined) this.#unanswered++;
+      else this.#take(callee, index, turn, { value });
+    } catch (error) {
+      this.#take(callee, index, turn, { error });
+    }
+  }
+
+  #take({ plugin }: Callee, index: number, turn: Turn, outcome: Outcome): void {
+    if (this.outcome) return;
+    const { operation, caller } = this.request;
+    if (turn.wantsToWait && !turn.answer) {
+      const advice = `use ${operation}_async (${operation}Async in JS)`;
+      this.#end({ error: this.#refusal(`of ${plugin} is async; ${advice}`) });
+    } else if ("value" in outcome) {
+      if (operation === "call") this.#end(outcome);
+      else if (operation === "filter") this.#pass(outcome.value, turn.isLast);
+      else if (!isNull(outcome.value)) this.#collect(index, { plugin, value: outcome.value });
+    } else if (this.cascade.overflowed) {
+      // The depth error shows the whole chain already.
+      this.#end({ error: new Refusal(messageOf(outcome.error)) });
+    } else if (operation === "collect") {
+      this.#collect(index, { plugin, error: summarize(outcome.error).toWellFormed() });
+    } else {
+      const reason = summarize(outcome.error);
+      this.#end({ error: this.#refusal(`of ${plugin} failed for ${caller}: ${reason}`) });
+    }
+  }
+
+  #pass(value: Value, isLast: boolean): void {
+    if (!isNull(value)) this.#args = this.#args.with(0, value);
+    if (isLast) this.#next = this.callees.length;
+  }
+
+  #collect(index: number, fields: Record<string, Value>): void {
+    const item = (this.#collected[index] = mapOf(fields));
+    this.#collectedLength += item.json.length;
+    if (this.#collectedLength > HOPELESS_LENGTH) this.#end(this.#tooMuch());
+  }
+
+  #result(): Outcome {
+    if (this.request.operation !== "collect") return { value: this.#args[0] ?? NULL };
+    const value = listOf(Object.values(this.#collected));
+    return isTooLarge(value) ? this.#tooMuch() : { value };
+  }
+
+  #tooMuch(): Outcome {
+    return { error: this.#refusal(`has results over the limit of ${VALUE_LIMIT.label} in all`) };
+  }
+
+  #refusal(predicate: string): Refusal {
+    const { operation, name } = this.request;
+    return new Refusal(`${operation}${this.done ? "_async" : ""}: "${name}" ${predicate}`);
+  }
+
+  #end(outcome: Outcome): void {
+    if (this.outcome) return;
+    this.outcome = outcome;
+    // A function that has yet to answer keeps the round alive, and need not keep its values.
+    this.#args = [];
+    this.#collected.length = 0;
+    this.done?.(outcome);
+  }
+}

@@ -1,0 +1,30 @@
+// One function's turn in a call, a filter or a collect.
+import type { Value } from "../base/values.ts";
+
+export type Outcome = { readonly value: Value } | { readonly error: unknown };
+
+export interface Request {
+  readonly operation: "call" | "filter" | "collect";
+  /** Of the function or the hook. */
+  readonly name: string;
+  readonly caller: string;
+  /** For a filter, the first is the value. */
+  readonly args: readonly Value[];
+}
+
+export interface Turn {
+  readonly request: Request;
+  /** Where a late answer goes: once, and not during `invoke`. Undefined if the caller cannot wait. */
+  readonly answer: ((outcome: Outcome) => void) | undefined;
+  /** It has turned out to be async. */
+  wantsToWait: boolean;
+  /** It has called `stop()`. */
+  isLast: boolean;
+}
+
+/** A provided function, or a function of a hook. */
+export interface Callee {
+  readonly plugin: string;
+  /** Throws if the function fails. Undefined if it will answer later. */
+  readonly invoke: (turn: Turn, args: readonly Value[]) => Value | undefined;
+}

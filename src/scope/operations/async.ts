@@ -1,0 +1,67 @@
+// For an engine's own runtime: what it takes to run functions that wait.
+import { PluginError, Refusal } from "../../base/errors.ts";
+import * as check from "../arguments.ts";
+import type { ScopeState } from "../state.ts";
+import type { Waits } from "../waits.ts";
+
+export function asyncOperations(state: ScopeState, waits: Waits) {
+  const { plugin, runner, unanswered } = state;
+
+  function endWithError(id: unknown, error: unknown): boolean {
+    const isAwaited = unanswered.end(check.integer("finish", "the id", id), { error });
+    if (isAwaited) plugin.stats.errors++;
+    else runner.report("a function that nobody waits for any more", error);
+    return isAwaited;
+  }
+
+  return {
+    /**
+     * The running function or hook will answer later, by `finish` or `finishWithError` with the id
+     * that this returns. If this throws, the caller gets an error whatever the function does.
+     */
+    defer(): number {
+      const activity = runner.current;
+      if (!activity?.turn || (activity.hasReturned && !activity.turn.wantsToWait)) {
+        throw new Refusal("defer: only a provided function or a hook has an answer to put off");
+      }
+      activity.turn.wantsToWait = true;
+      if (!activity.turn.answer) throw new Refusal("defer: the caller cannot wait");
+      unanswered.add(activity);
+      return activity.id;
+    },
+
+    /** False if the call has ended before, at its deadline for instance. */
+    finish(id: unknown, result?: unknown): boolean {
+      const activity = unanswered.find(check.integer("finish", "the id", id));
+      if (!activity) return false;
+      let value;
+      try {
+        value = check.value(activity.name, "the result", result ?? null);
+      } catch (error) {
+        return endWithError(id, error);
+      }
+      return unanswered.end(activity.id, { value });
+    },
+
+    /** The error is logged if the call has ended before. */
+    finishWithError(id: unknown, message: unknown, location?: unknown, trace?: unknown): boolean {
+      const text = (given: unknown): string => check.text("finish", "the error", given ?? "");
+      const failure = { message: text(message), location: text(location), trace: text(trace) };
+      return endWithError(id, new PluginError(failure));
+    },
+
+    /** Ends a wait without running what was to follow. */
+    giveUp: (id: unknown): boolean => waits.giveUp(id),
+
+    /** A token for what is running now. A wait keeps that by itself; this is for other ways. */
+    activity: (): string => runner.waiter.toToken(),
+
+    /** Runs a function as a further stretch of an activity: with its name, caller and time limit. */
+    within(token: unknown, handler: unknown): void {
+      const target = check.handler("within", handler);
+      runner.resume(runner.revive(check.text("within", "the activity", token)), () => {
+        target.run("", "");
+      });
+    },
+  };
+}

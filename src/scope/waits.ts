@@ -1,0 +1,61 @@
+// What a plugin waits for. A wait ends once, or goes with its plugin.
+import { summarize } from "../base/errors.ts";
+import type { Outcome } from "../bus/turn.ts";
+import * as check from "./arguments.ts";
+import type { Registration } from "./registrations.ts";
+import type { ScopeState } from "./state.ts";
+
+/** Starts what is waited for, and returns the undo. `end` runs the plugin's code. */
+export type Begin = (end: (outcome: Outcome) => void) => () => void;
+
+export class Waits {
+  readonly #byId = new Map<unknown, Registration>();
+  #lastId = 0;
+
+  constructor(private readonly state: ScopeState) {}
+
+  /**
+   * `then` is the rest of the plugin's function, as a handler. It gets `("result", value)` or
+   * `("error", message)`. Returns an id for `giveUp`.
+   */
+  add(operation: string, then: unknown, begin: Begin): number {
+    const { state } = this;
+    const { guard, registrations, runner } = state;
+    state.assertOpen();
+    const handler = check.handler(operation, then);
+    registrations.assertRoom(operation, "waits");
+    const activity = runner.waiter;
+    const id = ++this.#lastId;
+    let stop: (() => void) | undefined;
+    const undo = (): void => {
+      this.#byId.delete(id);
+      stop?.();
+    };
+    const registration = registrations.add({ kind: "waits", handler, undo });
+    this.#byId.set(id, registration);
+    if (guard.onStack) guard.noteWait();
+    try {
+      stop = begin((outcome) => {
+        if (!this.#byId.has(id)) return;
+        handler.hold();
+        registrations.remove(registration);
+        runner.resume(activity, () => {
+          if ("value" in outcome) handler.run("result", outcome.value);
+          else handler.run("error", summarize(outcome.error));
+        });
+        if (!state.closed) handler.release();
+      });
+    } catch (error) {
+      registrations.remove(registration);
+      throw error;
+    }
+    // It may have ended at once.
+    if (!this.#byId.has(id)) stop();
+    return id;
+  }
+
+  giveUp(id: unknown): boolean {
+    const registration = this.#byId.get(id);
+    return registration !== undefined && this.state.registrations.remove(registration);
+  }
+}
