@@ -96,7 +96,9 @@ export class IsolateCalls {
       (headline, stack, what) => {
         const error = this.#explain(toPluginError(headline, stack, this.toSource));
         if (what === undefined) this.#failure = error;
-        else if (!(error instanceof Breakdown)) this.#scope.report(what, error);
+        else if (error instanceof Breakdown) return;
+        else if (typeof what === "string") this.#scope.report(what, error);
+        else this.#scope.finishWithError(what, error.message, failureOf(error).location);
       },
       toBase64,
       fromBase64,

@@ -7,7 +7,7 @@ import { Host as CoreHost } from "../host.ts";
 import { formatText } from "../base/log-format.ts";
 import { LEVELS, type LogSink, parseLevel } from "../base/log.ts";
 import { ManualClock as Clock } from "../base/manual-clock.ts";
-import { operationsOf } from "./operations.ts";
+import { operationsOf, type OwnOperations } from "./operations.ts";
 import { sectionsOf } from "./settings.ts";
 import type { Adapter, Host, HostOptions, ManualClock } from "./types.ts";
 
@@ -42,11 +42,16 @@ function toCore(adapter: Adapter): CoreAdapter {
     scripts: { entryFiles: [] },
     prepare({ file, sources }) {
       const plugin = adapter.prepare({ path: file, text: sources.text(file) });
+      let operations: OwnOperations | undefined;
       return {
         start(scope) {
-          plugin.start(operationsOf(scope));
+          operations = operationsOf(scope);
+          plugin.start(operations.api);
         },
-        dispose: () => plugin.dispose?.(),
+        dispose() {
+          operations?.rejectWaits("the plugin has been unloaded");
+          plugin.dispose?.();
+        },
       };
     },
   };
@@ -91,11 +96,12 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
     clock,
   });
   const { roster, lifecycle } = core;
-  const scope = lifecycle.scopeFor("program");
+  const scope = core.scopeFor("program");
+  const { api, rejectWaits } = operationsOf(scope);
   let started = false;
   let closed: Promise<void> | undefined;
   const host: Host = {
-    ...operationsOf(scope),
+    ...api,
     start() {
       if (started || closed) return;
       started = true;
@@ -118,6 +124,7 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
       (closed ??= core.close(() => {
         scope.takeLeave();
         scope.close();
+        rejectWaits("the host has been closed");
       })),
   };
   if (options.start ?? true) host.start();

@@ -12,6 +12,11 @@ export type Value =
 
 export type Handler<Payload = Value> = (name: string, payload: Payload) => unknown;
 
+/** What one function of a hook has given to `collect`. */
+export type Answer<Result = Value> =
+  | { plugin: string; value: Result; error?: undefined }
+  | { plugin: string; value?: undefined; error: string };
+
 export type Level = "DEBUG" | "INFO" | "WARN" | "ERROR";
 
 export interface LogRecord {
@@ -37,12 +42,30 @@ export interface Operations {
   // Written by `npm run stubs` from the table of operations. Do not edit.
   /** Runs every handler of the event. False if one called `stop()`. */
   send(event: string, payload?: Value | object): boolean;
-  /** Inside a handler: the remaining handlers of this event are skipped. */
+  /** Skips the remaining handlers of this event, or the remaining functions of this filter. */
   stop(): void;
   /** Lets any plugin `call` a function. */
   provide<Given extends (...args: never[]) => unknown>(name: string, fn: Given): Given;
   /** The result of a provided function. Its error is raised here. */
   call(name: string, ...args: (Value | object)[]): Value;
+  /** Adds a function to a hook, for `filter` and `collect`. Lower priorities run first. */
+  hook<Given extends (...args: never[]) => unknown>(
+    name: string,
+    fn: Given,
+    priority?: number,
+  ): Given;
+  /** Passes a value through the functions of a hook. An error in one is raised here. */
+  filter(name: string, value: Value | object, ...args: (Value | object)[]): Value;
+  /** Runs all functions of a hook, and lists each plugin's value or error. */
+  collect(name: string, ...args: (Value | object)[]): Answer<Value>[];
+  /** As `call`, but the function may be async. */
+  callAsync(name: string, ...args: (Value | object)[]): Promise<Value>;
+  /** As `filter`, but the functions may be async. */
+  filterAsync(name: string, value: Value | object, ...args: (Value | object)[]): Promise<Value>;
+  /** As `collect`, but the functions may be async, and run side by side. */
+  collectAsync(name: string, ...args: (Value | object)[]): Promise<Answer<Value>[]>;
+  /** The name of the plugin that sent this event or made this call, or `program` or `host`. */
+  caller(): string | undefined;
   /** Puts text or data into the map that all plugins share. */
   store(key: string, value: Value | object): boolean;
   /** The stored value, if there is one. */
@@ -53,10 +76,16 @@ export interface Operations {
   remove(key: string): boolean;
   /** The keys of the store that start with the prefix, sorted. */
   keys(prefix?: string): string[];
-  /** Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`. */
-  timer(ms: number, handler: Handler<"">, repeat?: boolean | { repeat?: boolean }): number;
-  /** Stops one of this plugin's timers. True if it was still pending. */
+  /** Runs the handler with `("timer", "")` after milliseconds, or "5m". Returns an id. */
+  timer(ms: number | string, handler: Handler<"">, repeat?: boolean | { repeat?: boolean }): number;
+  /** Runs the handler at the times of an expression such as "0 7 * * *". Returns an id. */
+  schedule(cron: string, handler: Handler<"">, timezone?: string): number;
+  /** Stops one of this plugin's timers or schedules. True if it was still pending. */
   cancel(id: number): boolean;
+  /** Waits for so many milliseconds, or for a duration such as "5m". */
+  sleep(duration: number | string): Promise<void>;
+  /** Waits for the next such event. Gives its name and payload, or nothing at the timeout. */
+  wait(event: string, timeout?: number | string): Promise<{ name: string; payload: Value } | null>;
   /** Milliseconds since the epoch, by the host's clock. */
   now(): number;
   /** Logs a line. */
@@ -73,6 +102,8 @@ export interface Operations {
   manifest(name: string, version: string): void;
   /** Loads that plugin now; true if it is there. A missing required one fails this plugin. */
   dependency(name: string, optional?: boolean | { optional?: boolean }): boolean;
+  /** Has a function run with `ready`, or right after loading if the host is ready already. */
+  onReady<Given extends (...args: never[]) => unknown>(fn: Given): Given;
   /** Loads a plugin. True if it is loaded afterwards. Lua and JS need `manage = true`. */
   loadPlugin(name: string): boolean;
   /** Unloads a plugin. Lua and JS need `manage = true`, except for the plugin itself. */
@@ -103,6 +134,7 @@ export interface Host extends Omit<Operations, "config" | "manifest" | "dependen
  */
 interface SharedSettings {
   timeout?: number | string;
+  deadline?: number | string;
   memory?: number | string;
   isolation?: "none" | "process";
   restart?: number;

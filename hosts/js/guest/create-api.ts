@@ -9,5 +9,5 @@ function log(level: string, ...message: unknown[]): void {
 }
 
 export function createApi(bindings: readonly Binding[]): object {
-  return { ...bindOperations(bindings, ask, format), send, log };
+  return { ...bindOperations(bindings, { ask, begin: ask, format }), send, log };
 }

@@ -2,6 +2,7 @@
 import type { ByteMask } from "../../../src/adapter.ts";
 import type { Operation } from "../../shared/perform.ts";
 import type { Encoded, Reply } from "../../shared/operation-server.ts";
+import { isAsync, isThenable } from "./bind.ts";
 import { printable } from "./printable.ts";
 import { type Base64, bounded, decodeValue, encodeValue } from "./values.ts";
 
@@ -12,8 +13,8 @@ export type HostCalls = [
   /** The short way for text. No reply means true. */
   send: (event: string, payload: string) => Reply | undefined,
   format: (...values: unknown[]) => string,
-  /** Without `what`, it is the function that the host is calling that has failed. */
-  report: (headline: string, stack: string, what?: string) => void,
+  /** `what` has failed: a text, the id of a deferred call, or else the function that is called. */
+  report: (headline: string, stack: string, what?: string | number) => void,
   toBase64: Base64["encode"],
   fromBase64: Base64["decode"],
 ];
@@ -94,7 +95,7 @@ export function format(values: unknown[]): string {
 }
 
 /** Not thrown or returned: isolated-vm would put an unhandled rejection in its place. */
-function report(error: unknown, what?: string): void {
+function report(error: unknown, what?: string | number): void {
   if (error instanceof Error) reportToHost(String(error), error.stack ?? "", what);
   else reportToHost(`it threw ${format([error])}, which is no Error and has no line`, "", what);
 }
@@ -104,6 +105,14 @@ function follow(result: unknown, event: string | undefined): void {
   result.catch((error: unknown) => {
     report(error, event === undefined ? "an on_unload function" : `the handler of "${event}"`);
   });
+}
+
+function answerLater(id: number, result: PromiseLike<unknown>): void {
+  Promise.resolve(result)
+    .then((value) => ask("finish", id, value))
+    .catch((error: unknown) => {
+      report(error, id);
+    });
 }
 
 export function run(id: number, event: string, payload: unknown): void {
@@ -123,9 +132,13 @@ export function runWithData(id: number, event: string, json: string, mask?: stri
  */
 export function call(id: number, args: string, name?: string, mask?: string): string | undefined {
   try {
-    const result = functions.get(id)?.(...(decodeData(args, mask) as unknown[]));
-    if (name !== undefined) return stringify(encodeValue(result ?? null, base64));
-    follow(result, undefined);
+    const fn = functions.get(id);
+    // Before it runs, so that it does not run for a caller who cannot wait.
+    const deferred = name !== undefined && isAsync(fn) ? ask("defer") : undefined;
+    const result = fn?.(...(decodeData(args, mask) as unknown[]));
+    if (name === undefined) follow(result, undefined);
+    else if (isThenable(result)) answerLater((deferred ?? ask("defer")) as number, result);
+    else return stringify(encodeValue(result ?? null, base64));
   } catch (error) {
     report(error);
   }

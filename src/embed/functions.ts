@@ -1,0 +1,121 @@
+// Runs the functions of the host's own JavaScript: the program's, or those of one of its adapters.
+import { AsyncLocalStorage } from "node:async_hooks";
+import { isAsync, isThenable } from "../../hosts/js/guest/bind.ts";
+import { encodeValue } from "../../hosts/js/guest/values.ts";
+import { decodeValue } from "../../hosts/shared/operation-server.ts";
+import { fromBase64, toBase64 } from "../base/bytes.ts";
+import { messageOf, PluginError } from "../base/errors.ts";
+import { Data } from "../base/values.ts";
+import { Handler, type PluginFunction } from "../scope/handler.ts";
+import type { Scope } from "../scope/scope.ts";
+
+export type AnyFunction = (...args: unknown[]) => unknown;
+
+/** What a wait is rejected with when its scope closes. */
+export class Closed extends Error {}
+
+const base64 = { encode: toBase64, decode: fromBase64 };
+export const toHost = (value: unknown): unknown => decodeValue(encodeValue(value, base64));
+export const fromHost = (value: unknown): unknown =>
+  value instanceof Data ? value.parse() : value;
+
+function withTrace(error: unknown): PluginError {
+  const frames = (error instanceof Error ? (error.stack ?? "") : "")
+    .split("\n")
+    .filter((line) => /^\s+at /.test(line));
+  return new PluginError({
+    message: messageOf(error),
+    trace: frames.map((frame) => frame.trim()).join("\n"),
+  });
+}
+
+export class OwnFunctions {
+  /** The activity of an async function. While it is on, Node 20 runs all promises more slowly. */
+  readonly #activity = new AsyncLocalStorage<string>();
+  #unfinished = 0;
+
+  constructor(private readonly scope: Scope) {}
+
+  adopt(fn: AnyFunction): PluginFunction {
+    const isDeclaredAsync = isAsync(fn);
+    const invoke = (args: readonly unknown[], mayWait = isDeclaredAsync): unknown => {
+      try {
+        const plain = args.map(fromHost);
+        return mayWait ? this.#followed(fn, plain) : fn(...plain);
+      } catch (error) {
+        throw withTrace(error);
+      }
+    };
+    return {
+      run: (event, payload) => {
+        this.#reportLater(invoke([event, payload]), `the handler of "${event}"`);
+      },
+      call: (args, name, mayWait) => {
+        if (name === undefined) return this.#reportLater(invoke([]), "a function");
+        // Before it runs, so that it does not run for a caller who cannot wait.
+        if (isDeclaredAsync) this.scope.defer();
+        const result = invoke(args, mayWait);
+        return isThenable(result) ? this.#answerLater(result) : toHost(result);
+      },
+    };
+  }
+
+  /** Runs an operation whose meaning depends on the function that it is called from. */
+  inActivity(operation: () => unknown): unknown {
+    const activity = this.scope.guard.onStack ? undefined : this.#activity.getStore();
+    if (activity === undefined) return operation();
+    let outcome = (): unknown => undefined;
+    const run = (): void => {
+      try {
+        const result = operation();
+        outcome = () => result;
+      } catch (error) {
+        outcome = () => {
+          throw error;
+        };
+      }
+    };
+    this.scope.within(activity, new Handler({ run, call: run }));
+    return outcome();
+  }
+
+  #followed(fn: AnyFunction, args: unknown[]): unknown {
+    const end = (): void => {
+      if (--this.#unfinished === 0) this.#activity.disable();
+    };
+    let result;
+    this.#unfinished++;
+    try {
+      result = this.#activity.run(this.scope.activity(), fn, ...args);
+      // Asked only once: the `then` of a query builder runs the query.
+      if (isThenable(result)) result = Promise.resolve(result).finally(end);
+      return result;
+    } finally {
+      if (!isThenable(result)) end();
+    }
+  }
+
+  #answerLater(result: PromiseLike<unknown>): undefined {
+    let id: number;
+    try {
+      id = this.scope.defer();
+    } catch (error) {
+      this.#reportLater(result, "a function");
+      throw error;
+    }
+    Promise.resolve(result)
+      .then((value) => this.scope.finish(id, toHost(value)))
+      .catch((error: unknown) => {
+        const { message, trace } = withTrace(error);
+        if (!(error instanceof Closed)) this.scope.finishWithError(id, message, "", trace);
+      });
+    return undefined;
+  }
+
+  #reportLater(result: unknown, what: string): undefined {
+    if (!(result instanceof Promise)) return;
+    result.catch((error: unknown) => {
+      if (!(error instanceof Closed)) this.scope.report(what, withTrace(error));
+    });
+  }
+}
