@@ -14,6 +14,11 @@ declare module "api" {
   /** Give the payload the type that its senders have agreed on. It may be async. */
   export type Handler<Payload = Value> = (name: string, payload: Payload) => unknown;
 
+  /** What one function of a hook has given to `collect`. */
+  export type Answer<Result = Value> =
+    | { plugin: string; value: Result; error?: undefined }
+    | { plugin: string; value?: undefined; error: string };
+
   export interface OnOptions {
     /** Lower runs first. */
     priority?: number;
@@ -49,7 +54,7 @@ declare module "api" {
   // Written by `npm run stubs` from the table of operations. Do not edit.
   /** Runs every handler of the event. False if one called `stop()`. */
   export function send(event: string, payload?: Value | object): boolean;
-  /** Inside a handler: the remaining handlers of this event are skipped. */
+  /** Skips the remaining handlers of this event, or the remaining functions of this filter. */
   export function stop(): void;
   /** Lets any plugin `call` a function. */
   export function provide<Given extends (...args: never[]) => unknown>(
@@ -58,6 +63,41 @@ declare module "api" {
   ): Given;
   /** The result of a provided function. Its error is raised here. */
   export function call<Result = Value>(name: string, ...args: (Value | object)[]): Result;
+  /** Adds a function to a hook, for `filter` and `collect`. Lower priorities run first. */
+  export function hook<Given extends (...args: never[]) => unknown>(
+    name: string,
+    fn: Given,
+    priority?: number,
+  ): Given;
+  /** Passes a value through the functions of a hook. An error in one is raised here. */
+  export function filter<Result = Value>(
+    name: string,
+    value: Value | object,
+    ...args: (Value | object)[]
+  ): Result;
+  /** Runs all functions of a hook, and lists each plugin's value or error. */
+  export function collect<Result = Value>(
+    name: string,
+    ...args: (Value | object)[]
+  ): Answer<Result>[];
+  /** As `call`, but the function may be async. */
+  export function callAsync<Result = Value>(
+    name: string,
+    ...args: (Value | object)[]
+  ): Promise<Result>;
+  /** As `filter`, but the functions may be async. */
+  export function filterAsync<Result = Value>(
+    name: string,
+    value: Value | object,
+    ...args: (Value | object)[]
+  ): Promise<Result>;
+  /** As `collect`, but the functions may be async, and run side by side. */
+  export function collectAsync<Result = Value>(
+    name: string,
+    ...args: (Value | object)[]
+  ): Promise<Answer<Result>[]>;
+  /** The name of the plugin that sent this event or made this call, or `program` or `host`. */
+  export function caller(): string | undefined;
   /** Puts text or data into the map that all plugins share. */
   export function store(key: string, value: Value | object): boolean;
   /** The stored value, if there is one. */
@@ -68,14 +108,23 @@ declare module "api" {
   export function remove(key: string): boolean;
   /** The keys of the store that start with the prefix, sorted. */
   export function keys(prefix?: string): string[];
-  /** Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`. */
+  /** Runs the handler with `("timer", "")` after milliseconds, or "5m". Returns an id. */
   export function timer(
-    ms: number,
+    ms: number | string,
     handler: Handler<"">,
     repeat?: boolean | { repeat?: boolean },
   ): number;
-  /** Stops one of this plugin's timers. True if it was still pending. */
+  /** Runs the handler at the times of an expression such as "0 7 * * *". Returns an id. */
+  export function schedule(cron: string, handler: Handler<"">, timezone?: string): number;
+  /** Stops one of this plugin's timers or schedules. True if it was still pending. */
   export function cancel(id: number): boolean;
+  /** Waits for so many milliseconds, or for a duration such as "5m". */
+  export function sleep(duration: number | string): Promise<void>;
+  /** Waits for the next such event. Gives its name and payload, or nothing at the timeout. */
+  export function wait<Result = Value>(
+    event: string,
+    timeout?: number | string,
+  ): Promise<{ name: string; payload: Result } | null>;
   /** Milliseconds since the epoch, by the host's clock. */
   export function now(): number;
   /** Logs a line. */
@@ -92,6 +141,8 @@ declare module "api" {
   export function manifest(name: string, version: string): void;
   /** Loads that plugin now; true if it is there. A missing required one fails this plugin. */
   export function dependency(name: string, optional?: boolean | { optional?: boolean }): boolean;
+  /** Has a function run with `ready`, or right after loading if the host is ready already. */
+  export function onReady<Given extends (...args: never[]) => unknown>(fn: Given): Given;
   /** Loads a plugin. True if it is loaded afterwards. Lua and JS need `manage = true`. */
   export function loadPlugin(name: string): boolean;
   /** Unloads a plugin. Lua and JS need `manage = true`, except for the plugin itself. */

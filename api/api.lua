@@ -4,6 +4,8 @@
 ---Text, or data. Null is nil by itself, and `api.null` inside a table.
 ---@alias api.Value string|number|boolean|table|nil
 ---@alias api.Handler fun(name: string, payload: any)
+---@alias api.Answer { plugin: string, value: any, error: string? }
+---@alias api.Event { name: string, payload: any }
 
 ---@class api
 api = {
@@ -50,7 +52,7 @@ function api.config(key, default) end
 ---@return boolean
 function api.send(event, payload) end
 
----Inside a handler: the remaining handlers of this event are skipped.
+---Skips the remaining handlers of this event, or the remaining functions of this filter.
 function api.stop() end
 
 ---The result of a provided function. Its error is raised here.
@@ -58,6 +60,52 @@ function api.stop() end
 ---@param ... api.Value
 ---@return any
 function api.call(name, ...) end
+
+---Adds a function to a hook, for `filter` and `collect`. Lower priorities run first.
+---@param name string
+---@param fn function
+---@param priority? integer
+---@return function
+function api.hook(name, fn, priority) end
+
+---Passes a value through the functions of a hook. An error in one is raised here.
+---@param name string
+---@param value api.Value
+---@param ... api.Value
+---@return any
+function api.filter(name, value, ...) end
+
+---Runs all functions of a hook, and lists each plugin's value or error.
+---@param name string
+---@param ... api.Value
+---@return api.Answer[]
+function api.collect(name, ...) end
+
+---As `call`, but the function may be async.
+---@async
+---@param name string
+---@param ... api.Value
+---@return any
+function api.call_async(name, ...) end
+
+---As `filter`, but the functions may be async.
+---@async
+---@param name string
+---@param value api.Value
+---@param ... api.Value
+---@return any
+function api.filter_async(name, value, ...) end
+
+---As `collect`, but the functions may be async, and run side by side.
+---@async
+---@param name string
+---@param ... api.Value
+---@return api.Answer[]
+function api.collect_async(name, ...) end
+
+---The name of the plugin that sent this event or made this call, or `program` or `host`.
+---@return string?
+function api.caller() end
 
 ---Puts text or data into the map that all plugins share.
 ---@param key string
@@ -85,17 +133,36 @@ function api.remove(key) end
 ---@return string[]
 function api.keys(prefix) end
 
----Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`.
----@param ms number
+---Runs the handler with `("timer", "")` after milliseconds, or "5m". Returns an id.
+---@param ms number|string
 ---@param handler api.Handler
 ---@param repeats? boolean|{ repeat?: boolean }
 ---@return integer
 function api.timer(ms, handler, repeats) end
 
----Stops one of this plugin's timers. True if it was still pending.
+---Runs the handler at the times of an expression such as "0 7 * * *". Returns an id.
+---@param cron string
+---@param handler api.Handler
+---@param timezone? string
+---@return integer
+function api.schedule(cron, handler, timezone) end
+
+---Stops one of this plugin's timers or schedules. True if it was still pending.
 ---@param id integer
 ---@return boolean
 function api.cancel(id) end
+
+---Waits for so many milliseconds, or for a duration such as "5m".
+---@async
+---@param duration number|string
+function api.sleep(duration) end
+
+---Waits for the next such event. Gives its name and payload, or nothing at the timeout.
+---@async
+---@param event string
+---@param timeout? number|string
+---@return api.Event?
+function api.wait(event, timeout) end
 
 ---Milliseconds since the epoch, by the host's clock.
 ---@return integer
@@ -132,6 +199,11 @@ function api.manifest(name, version) end
 ---@param optional? boolean|{ optional?: boolean }
 ---@return boolean
 function api.dependency(name, optional) end
+
+---Has a function run with `ready`, or right after loading if the host is ready already.
+---@param fn function
+---@return function
+function api.on_ready(fn) end
 
 ---Has a function run before this plugin is unloaded.
 ---@param fn function

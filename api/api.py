@@ -147,13 +147,49 @@ def error(*message: object) -> None:
 
 
 def stop() -> None:
-    """Inside a handler: the remaining handlers of this event are skipped."""
+    """Skips the remaining handlers of this event, or the remaining functions of this filter."""
     _host.ask("stop")
 
 
 def call(name: str, *args: object) -> _Any:
     """The result of a provided function. Its error is raised here."""
     return _host.ask("call", name, *args)
+
+
+def hook(name: str, fn: _H, priority: int | None = None) -> _H:
+    """Adds a function to a hook, for `filter` and `collect`. Lower priorities run first."""
+    _host.ask("hook", name, fn, priority)
+    return fn
+
+
+def filter(name: str, value: object, *args: object) -> _Any:
+    """Passes a value through the functions of a hook. An error in one is raised here."""
+    return _host.ask("filter", name, value, *args)
+
+
+def collect(name: str, *args: object) -> list[dict[str, _Any]]:
+    """Runs all functions of a hook, and lists each plugin's value or error."""
+    return _host.ask("collect", name, *args)
+
+
+async def call_async(name: str, *args: object) -> _Any:
+    """As `call`, but the function may be async."""
+    return await _host.wait_for("callAsync", name, *args)
+
+
+async def filter_async(name: str, value: object, *args: object) -> _Any:
+    """As `filter`, but the functions may be async."""
+    return await _host.wait_for("filterAsync", name, value, *args)
+
+
+async def collect_async(name: str, *args: object) -> list[dict[str, _Any]]:
+    """As `collect`, but the functions may be async, and run side by side."""
+    return await _host.wait_for("collectAsync", name, *args)
+
+
+def caller() -> str | None:
+    """The name of the plugin that sent this event or made this call, or `program` or `host`."""
+    return _host.ask("caller")
 
 
 def store(key: str, value: object) -> bool:
@@ -181,14 +217,29 @@ def keys(prefix: str = "") -> list[str]:
     return _host.ask("keys", prefix)
 
 
-def timer(ms: float, handler: _Handler, repeat: bool = False) -> int:
-    """Runs the handler with `("timer", "")` after `ms` milliseconds. Returns an id for `cancel`."""
+def timer(ms: float | str, handler: _Handler, repeat: bool = False) -> int:
+    """Runs the handler with `("timer", "")` after milliseconds, or "5m". Returns an id."""
     return _host.ask("timer", ms, handler, repeat)
 
 
+def schedule(cron: str, handler: _Handler, timezone: str = "") -> int:
+    """Runs the handler at the times of an expression such as "0 7 * * *". Returns an id."""
+    return _host.ask("schedule", cron, handler, timezone)
+
+
 def cancel(id: int) -> bool:
-    """Stops one of this plugin's timers. True if it was still pending."""
+    """Stops one of this plugin's timers or schedules. True if it was still pending."""
     return _host.ask("cancel", id)
+
+
+async def sleep(duration: float | str) -> None:
+    """Waits for so many milliseconds, or for a duration such as "5m"."""
+    await _host.wait_for("sleep", duration)
+
+
+async def wait(event: str, timeout: float | str | None = None) -> dict[str, _Any] | None:
+    """Waits for the next such event. Gives its name and payload, or nothing at the timeout."""
+    return await _host.wait_for("wait", event, timeout)
 
 
 def now() -> int:
@@ -204,6 +255,12 @@ def manifest(name: str, version: str) -> None:
 def dependency(name: str, optional: bool = False) -> bool:
     """Loads that plugin now; true if it is there. A missing required one fails this plugin."""
     return _host.ask("dependency", name, optional)
+
+
+def on_ready(fn: _H) -> _H:
+    """Has a function run with `ready`, or right after loading if the host is ready already."""
+    _host.ask("onReady", fn)
+    return fn
 
 
 def on_unload(fn: _H) -> _H:

@@ -18,6 +18,8 @@ export interface Declaration {
   readonly parameters: readonly Parameter[];
   readonly gives: ResultType;
   readonly help: string;
+  readonly waits: boolean;
+  readonly onlyFor: Signature["onlyFor"];
 }
 
 /** Writes the declarations of one file. */
@@ -30,10 +32,12 @@ export interface Dialect {
 }
 
 export function declarations(table: Record<string, Signature> = OPERATIONS): Declaration[] {
-  return Object.entries(table).map(([name, { takes, gives, help }]) => ({
+  return Object.entries(table).map(([name, { takes, gives, help, waits, onlyFor }]) => ({
     name,
     gives,
     help,
+    waits: waits ?? false,
+    onlyFor,
     parameters: Object.entries(takes).map(([key, type]) => ({
       name: key.replace(/\W/g, ""),
       type,

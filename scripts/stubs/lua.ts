@@ -1,10 +1,14 @@
 // Writes the annotations of api.lua, for the Lua language server.
-import { type ParameterType, type ResultType, snakeCase } from "../../src/scope/operations/table.ts";
+import {
+  type ParameterType,
+  type ResultType,
+  snakeCase,
+} from "../../src/scope/operations/table.ts";
 import type { Dialect, Parameter } from "./declaration.ts";
 
 const PARAMETERS: Record<Exclude<ParameterType, "flag">, string> = {
   text: "string",
-  number: "number",
+  duration: "number|string",
   integer: "integer",
   level: '"DEBUG"|"INFO"|"WARN"|"ERROR"',
   value: "api.Value",
@@ -20,6 +24,8 @@ const RESULTS: Record<ResultType, string | undefined> = {
   texts: "string[]",
   value: "any",
   "value or nothing": "any",
+  answers: "api.Answer[]",
+  "event or nothing": "api.Event?",
   "its function": "function",
 };
 
@@ -38,10 +44,11 @@ function annotate(parameter: Parameter): string {
 export const lua: Dialect = {
   declares: (name) => new RegExp(`^function api\\.${snakeCase(name)}\\(`, "m"),
   gap: "\n\n",
-  write({ name, parameters, gives, help }) {
+  write({ name, parameters, gives, help, waits }) {
     const result = RESULTS[gives];
     return [
       `---${help}`,
+      ...(waits ? ["---@async"] : []),
       ...parameters.map(annotate),
       ...(result ? [`---@return ${result}`] : []),
       `function api.${snakeCase(name)}(${parameters.map(nameOf).join(", ")}) end`,

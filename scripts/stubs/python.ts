@@ -1,10 +1,14 @@
 // Writes api.py, which is the running code as well as the stub.
-import { type ParameterType, type ResultType, snakeCase } from "../../src/scope/operations/table.ts";
+import {
+  type ParameterType,
+  type ResultType,
+  snakeCase,
+} from "../../src/scope/operations/table.ts";
 import type { Dialect, Parameter } from "./declaration.ts";
 
 const PARAMETERS: Record<ParameterType, string> = {
   text: "str",
-  number: "float",
+  duration: "float | str",
   integer: "int",
   flag: "bool",
   level: "str",
@@ -22,6 +26,8 @@ const RESULTS: Record<ResultType, string> = {
   texts: "list[str]",
   value: "_Any",
   "value or nothing": "_Any",
+  answers: "list[dict[str, _Any]]",
+  "event or nothing": "dict[str, _Any] | None",
   "its function": "_H",
 };
 
@@ -35,17 +41,17 @@ function declare(parameter: Parameter): string {
 }
 
 export const python: Dialect = {
-  declares: (name) => new RegExp(`^def ${snakeCase(name)}\\(`, "m"),
+  declares: (name) => new RegExp(`^(async )?def ${snakeCase(name)}\\(`, "m"),
   gap: "\n\n\n",
-  write({ name, parameters, gives, help }) {
-    const request = `_host.ask(${[`"${name}"`, ...parameters.map(spread)].join(", ")})`;
+  write({ name, parameters, gives, help, waits }) {
+    const request = `${waits ? "await _host.wait_for" : "_host.ask"}(${[`"${name}"`, ...parameters.map(spread)].join(", ")})`;
     const given = parameters.find(({ type }) => type === "function")?.name ?? "";
     const bodies: Partial<Record<ResultType, string[]>> = {
       nothing: [request],
       "its function": [request, `return ${given}`],
     };
     return [
-      `def ${snakeCase(name)}(${parameters.map(declare).join(", ")}) -> ${RESULTS[gives]}:`,
+      `${waits ? "async " : ""}def ${snakeCase(name)}(${parameters.map(declare).join(", ")}) -> ${RESULTS[gives]}:`,
       `"""${help}"""`,
       ...(bodies[gives] ?? [`return ${request}`]),
     ].join("\n    ");

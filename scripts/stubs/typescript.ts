@@ -4,7 +4,7 @@ import type { Declaration, Dialect, Parameter } from "./declaration.ts";
 
 const PARAMETERS: Record<Exclude<ParameterType, "flag">, string> = {
   text: "string",
-  number: "number",
+  duration: "number | string",
   integer: "number",
   level: '"DEBUG" | "INFO" | "WARN" | "ERROR"',
   value: "Value | object",
@@ -20,6 +20,8 @@ const RESULTS: Record<ResultType, string> = {
   texts: "string[]",
   value: "Value",
   "value or nothing": "Value | undefined",
+  answers: "Answer<Value>[]",
+  "event or nothing": "{ name: string; payload: Value } | null",
   "its function": "Given",
 };
 
@@ -29,15 +31,18 @@ function declare({ name, type, optional, rest }: Parameter): string {
 }
 
 /** With `castsResult`, the caller may say what type a value has. */
-function signatureOf({ name, parameters, gives }: Declaration, castsResult: boolean): string {
-  const isCast = castsResult && gives.startsWith("value");
+function signatureOf(
+  { name, parameters, gives, waits }: Declaration,
+  castsResult: boolean,
+): string {
+  const isCast = castsResult && RESULTS[gives].includes("Value");
   const generics = [
     ...(isCast ? ["Result = Value"] : []),
     ...(gives === "its function" ? ["Given extends (...args: never[]) => unknown"] : []),
   ];
   const head = generics.length > 0 ? `${name}<${generics.join(", ")}>` : name;
   const result = isCast ? RESULTS[gives].replace("Value", "Result") : RESULTS[gives];
-  return `${head}(${parameters.map(declare).join(", ")}): ${result};`;
+  return `${head}(${parameters.map(declare).join(", ")}): ${waits ? `Promise<${result}>` : result};`;
 }
 
 export const pluginTypes: Dialect = {
