@@ -24,7 +24,13 @@ function spell(engine, node) {
     case "operation":
       return engine.operation(node.op, node.args.map(inner), node.args);
     case "keepResult":
-      return engine.keepResult(inner(node.name), node.args.map(inner), node.args);
+      return engine.keepResult(node.op, inner(node.name), node.args.map(inner), node.args);
+    case "sendOutcome":
+      return engine.sendOutcome(node.operation, node.after.map(inner), inner);
+    case "answerAfter":
+      return engine.answerAfter(node.ms, node.answer, inner);
+    case "bytes":
+      return engine.bytes(node.value);
     case "data":
       return engine.data(node.value);
     case "result":
@@ -48,14 +54,16 @@ function spell(engine, node) {
 }
 
 /**
- * `main` is the program's top level. Functions whose names start with `cleanup` take no arguments.
+ * `main` is the program's top level. Functions whose names start with `cleanup` take no arguments,
+ * and those that start with `async` can wait. A statement may be spelt as a list of lines.
  */
 export function sourceOf(engine, { main = [], ...functions }) {
-  const lines = (body) => body.map((statement) => spell(engine, statement));
+  const lines = (body) => body.flatMap((statement) => spell(engine, statement));
   const spelled = Object.entries(functions).map(([name, body]) => [
     name,
     lines(body),
     name.startsWith("cleanup"),
+    name.startsWith("async"),
   ]);
   return `${engine.source(spelled, lines(main)).join("\n")}\n`;
 }

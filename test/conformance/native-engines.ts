@@ -70,8 +70,8 @@ const native = (prefix) => ({
   options: () => "",
   forward: (event) =>
     `${prefix}payload_is_data() ? ${prefix}send_data(${event}, payload) : ${prefix}send(${event}, payload)`,
-  keepResult(name, args, nodes) {
-    return `${prefix}store_data("result", ${this.operation("call", [name], [name, ...nodes])})`;
+  keepResult(op, name, args, nodes) {
+    return `${prefix}store_data("result", ${this.operation(op, [name], [name, ...nodes])})`;
   },
   bothArguments: "payload",
   result: (value, node) => `${prefix}result${typeof node === "string" ? "_text" : ""}(${value})`,

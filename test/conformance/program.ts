@@ -40,7 +40,19 @@ export const data = (value) => ({ kind: "data", value });
 /** The payload as it came, text or data, sent on as another event. */
 export const forward = (event) => ({ kind: "forward", text: event });
 /** A call whose result, text or data, goes into the store under "result". */
-export const keepResult = (name, ...args) => ({ kind: "keepResult", name, args });
+export const keepResult = (name, ...args) => keepResultOf("call", name, ...args);
+/** The same for `filter` or `collect`. */
+export const keepResultOf = (op, name, ...args) => ({ kind: "keepResult", op, name, args });
+/** Bytes as a whole value. Inside `data`, scripts can have a Uint8Array. */
+export const bytes = (...values) => ({ kind: "bytes", value: Uint8Array.from(values) });
+
+// In a function whose name starts with `async`.
+/** For scripts: the result of an operation that waits. */
+export const waitFor = (operation) => ({ kind: "waitFor", value: operation });
+/** Waits for `call_async` or its kin. Then it runs `after`, and sends "result" or "error". */
+export const sendOutcome = (operation, ...after) => ({ kind: "sendOutcome", operation, after });
+/** Gives a `result` or a `failure` after so many milliseconds. */
+export const answerAfter = (ms, answer) => ({ kind: "answerAfter", ms, answer });
 
 // In a provided function.
 /** Its two arguments, as a list. */

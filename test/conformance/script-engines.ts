@@ -8,8 +8,10 @@ const pairs = (values, spell) =>
     .join(", ");
 
 /** Spells a list or map of plain values. */
-function nested(value, { list, map, key, scalar }) {
-  const inner = (each) => nested(each, { list, map, key, scalar });
+function nested(value, spellings) {
+  const { list, map, key, scalar, bytes } = spellings;
+  const inner = (each) => nested(each, spellings);
+  if (value instanceof Uint8Array) return bytes(value);
   if (Array.isArray(value)) return list(value.map(inner).join(", "));
   if (typeof value !== "object" || value === null) return scalar(value);
   return map(pairs(value, (name, each) => `${key(JSON.stringify(name))} ${inner(each)}`));
@@ -17,7 +19,11 @@ function nested(value, { list, map, key, scalar }) {
 
 const script = {
   forward: (event) => `api.send(${event}, payload)`,
-  keepResult: (name, args) => `api.store("result", api.call(${[name, ...args].join(", ")}))`,
+  keepResult: (op, name, args) => `api.store("result", api.${op}(${[name, ...args].join(", ")}))`,
+  waitFor: (operation) => `(await ${operation})`,
+  answerAfter(ms, answer, spell) {
+    return [this.waitFor(`api.sleep(${ms})`).replace(/^\((.*)\)$/, "$1"), spell(answer)];
+  },
   bothArguments: "[eventName, payload]",
   result: (value) => `return ${value}`,
   failure(message) {
@@ -33,7 +39,15 @@ export const python = {
       map: (items) => `{${items}}`,
       key: (name) => `${name}:`,
       scalar: (each) => (each === null ? "None" : python.literal(each)),
+      bytes: python.bytes,
     }),
+  bytes: (value) => `bytes([${value}])`,
+  sendOutcome: (operation, after, spell) => [
+    `try: outcome = "result", await ${spell(operation)}`,
+    'except RuntimeError as error: outcome = "error", str(error)',
+    ...after,
+    "api.send(*outcome)",
+  ],
   name: "python",
   language: "python",
   path: (name) => `python/${name}.py`,
@@ -51,8 +65,8 @@ export const python = {
     "def show(v): api.info(v if isinstance(v, str) else ','.join(v) if isinstance(v, list) else json.dumps(v))",
     "def join(a, b): return a + b",
     "remembered = 0",
-    ...functions.flatMap(([name, body, bare]) => [
-      `def ${name}(${bare ? "" : "eventName, payload"}):`,
+    ...functions.flatMap(([name, body, bare, waits]) => [
+      `${waits ? "async " : ""}def ${name}(${bare ? "" : "eventName, payload"}):`,
       ...indent(body),
     ]),
     ...main,
@@ -67,7 +81,15 @@ export const lua = {
       map: (items) => `{${items}}`,
       key: (name) => `[${name}] =`,
       scalar: (each) => (each === null ? "api.null" : lua.literal(each)),
+      bytes: lua.bytes,
     }),
+  bytes: (value) => `api.bytes(string.char(${value}))`,
+  waitFor: (operation) => operation,
+  sendOutcome: (operation, after, spell) => [
+    `local ok, value = pcall(function() return ${spell(operation)} end)`,
+    ...after,
+    'api.send(ok and "result" or "error", value == nil and api.null or value)',
+  ],
   bothArguments:
     "{ eventName == nil and api.null or eventName, payload == nil and api.null or payload }",
   name: "lua",
@@ -90,10 +112,10 @@ export const lua = {
     "end",
     "local remembered = 0",
     "local function join(a, b) return a .. b end",
-    ...functions.flatMap(([name, body]) => [
-      `function ${name}(eventName, payload)`,
+    ...functions.flatMap(([name, body, , waits]) => [
+      `${name} = ${waits ? "api.async" : ""}(function(eventName, payload)`,
       ...indent(body),
-      "end",
+      "end);",
     ]),
     ...main,
   ],
@@ -101,7 +123,20 @@ export const lua = {
 
 export const js = {
   ...script,
-  data: JSON.stringify,
+  data: (value) =>
+    nested(value, {
+      list: (items) => `[${items}]`,
+      map: (items) => `{${items}}`,
+      key: (name) => `[${name}]:`,
+      scalar: JSON.stringify,
+      bytes: js.bytes,
+    }),
+  bytes: (value) => `Uint8Array.of(${value})`,
+  sendOutcome: (operation, after, spell) => [
+    `const outcome = await ${spell(operation)}.then((v) => ["result", v], (e) => ["error", e.message]);`,
+    ...after,
+    "api.send(...outcome);",
+  ],
   name: "js",
   language: "js",
   sandboxed: true,
@@ -119,9 +154,9 @@ export const js = {
     "let remembered = 0;",
     'const show = (v) => api.info(v === undefined ? "null" : String(v));',
     "const join = (a, b) => a + b;",
-    ...functions.flatMap(([name, body]) => [
-      `function ${name}(eventName, payload) {`,
-      ...indent(body),
+    ...functions.flatMap(([name, body, , waits]) => [
+      `${waits ? "async " : ""}function ${name}(eventName, payload) {`,
+      ...indent(body).map((line) => `${line};`),
       "}",
     ]),
     ...main,

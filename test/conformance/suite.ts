@@ -2,7 +2,7 @@
 import { afterEach, beforeAll, describe } from "vitest";
 import { createAdapters } from "../../hosts/index.ts";
 import { startHost } from "../support/host.ts";
-import { LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts";
+import { ENGINES, LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts";
 
 /** The files of a host folder that lists these plugins: `{ name: [engine, program] }`. */
 export function filesFor(plugins, ini = "") {
@@ -68,3 +68,5 @@ export function onEach(engines, defineCases) {
 
 export const pairsOf = (engines) => engines.flatMap((from) => engines.map((to) => ({ from, to })));
 export const PAIRS = pairsOf([...LANGUAGES, ...PROCESS_ENGINES]);
+/** Each engine once on either side, for what passes between them as values do. */
+export const RING = ENGINES.map((from, index) => ({ from, to: ENGINES.at(index - 1) }));

@@ -152,11 +152,11 @@ async def wait():
 });
 
 test.each([
-  ["python/a.py", "import api\n@api.provide('f')\nasync def f(): pass", "coroutine"],
-  ["js/a.js", "api.provide('f', async () => 1)", "Promise"],
-])("a provided function in %s cannot be async", (file, source, kind) => {
+  ["python/a.py", "import api\n@api.provide('f')\nasync def f(): pass"],
+  ["js/a.js", "api.provide('f', async () => 1)"],
+])("a plain call cannot have an async function in %s", (file, source) => {
   const run = startHost({ [`plugins/${file}`]: source });
-  expect(() => run.host.functions.call("test", "f", [])).toThrow(kind);
+  expect(() => run.host.functions.call("test", "f", [])).toThrow("use call_async");
 });
 
 test("a JS top level that fails after a wait has failed to load, and the last good version returns", () => {
