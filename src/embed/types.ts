@@ -141,6 +141,7 @@ interface SharedSettings {
   engine?: "fengari" | "wasmoon";
   python?: string;
   encoding?: string;
+  net?: string | readonly string[];
 }
 
 export interface HostSettings extends SharedSettings {

@@ -1,5 +1,6 @@
 // Every option of plugins.ini, with its type and default.
 import { isDeepStrictEqual } from "node:util";
+import { type Destination, explainDestinations, readDestinations } from "./destinations.ts";
 import type { PluginKind } from "./kind.ts";
 import { MIB } from "../base/limits.ts";
 import { isEncoding } from "../base/text.ts";
@@ -19,6 +20,8 @@ export interface SharedOptions {
   readonly engine: "fengari" | "wasmoon";
   /** Of files that are not Unicode. */
   readonly encoding: string | undefined;
+  /** Where a sandboxed plugin may send requests. */
+  readonly net: readonly Destination[];
 }
 
 export interface HostOptions extends SharedOptions {
@@ -67,6 +70,8 @@ export function sameOptions(a: PluginOptions, b: PluginOptions): boolean {
 export interface OptionType<Value> {
   readonly expected: string;
   parse(text: string): Value | undefined;
+  /** What is wrong with such text, where `expected` does not say enough. */
+  explain?(text: string, mayQuote: boolean): string | undefined;
 }
 
 export type OptionTypes<Options> = { readonly [Key in keyof Options]: OptionType<Options[Key]> };
@@ -154,6 +159,12 @@ export const encoding: OptionType<string> = {
   parse: (text) => (isEncoding(text) ? text : undefined),
 };
 
+const destinations: OptionType<readonly Destination[]> = {
+  expected: "hosts with commas between them",
+  parse: readDestinations,
+  explain: explainDestinations,
+};
+
 const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
   timeout: duration,
   deadline: duration,
@@ -162,6 +173,7 @@ const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
   restart: count,
   engine: oneOf("fengari", "wasmoon"),
   encoding,
+  net: destinations,
 };
 
 export const HOST_OPTIONS: OptionTypes<HostOptions> = {
@@ -184,6 +196,7 @@ export const HOST_DEFAULTS: HostOptions = {
   restart: 3,
   engine: "fengari",
   encoding: undefined,
+  net: [],
 };
 
 export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions">> = {
@@ -206,6 +219,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
     isolation: sandboxed ? "none" : host.isolation,
     engine: hasEngines ? host.engine : HOST_DEFAULTS.engine,
     encoding: kind?.scripts && host.encoding,
+    net: sandboxed ? host.net : [],
     python: undefined,
     enabled: true,
     manage: false,
@@ -225,6 +239,7 @@ export function idleOptions(
   return [
     sandboxed && own.isolation === "process" && "isolation is for Python and native plugins",
     !sandboxed && own.memory !== undefined && "memory is for Lua and JS plugins",
+    !sandboxed && own.net !== undefined && "net is for Lua and JS plugins",
     !hasEngines && own.engine !== undefined && "engine is for Lua plugins",
     own.python !== undefined && all.isolation !== "process" && "python needs isolation = process",
   ].filter((problem) => problem !== false);

@@ -85,8 +85,9 @@ function readOptions<Options>(
     const value = type.parse(text) ?? type.parse(text.replace(/[;#].*/, ""));
     if (typeof value === "string" && setting.uncut !== undefined) warn(ambiguity(setting, text));
     if (value === undefined) {
+      const why = type.explain?.(text, true);
       throw new ConfigError(
-        `${at(setting)}: ${name} must be ${types[option].expected}, not "${text}"`,
+        `${at(setting)}: ${name} must be ${type.expected}, not "${text}"${why ? `: ${why}` : ""}`,
       );
     }
     if (option in options) warn(`${at(setting)}: ${name} is set twice; this later value counts`);
