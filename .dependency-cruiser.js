@@ -5,6 +5,7 @@ const ROOMS = [
   "src/base/",
   "src/folder/",
   "src/bus/",
+  "src/net/",
   "src/scope/",
   "src/adapter\\.ts",
   "src/lifecycle/",
@@ -33,6 +34,7 @@ export default {
       { path: "^src/", pathNot: ROOMS.map((each) => `^${each}`) },
     ),
     forbid("the-bus-knows-no-plugin", { path: "^src/bus/" }, { path: "^src/folder/" }),
+    forbid("the-network-knows-no-bus", { path: "^src/net/" }, { path: "^src/bus/" }),
     forbid(
       "adapters-use-the-door",
       { path: "^hosts/" },
