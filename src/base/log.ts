@@ -1,5 +1,6 @@
 // The log and its levels.
 import type { Clock } from "./clock.ts";
+import { Secrets } from "./secrets.ts";
 
 export type Level = "DEBUG" | "INFO" | "WARN" | "ERROR";
 
@@ -34,16 +35,18 @@ export class Log {
     private readonly sink: LogSink,
     private readonly clock: Clock,
     private readonly threshold: Level,
+    /** Hidden in the host's own lines. What a plugin logs is its own affair. */
+    readonly secrets = new Secrets(),
   ) {}
 
   write(level: Level, plugin: string, message: string): void {
     if (LEVELS.indexOf(level) < LEVELS.indexOf(this.threshold)) return;
-    this.sink({ time: this.clock.now(), level, plugin, message });
+    this.#emit(level, plugin, message);
   }
 
   /** An answer to a question, which is shown at any threshold. */
   reply(message: string): void {
-    this.sink({ time: this.clock.now(), level: "INFO", plugin: HOST, message });
+    this.#emit("INFO", HOST, message);
   }
 
   debug(message: string): void {
@@ -60,5 +63,10 @@ export class Log {
 
   error(message: string): void {
     this.write("ERROR", HOST, message);
+  }
+
+  #emit(level: Level, plugin: string, text: string): void {
+    const message = plugin === HOST ? this.secrets.hide(text) : text;
+    this.sink({ time: this.clock.now(), level, plugin, message });
   }
 }
