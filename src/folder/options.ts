@@ -52,6 +52,8 @@ export interface PluginOptions extends SharedOptions {
   /** `[Name.config]`, with its keys in lower case. */
   readonly config: ReadonlyMap<string, string>;
   readonly functions: readonly Prototype[];
+  /** The error for an environment variable that it lacks, which keeps it from loading. */
+  readonly unset: string | undefined;
 }
 
 export const DEFAULT_PRIORITY = 1;
@@ -199,7 +201,7 @@ export const HOST_DEFAULTS: HostOptions = {
   net: [],
 };
 
-export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions">> = {
+export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions" | "unset">> = {
   ...SHARED_OPTIONS,
   enabled: boolean,
   manage: boolean,
@@ -227,6 +229,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
     priority: undefined,
     config: new Map(),
     functions: [],
+    unset: undefined,
   };
 }
 

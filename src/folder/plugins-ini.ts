@@ -4,29 +4,34 @@ import { ConfigError, messageOf } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
 import { CONFIG_LIMIT } from "../base/limits.ts";
+import { Secrets } from "../base/secrets.ts";
 import { nearest } from "../base/suggest.ts";
 import { decodeText, EncodingError } from "../base/text.ts";
+import { Template } from "./environment.ts";
 import { readSections, type Section, type Setting } from "./ini.ts";
+import { at, FILE_NAME, ValueReader, type Warn } from "./ini-values.ts";
 import {
   encoding,
   HOST_DEFAULTS,
   HOST_OPTIONS,
   type HostOptions,
+  type OptionType,
   type OptionTypes,
   PLUGIN_OPTIONS,
   type PluginOptions,
 } from "./options.ts";
+import { NAMES_IN_OPTIONS, pluginFileNames, symbolNames } from "./secret-forms.ts";
 
-const FILE_NAME = "plugins.ini";
 export const RESERVED_SECTIONS = ["HOST", "PLUGINS", "METADATA"];
-
-export type Warn = (message: string) => void;
 
 /** A line of [PLUGINS]. */
 export interface Listing {
   readonly at: string;
   readonly key: string;
   readonly reference: string;
+  /** The reference without what came from the environment. */
+  readonly shown: string;
+  readonly unset: string | undefined;
 }
 
 /** Any other section. Only the roster knows whether it names a plugin. */
@@ -40,12 +45,10 @@ export interface PluginSection {
 
 export interface Config {
   readonly host: HostOptions;
+  /** The error for a variable that [HOST] lacks. */
+  readonly unset: string | undefined;
   readonly listings: readonly Listing[];
   readonly sections: readonly PluginSection[];
-}
-
-function at({ line }: Setting | Section): string {
-  return line === 0 ? "settings" : `${FILE_NAME}:${line}`;
 }
 
 function valueOf(setting: Setting, form: string): string {
@@ -64,11 +67,28 @@ function adviceOn(option: string, known: string[]): string {
   return `the nearest known one is "${nearest(option, known) ?? ""}"`;
 }
 
+/** Its error quotes nothing from the environment, however short. */
+function parseOption<Value>(setting: Setting, type: OptionType<Value>, text: Template): Value {
+  const { shown, variables } = text;
+  const isSecret = variables.size > 0;
+  const parse = (part: string): Value | undefined =>
+    type.parse(isSecret ? text.fill(part).trim() : part);
+  // No duration, number or switch has a `;` or `#` in it, so there it needs no space before it.
+  const value = parse(shown) ?? parse(shown.replace(/[;#].*/, ""));
+  if (value !== undefined) return value;
+  const why = type.explain?.(text.fill(), !isSecret);
+  const found = `${isSecret ? "the value of " : ""}"${shown}"${why ? `: ${why}` : ""}`;
+  throw new ConfigError(
+    `${at(setting)}: ${setting.key.toLowerCase()} must be ${type.expected}, not ${found}`,
+  );
+}
+
 function readOptions<Options>(
   section: Section,
   types: OptionTypes<Options>,
-  warn: Warn,
+  values: ValueReader,
 ): Partial<Options> {
+  const { warn } = values;
   const options: Partial<Options> = {};
   const known = Object.keys(types);
   for (const setting of section.settings) {
@@ -80,36 +100,35 @@ function readOptions<Options>(
       continue;
     }
     const option = name as keyof Options;
-    const type = types[option];
-    // No duration, number or switch has a `;` or `#` in it, so there it needs no space before it.
-    const value = type.parse(text) ?? type.parse(text.replace(/[;#].*/, ""));
+    const template = values.read(setting, text, NAMES_IN_OPTIONS[name]);
+    if (template.missing !== undefined) continue;
+    const value = parseOption(setting, types[option], template);
     if (typeof value === "string" && setting.uncut !== undefined) warn(ambiguity(setting, text));
-    if (value === undefined) {
-      const why = type.explain?.(text, true);
-      throw new ConfigError(
-        `${at(setting)}: ${name} must be ${type.expected}, not "${text}"${why ? `: ${why}` : ""}`,
-      );
-    }
     if (option in options) warn(`${at(setting)}: ${name} is set twice; this later value counts`);
     options[option] = value;
   }
   return options;
 }
 
-function readListing(setting: Setting, warn: Warn): Listing {
-  // After a file's extension, a comment needs no space before it.
-  const reference = valueOf(setting, "Name = file").replace(/(?<=\.\w+)[;#][^.]*$/, "");
-  if (setting.uncut !== undefined && !/\.\w+$/.test(reference)) warn(ambiguity(setting, reference));
+function readListing(setting: Setting, values: ValueReader): Listing {
+  const template = values.read(setting, valueOf(setting, "Name = file"), pluginFileNames);
+  // After a file's extension or a variable, a comment needs no space before it.
+  const shown = template.shown.replace(/(?<=\.\w+|\$\{env:\w+\})[;#][^.]*$/, "");
+  const reference = template.fill(shown);
+  if (setting.uncut !== undefined && !/\.\w+$/.test(reference)) {
+    values.warn(ambiguity(setting, shown));
+  }
   if (reference === "") throw new ConfigError(`${at(setting)}: "${setting.key}" names no file`);
-  return { at: at(setting), key: setting.key, reference };
+  return { at: at(setting), key: setting.key, reference, shown, unset: values.unset };
 }
 
 /** The lines of a section whose keys are the user's own. */
 function readPairs(
   section: Section,
   isFreeText: boolean,
-  warn: Warn,
+  values: ValueReader,
 ): Map<string, Setting & { value: string }> {
+  const { warn } = values;
   const form = isFreeText ? "key = value" : "name = prototype";
   const pairs = new Map<string, Setting & { value: string }>();
   for (const setting of section.settings) {
@@ -120,25 +139,27 @@ function readPairs(
     // Free text keeps what may be part of it. No prototype has a `#` in it.
     const uncut = isFreeText ? setting.uncut : undefined;
     if (uncut !== undefined) warn(ambiguity(setting, uncut));
-    pairs.set(key, { ...setting, value: uncut ?? valueOf(setting, form) });
+    const written = uncut ?? valueOf(setting, form);
+    const value = values.read(setting, written, isFreeText ? undefined : symbolNames).fill();
+    pairs.set(key, { ...setting, value });
   }
   return pairs;
 }
 
-function pluginSection(section: Section, name: string, warn: Warn): PluginSection {
+function pluginSection(section: Section, name: string, values: ValueReader): PluginSection {
   const [, plugin = name, part] = /^(.+?)\s*\.\s*(config|functions)$/i.exec(name) ?? [];
   const read = (): Partial<PluginOptions> => {
-    if (part === undefined) return readOptions(section, PLUGIN_OPTIONS, warn);
+    if (part === undefined) return readOptions(section, PLUGIN_OPTIONS, values);
     if (part.toLowerCase() === "config") {
-      const pairs = [...readPairs(section, true, warn)];
+      const pairs = [...readPairs(section, true, values)];
       return { config: new Map(pairs.map(([key, { value }]) => [key, value])) };
     }
-    const lines = [...readPairs(section, false, warn).values()];
+    const lines = [...readPairs(section, false, values).values()];
     return {
       functions: lines.map((line) => ({ name: line.key, declaration: line.value, at: at(line) })),
     };
   };
-  return { at: at(section), name, plugin, readOptions: read };
+  return { at: at(section), name, plugin, readOptions: () => ({ ...read(), unset: values.unset }) };
 }
 
 /** Joins repeated sections. A broken header would move its options elsewhere, so it is an error. */
@@ -158,11 +179,17 @@ function mergeSections(sections: Section[]): Section[] {
   return [...merged.values()];
 }
 
-/** From the text of plugins.ini, or from what stands in its place. */
-export function parseConfig(source: string | Section[], warn: Warn): Config {
+/** From the text of plugins.ini, or from what stands in its place. It adds to `secrets`. */
+export function parseConfig(
+  source: string | Section[],
+  warn: Warn,
+  secrets = new Secrets(),
+): Config {
   if (typeof source === "string" && source.includes("\0")) {
     throw new ConfigError(`${FILE_NAME} has NUL bytes, so it is not text; save it as UTF-8`);
   }
+  const reader = (): ValueReader => new ValueReader(warn, secrets);
+  const hostValues = reader();
   let host = HOST_DEFAULTS;
   let listings: Listing[] = [];
   const sections: PluginSection[] = [];
@@ -174,14 +201,14 @@ export function parseConfig(source: string | Section[], warn: Warn): Config {
       const strays = settings.filter(({ value }) => value !== undefined || all.length === 1);
       for (const stray of strays) warn(`${at(stray)}: ignored, because no [Section] is above it`);
     } else if (name.toUpperCase() === "HOST") {
-      host = { ...host, ...readOptions(section, HOST_OPTIONS, warn) };
+      host = { ...host, ...readOptions(section, HOST_OPTIONS, hostValues) };
     } else if (name.toUpperCase() === "PLUGINS") {
-      listings = settings.map((setting) => readListing(setting, warn));
+      listings = settings.map((setting) => readListing(setting, reader()));
     } else if (name.toUpperCase() !== "METADATA") {
-      sections.push(pluginSection(section, name, warn));
+      sections.push(pluginSection(section, name, reader()));
     }
   }
-  return { host, listings, sections };
+  return { host, unset: hostValues.unset, listings, sections };
 }
 
 export function assertFolder(root: string): void {
@@ -198,7 +225,9 @@ function ownEncoding(bytes: Buffer): string | undefined {
   const setting = readSections(bytes.toString("latin1"))
     .flatMap(({ name, settings }) => (name?.toUpperCase() === "HOST" ? settings : []))
     .findLast(({ key }) => key.toLowerCase() === "encoding");
-  return setting?.value ? encoding.parse(setting.value.replace(/[;#].*/, "")) : undefined;
+  if (!setting?.value) return undefined;
+  const template = new Template(setting.value, at(setting));
+  return encoding.parse(template.fill(template.shown.replace(/[;#].*/, "")).trim());
 }
 
 /** A folder without plugins.ini has an empty one. */
@@ -215,6 +244,7 @@ export function readConfigText({ root, configFile }: HostFolder, warn?: Warn): s
       onDoubt: (line, message) => warn?.(`${FILE_NAME}:${line}: ${message}`),
     });
   } catch (error) {
+    if (error instanceof ConfigError) throw error;
     if (error instanceof EncodingError) {
       throw new ConfigError(`${FILE_NAME}:${error.line}: ${error.message}`);
     }

@@ -1,9 +1,10 @@
 // The plugins that a host knows of, their names and options, and the order they start in.
 import path from "node:path";
 import type { PluginKind } from "./kind.ts";
-import { type Config, type Listing, RESERVED_SECTIONS, type Warn } from "./plugins-ini.ts";
+import { type Config, type Listing, RESERVED_SECTIONS } from "./plugins-ini.ts";
+import type { Warn } from "./ini-values.ts";
 import { HOST_DEFAULTS, idleOptions, pluginDefaults } from "./options.ts";
-import { Refusal, unlessRefused } from "../base/errors.ts";
+import { ConfigError, Refusal, unlessRefused } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "./host-folder.ts";
 import { type Entry, Plugin } from "./plugin.ts";
 import { nearest } from "../base/suggest.ts";
@@ -97,6 +98,7 @@ export class Roster {
   }
 
   #fill(config: Config, earlier: readonly Plugin[], warn: Warn): void {
+    if (config.unset !== undefined) throw new ConfigError(config.unset);
     this.#hostOptions = config.host;
     const uses = new Map<string, number>();
     for (const { key } of config.listings) {
@@ -121,6 +123,9 @@ export class Roster {
       this.#register(name, { ...entry, file });
     }
     this.#applySections(config, warn);
+    for (const { enabled, unset } of this.plugins.map(({ entry }) => entry.options)) {
+      if (enabled && unset !== undefined) throw new ConfigError(unset);
+    }
   }
 
   #missing(reference: string): never {
@@ -164,7 +169,7 @@ export class Roster {
     return kind && new BuiltIn(language, kind);
   }
 
-  #list({ at, key, reference }: Listing, keyIsRepeated: boolean, warn: Warn): void {
+  #list({ at, key, reference, shown, unset }: Listing, keyIsRepeated: boolean, warn: Warn): void {
     // A bad reference is explained when the plugin is loaded.
     const file = unlessRefused(() => this.#folder.locate(reference));
     const builtIn = this.#builtIn(reference) ?? (file ? undefined : this.#folderOf(reference));
@@ -179,18 +184,14 @@ export class Roster {
     const isSame = ({ entry }: Plugin): boolean =>
       file ? entry.file?.entry === file.entry : entry.reference === reference;
     if (!namedByKey && this.plugins.some(isSame)) {
-      warn(`${at}: "${reference}" is already listed, and loads once`);
+      warn(`${at}: "${shown}" is already listed, and loads once`);
       return;
     }
-    const name = namedByKey ? key : fileName(file?.location ?? reference);
-    this.startOrder.push(
-      this.#register(name, {
-        reference,
-        file,
-        origin: "listed",
-        listedAt: at,
-      }),
-    );
+    const isSecret = fileName(shown) !== fileName(reference);
+    const name = namedByKey ? key : fileName(isSecret ? shown : (file?.location ?? reference));
+    const plugin = this.#register(name, { reference, file, origin: "listed", listedAt: at }, shown);
+    plugin.entry = { ...plugin.entry, options: { ...plugin.entry.options, unset } };
+    this.startOrder.push(plugin);
   }
 
   #add(file: PluginFile, origin: Entry["origin"]): Plugin {
@@ -203,10 +204,10 @@ export class Roster {
   }
 
   /** A name that is taken gives way to the path. */
-  #register(name: string, entry: Omit<Entry, "options">): Plugin {
+  #register(name: string, entry: Omit<Entry, "options">, shown = entry.reference): Plugin {
     const options = pluginDefaults(this.#hostOptions, entry.file?.kind);
-    const free = [name, entry.reference].find((each) => !this.#byName.has(each.toLowerCase()));
-    const plugin = new Plugin(free ?? `plugins/${entry.reference}`, { ...entry, options });
+    const free = [name, shown].find((each) => !this.#byName.has(each.toLowerCase()));
+    const plugin = new Plugin(free ?? `plugins/${shown}`, { ...entry, options });
     this.#byName.set(plugin.name.toLowerCase(), plugin);
     return plugin;
   }
@@ -224,6 +225,7 @@ export class Roster {
           ...own,
           config,
           functions: [...earlier.functions, ...(own.functions ?? [])],
+          unset: earlier.unset ?? own.unset,
         };
         target.entry = { ...target.entry, options };
         for (const problem of file ? idleOptions(own, options, file.kind) : []) {

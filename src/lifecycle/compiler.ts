@@ -30,6 +30,7 @@ export class Compiler {
   latest(plugin: Plugin, running?: Version): Prepared {
     const { options } = plugin.entry;
     plugin.tried = { file: undefined, options, sources: new Sources(this.folder) };
+    if (options.unset !== undefined) throw new Refusal(options.unset);
     const file = this.#locate(plugin);
     const warn = this.log.warn.bind(this.log);
     const sources = new Sources(this.folder, {
