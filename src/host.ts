@@ -105,7 +105,9 @@ export class Host {
     const backlog: Backlog = new Backlog(clock, () => meter.isIdle && cascade.depth === 0);
     const cascade = new Cascade(backlog.drain);
     this.store = new Store(
-      storeFile === undefined ? undefined : new StoreFile(folder.root, storeFile),
+      storeFile === undefined
+        ? undefined
+        : log.secrets.hideInErrors(() => new StoreFile(folder.root, storeFile)),
     );
     this.timers = new Timers(clock);
     this.functions = new Functions(cascade);

@@ -295,7 +295,7 @@ export class Lifecycle {
 
   #settle(plugin: Plugin, failure: { error: unknown } | undefined): void {
     plugin.state = failure ? "failed" : "unloaded";
-    plugin.failure = failure && summarize(failure.error);
+    plugin.failure = failure && this.#parts.services.log.secrets.hide(summarize(failure.error));
     if (failure) this.sawFailure ||= hasFailed(plugin);
     else this.#parts.services.log.debug(`${plugin.name} unloaded`);
     this.#parts.announce(failure ? "pluginFailed" : "pluginUnloaded", plugin.name);

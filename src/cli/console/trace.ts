@@ -5,6 +5,7 @@ import { matches } from "../../bus/routes.ts";
 import { toJson } from "../../base/values.ts";
 
 const PAYLOAD_SHOWN = 80;
+const PAYLOAD_READ = 1000;
 
 /**
  * Shows the events that match, each indented by how deep it is nested, with its handlers under it.
@@ -15,7 +16,9 @@ export function traceTo(log: Log, pattern: string): Tracer {
     const say = (text: string): void => {
       log.reply(`trace ${"|   ".repeat(depth)}${text}`);
     };
-    const json = toJson(typeof payload === "string" ? payload.slice(0, PAYLOAD_SHOWN) : payload);
+    // Hidden before it is cut, which might leave too little of a secret to know it by.
+    const start = toJson(typeof payload === "string" ? payload.slice(0, PAYLOAD_READ) : payload);
+    const json = log.secrets.hide(start.slice(0, PAYLOAD_READ));
     const shown =
       json.length > PAYLOAD_SHOWN ? `${json.slice(0, PAYLOAD_SHOWN).toWellFormed()}...` : json;
     say(`${event} ${shown} from ${sender}`);

@@ -11,6 +11,7 @@ import { stat } from "../../base/files.ts";
 import { HostFolder, type PluginFile } from "../../folder/host-folder.ts";
 import { escapeControls } from "../../base/log-format.ts";
 import { Log } from "../../base/log.ts";
+import { Secrets } from "../../base/secrets.ts";
 import { addRequirement } from "../../lifecycle/plugin-requests.ts";
 import type { Plugin, Version } from "../../folder/plugin.ts";
 import { Compiler } from "../../lifecycle/compiler.ts";
@@ -154,9 +155,10 @@ function describeHost(
 /** Prints what would go wrong, and starts no plugin. Returns the number of problems. */
 export function check(root: string, adapters: readonly Adapter[]): number {
   let problems = 0;
+  const secrets = new Secrets();
   const say: Say = (mark, message) => {
     if (mark === "problem") problems++;
-    console.log(`${mark.padEnd("problem".length)}  ${escapeControls(message)}`);
+    console.log(`${mark.padEnd("problem".length)}  ${escapeControls(secrets.hide(message))}`);
   };
   const logAs = (mark: Mark): Log =>
     new Log(
@@ -165,6 +167,7 @@ export function check(root: string, adapters: readonly Adapter[]): number {
       },
       systemClock,
       "WARN",
+      secrets,
     );
   const folder = new HostFolder(root, adapters);
   const roster = new Roster(folder);
