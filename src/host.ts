@@ -13,7 +13,7 @@ import {
   pluginDefaults,
 } from "./folder/options.ts";
 import { LiveSettings } from "./folder/live-settings.ts";
-import { messageOf, Refusal } from "./base/errors.ts";
+import { messageOf, Refusal, summarize } from "./base/errors.ts";
 import { HostFolder } from "./folder/host-folder.ts";
 import { Functions } from "./bus/functions.ts";
 import { Lifecycle } from "./lifecycle/lifecycle.ts";
@@ -110,7 +110,10 @@ export class Host {
         : log.secrets.hideInErrors(() => new StoreFile(folder.root, storeFile)),
     );
     this.timers = new Timers(clock);
-    this.functions = new Functions(cascade);
+    this.functions = new Functions({
+      cascade,
+      explain: (error) => log.secrets.hide(summarize(error)),
+    });
     this.bus = new Bus(cascade, () => {
       this.#ticker.resume();
     });

@@ -1,8 +1,7 @@
 // The functions that plugins offer each other, provided or on hooks, and the ways to run them.
-import type { Cascade } from "./cascade.ts";
 import { Refusal } from "../base/errors.ts";
 import { Hooks } from "./hooks.ts";
-import { Round } from "./round.ts";
+import { Round, type RoundServices } from "./round.ts";
 import { nearest } from "../base/suggest.ts";
 import type { Callee, Outcome, Request } from "./turn.ts";
 import type { Value } from "../base/values.ts";
@@ -10,11 +9,8 @@ import type { Value } from "../base/values.ts";
 export class Functions {
   readonly hooks = new Hooks();
   readonly #providers = new Map<string, readonly [Callee]>();
-  readonly #cascade: Cascade;
 
-  constructor(cascade: Cascade) {
-    this.#cascade = cascade;
-  }
+  constructor(private readonly services: RoundServices) {}
 
   /** Returns the undo. */
   provide(name: string, provider: Callee): () => void {
@@ -35,7 +31,7 @@ export class Functions {
   ask(request: Request): Value {
     const callees = this.#calleesOf(request);
     if (!callees) throw this.#unknown("call", request.name);
-    const round = new Round(request, callees, this.#cascade);
+    const round = new Round(request, callees, this.services);
     round.advance();
     const outcome = round.outcome as Outcome;
     if ("error" in outcome) throw outcome.error;
@@ -45,7 +41,7 @@ export class Functions {
   /** `done` is called once, perhaps before this returns. Returns the undo. */
   askAsync(request: Request, done: (outcome: Outcome) => void): () => void {
     const callees = this.#calleesOf(request);
-    const round = new Round(request, callees ?? [], this.#cascade, done);
+    const round = new Round(request, callees ?? [], this.services, done);
     if (callees) round.advance();
     else done({ error: this.#unknown("call_async", request.name) });
     return round.abandon.bind(round);

@@ -1,5 +1,5 @@
 // The one loop behind calls, filters and collects, plain and async.
-import { messageOf, Refusal, summarize } from "../base/errors.ts";
+import { messageOf, Refusal } from "../base/errors.ts";
 import { VALUE_LIMIT } from "../base/limits.ts";
 import { isNull, isTooLarge, listOf, mapOf, NULL, type Value } from "../base/values.ts";
 import type { Cascade } from "./cascade.ts";
@@ -7,6 +7,12 @@ import type { Callee, Outcome, Request, Turn } from "./turn.ts";
 
 /** Base64 is a third longer than its bytes. Past this, a list cannot fit whatever is in it. */
 const HOPELESS_LENGTH = 2 * VALUE_LIMIT.bytes;
+
+export interface RoundServices {
+  readonly cascade: Cascade;
+  /** One plugin's error in words for another. */
+  readonly explain: (error: unknown) => string;
+}
 
 export class Round {
   /** Set once, when the round is over. */
@@ -22,7 +28,7 @@ export class Round {
   constructor(
     private readonly request: Request,
     private readonly callees: readonly Callee[],
-    private readonly cascade: Cascade,
+    private readonly services: RoundServices,
     private done?: (outcome: Outcome) => void,
   ) {
     this.#args = request.args;
@@ -31,9 +37,10 @@ export class Round {
   /** Gives functions their turns for as long as that takes no waiting. */
   advance(): void {
     const { operation, name, caller } = this.request;
+    const { cascade } = this.services;
     try {
-      if (this.cascade.overflowed) throw this.#refusal("is refused, as the depth limit was hit");
-      this.cascade.enter(operation, name, caller);
+      if (cascade.overflowed) throw this.#refusal("is refused, as the depth limit was hit");
+      cascade.enter(operation, name, caller);
     } catch (error) {
       this.#end({ error });
       return;
@@ -46,7 +53,7 @@ export class Round {
       }
       if (!this.outcome && this.#unanswered === 0) this.#end(this.#result());
     } finally {
-      this.cascade.leave();
+      cascade.leave();
     }
   }
 
@@ -77,6 +84,7 @@ export class Round {
   #take({ plugin }: Callee, index: number, turn: Turn, outcome: Outcome): void {
     if (this.outcome) return;
     const { operation, caller } = this.request;
+    const { cascade, explain } = this.services;
     if (turn.wantsToWait && !turn.answer) {
       const advice = `use ${operation}_async (${operation}Async in JS)`;
       this.#end({ error: this.#refusal(`of ${plugin} is async; ${advice}`) });
@@ -84,13 +92,13 @@ export class Round {
       if (operation === "call") this.#end(outcome);
       else if (operation === "filter") this.#pass(outcome.value, turn.isLast);
       else if (!isNull(outcome.value)) this.#collect(index, { plugin, value: outcome.value });
-    } else if (this.cascade.overflowed) {
+    } else if (cascade.overflowed) {
       // The depth error shows the whole chain already.
       this.#end({ error: new Refusal(messageOf(outcome.error)) });
     } else if (operation === "collect") {
-      this.#collect(index, { plugin, error: summarize(outcome.error).toWellFormed() });
+      this.#collect(index, { plugin, error: explain(outcome.error).toWellFormed() });
     } else {
-      const reason = summarize(outcome.error);
+      const reason = explain(outcome.error);
       this.#end({ error: this.#refusal(`of ${plugin} failed for ${caller}: ${reason}`) });
     }
   }
