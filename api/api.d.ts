@@ -48,6 +48,10 @@ declare module "api" {
   export function config(key: string): string | undefined;
   export function config<Default>(key: string, fallback: Default): string | Default;
 
+  /** The text of a file in this plugin's own folder, or its bytes. */
+  export function resource(path: string, bytes?: false | { bytes?: false }): string;
+  export function resource(path: string, bytes: true | { bytes: true }): Uint8Array;
+
   /** Has a function run before this plugin is unloaded. */
   export function onUnload<Cleanup extends () => unknown>(fn: Cleanup): Cleanup;
 

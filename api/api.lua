@@ -107,6 +107,12 @@ function api.collect_async(name, ...) end
 ---@return string?
 function api.caller() end
 
+---The text of a file in this plugin's own folder, or its bytes.
+---@param path string
+---@param bytes? boolean|{ bytes?: boolean }
+---@return any
+function api.resource(path, bytes) end
+
 ---Puts text or data into the map that all plugins share.
 ---@param key string
 ---@param value api.Value

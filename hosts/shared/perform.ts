@@ -21,6 +21,7 @@ const FOR_RUNTIMES = [
   "giveUp",
   "activity",
   "within",
+  "http",
 ] as const;
 
 export type Operation = ScopeOperation | (typeof FOR_RUNTIMES)[number];
@@ -36,9 +37,10 @@ export interface Binding {
   readonly returnsArgument: number | undefined;
   /** The operation takes a handler first, which gets its result. */
   readonly waits: boolean;
+  readonly onlyFor: Signature["onlyFor"];
 }
 
-function bindingOf([name, { takes, gives, logsAt, waits }]: [string, Signature]): Binding {
+function bindingOf([name, { takes, gives, logsAt, waits, onlyFor }]: [string, Signature]): Binding {
   const position = Object.values(takes).findIndex((type) => /handler|function/.test(type));
   return {
     name,
@@ -46,6 +48,7 @@ function bindingOf([name, { takes, gives, logsAt, waits }]: [string, Signature])
     logsAt,
     returnsArgument: gives === "its function" ? position : undefined,
     waits: waits ?? false,
+    onlyFor,
   };
 }
 

@@ -27,6 +27,8 @@ export interface Dialect {
   /** What the file has if it declares the operation by hand. */
   declares(name: string): RegExp;
   write(declaration: Declaration): string;
+  /** Lua and JS plugins have operations that the others lack. */
+  readonly isForSandbox: boolean;
   /** Between two declarations. */
   readonly gap: string;
 }

@@ -26,6 +26,7 @@ export async function currentText(
   const text = readFileSync(file, "utf8");
   const byHand = text.replace(WRITTEN_PART, "");
   const written = all
+    .filter(({ onlyFor }) => onlyFor !== "sandboxes" || dialect.isForSandbox)
     .filter((each) => !dialect.declares(each.name).test(byHand))
     .map((each) => dialect.write(each));
   const part = ["", ...written, ""].join(dialect.gap).slice(1);

@@ -43,6 +43,7 @@ function annotate(parameter: Parameter): string {
 
 export const lua: Dialect = {
   declares: (name) => new RegExp(`^function api\\.${snakeCase(name)}\\(`, "m"),
+  isForSandbox: true,
   gap: "\n\n",
   write({ name, parameters, gives, help, waits }) {
     const result = RESULTS[gives];

@@ -42,6 +42,7 @@ function declare(parameter: Parameter): string {
 
 export const python: Dialect = {
   declares: (name) => new RegExp(`^(async )?def ${snakeCase(name)}\\(`, "m"),
+  isForSandbox: false,
   gap: "\n\n\n",
   write({ name, parameters, gives, help, waits }) {
     const request = `${waits ? "await _host.wait_for" : "_host.ask"}(${[`"${name}"`, ...parameters.map(spread)].join(", ")})`;

@@ -47,12 +47,14 @@ function signatureOf(
 
 export const pluginTypes: Dialect = {
   declares: (name) => new RegExp(`export function ${name}[<(]`),
+  isForSandbox: true,
   gap: "\n",
   write: (each) => `/** ${each.help} */\nexport function ${signatureOf(each, true)}`,
 };
 
 export const programTypes: Dialect = {
   declares: (name) => new RegExp(`interface Operations \\{(?:(?!\\n\\})[^])*\\n  ${name}[<(]`),
+  isForSandbox: false,
   gap: "\n",
   write: (each) => `/** ${each.help} */\n${signatureOf(each, false)}`,
 };

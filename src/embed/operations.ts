@@ -7,6 +7,8 @@ import type { Scope } from "../scope/scope.ts";
 import { type AnyFunction, Closed, fromHost, OwnFunctions, toHost } from "./functions.ts";
 import type { Operations } from "./types.ts";
 
+const OWN_BINDINGS = BINDINGS.filter(({ onlyFor }) => onlyFor !== "sandboxes");
+
 export interface OwnOperations {
   readonly api: Operations;
   /** After the scope has closed. A plugin's waits go with its engine, but a promise must settle. */
@@ -41,7 +43,7 @@ export function operationsOf(scope: Scope): OwnOperations {
     }
   };
   const api = {
-    ...bindOperations(BINDINGS, { ask, begin, format: (values) => format(...values) }),
+    ...bindOperations(OWN_BINDINGS, { ask, begin, format: (values) => format(...values) }),
     caller: () => functions.inActivity(() => scope.caller()),
     stop: () => functions.inActivity(() => ask("stop")),
   };

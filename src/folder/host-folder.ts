@@ -34,6 +34,8 @@ function findIgnoringCase(base: string, relative: string): string | undefined {
 }
 
 export class HostFolder {
+  /** The files that plugins have asked for by `resource`, which are watched like their code. */
+  readonly resources = new Set<string>();
   readonly root: string;
   readonly plugins: string;
   readonly configFile: string;

@@ -1,12 +1,15 @@
 // Remembers the files that a plugin has read.
 import { lstatSync, readFileSync, realpathSync } from "node:fs";
 import path from "node:path";
-import { PluginError } from "../base/errors.ts";
+import { PluginError, Refusal } from "../base/errors.ts";
 import { contains, identityOf, stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
 import { type PluginKind, takes } from "./kind.ts";
-import { SCRIPT_LIMIT } from "../base/limits.ts";
+import { SCRIPT_LIMIT, VALUE_LIMIT } from "../base/limits.ts";
 import { decodeText, EncodingError } from "../base/text.ts";
+
+/** So that asking for ever new files cannot fill the memory. */
+const MAX_WATCHED = 10_000;
 
 interface Sighting {
   /** Undefined where there was no file. */
@@ -126,6 +129,26 @@ export class Sources {
     return candidates
       .toSorted((a, b) => isOwn(a) - isOwn(b))
       .find((file) => this.wasRead(file) || isAllowed(file));
+  }
+
+  /** A file in the folder of the plugin's own file, or below it, wherever links lead. */
+  findResource(written: string): string {
+    const refusal = (reason: string): Refusal => new Refusal(`resource: "${written}" ${reason}`);
+    const home = this.linkedHome[0] ?? path.dirname(this.reader?.entry ?? "");
+    const file = path.resolve(home, written.replaceAll("\\", "/"));
+    if (this.wasRead(file)) return file;
+    const isOutside = refusal("is outside the plugin's own folder");
+    if (!contains(home, file)) throw isOutside;
+    // Watched even if it is missing, so that a plugin which has failed for it starts when it comes.
+    if (this.#sightings.size < MAX_WATCHED && !written.includes("\0")) {
+      this.folder.resources.add(file);
+      this.exists(file);
+    }
+    const stats = stat(file);
+    if (!stats?.isFile()) throw refusal(`is no file in ${this.folder.display(home)}`);
+    if (!contains(realpathSync(home), realpathSync(file))) throw isOutside;
+    if (stats.size > VALUE_LIMIT.bytes) throw refusal(`is over the limit of ${VALUE_LIMIT.label}`);
+    return file;
   }
 
   isEntry(file: string): boolean {

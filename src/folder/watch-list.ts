@@ -29,6 +29,7 @@ export class WatchList extends Map<string, Watched> {
   /** Whether a file in a watched folder can be, or hold, a plugin's code. */
   matters(file: string): boolean {
     if (UNWATCHED.has(path.basename(file))) return false;
+    if (this.folder.resources.has(file)) return true;
     return this.folder.mayBeCode(file) || stat(file)?.isDirectory() === true;
   }
 

@@ -1,15 +1,16 @@
 // One plugin's view of the host. Every rule of the operations is behind it, once for all languages.
 import { Refusal, summarize } from "../base/errors.ts";
-import type { Plugin, Version } from "../folder/plugin.ts";
+import type { Plugin } from "../folder/plugin.ts";
 import { asyncOperations } from "./operations/async.ts";
 import { eventOperations } from "./operations/events.ts";
 import { functionOperations } from "./operations/functions.ts";
 import { logOperations } from "./operations/log.ts";
+import { networkOperations } from "./operations/network.ts";
 import { pluginOperations } from "./operations/plugins.ts";
 import { storeOperations } from "./operations/store.ts";
 import { timeOperations } from "./operations/time.ts";
 import type { LifecycleRequests, Services } from "./services.ts";
-import { ScopeState } from "./state.ts";
+import { ScopeState, type ScopeVersion } from "./state.ts";
 import { Waits } from "./waits.ts";
 
 export type Scope = ReturnType<typeof createScope>;
@@ -20,7 +21,7 @@ export type Scope = ReturnType<typeof createScope>;
  */
 export function createScope(
   plugin: Plugin,
-  version: Omit<Version, "sources">,
+  version: ScopeVersion,
   services: Services,
   requests: LifecycleRequests,
 ) {
@@ -42,6 +43,7 @@ export function createScope(
     ...storeOperations(state),
     ...timeOperations(state, waits),
     ...asyncOperations(state, waits),
+    ...networkOperations(state, waits),
     ...logOperations(state),
     ...pluginOperations(state),
 
@@ -58,6 +60,7 @@ export function createScope(
     close(): void {
       state.closed = true;
       undoAll();
+      for (const close of state.closers.splice(0)) close();
       runner.flush();
     },
   };

@@ -4,6 +4,7 @@ import { toText } from "../base/values.ts";
 import type { Outcome } from "../bus/turn.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "../folder/options.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
+import type { Sources } from "../folder/sources.ts";
 import * as check from "./arguments.ts";
 import { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
@@ -12,6 +13,8 @@ import { Registrations } from "./registrations.ts";
 import { Runner } from "./runner.ts";
 import type { LifecycleRequests, Services } from "./services.ts";
 import { Unanswered } from "./unanswered.ts";
+
+export type ScopeVersion = Omit<Version, "sources"> & Partial<Version>;
 
 export class ScopeState {
   readonly name: string;
@@ -23,6 +26,10 @@ export class ScopeState {
   readonly unanswered: Unanswered;
   readonly registrations = new Registrations();
   readonly unloadHandlers: Handler[] = [];
+  /** For what the host has opened for the plugin. */
+  readonly closers: (() => void)[] = [];
+  /** A program has none. */
+  readonly sources: Sources | undefined;
   /** The plugin's own choice for its handlers. The option `priority` comes before it. */
   declaredPriority = DEFAULT_PRIORITY;
   closed = false;
@@ -31,12 +38,13 @@ export class ScopeState {
 
   constructor(
     readonly plugin: Plugin,
-    { options, file }: Omit<Version, "sources">,
+    { options, file, sources }: ScopeVersion,
     readonly services: Services,
     readonly requests: LifecycleRequests,
   ) {
     this.name = plugin.name;
     this.options = options;
+    this.sources = sources;
     this.sandboxed = file?.kind.sandboxed ?? false;
     this.guard = new Guard(plugin.name, options.timeout, this.fail, services.backlog.drain);
     this.unanswered = new Unanswered(options.deadline, services.timers, this.later);

@@ -9,14 +9,21 @@ import { plugbus } from "../support/command.ts";
 import { makeFolder, ROOT, write } from "../support/folder.ts";
 import { startHost } from "../support/host.ts";
 
-const OPERATIONS = declarations().map(({ name }) => snakeCase(name));
+const namesOf = (all) => all.map(({ name }) => snakeCase(name));
+const OPERATIONS = namesOf(declarations());
+const IN_PYTHON = declarations().filter(({ onlyFor }) => onlyFor !== "sandboxes");
+const IN_NATIVE = declarations().filter(({ onlyFor }) => onlyFor === undefined);
+const operationsIn = (file) => {
+  if (/\.(h|rs)$/.test(file)) return namesOf(IN_NATIVE);
+  return /\.py$|^src/.test(file) ? namesOf(IN_PYTHON) : OPERATIONS;
+};
 const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 const source = (file) => fs.readFileSync(path.join(ROOT, file), "utf8");
 const isMacro = (name) => ["manifest", "dependency"].includes(name);
 
 describe("no operation is missing from", () => {
   test.each([
-    ["api/api.py", (name) => `\ndef ${name}(`],
+    ["api/api.py", (name) => `\n[async ]*def ${name}(`],
     ["api/api.lua", (name) => `\nfunction api.${name}(`],
     ["api/api.d.ts", (name) => `export function ${camelCase(name)}[<(]`],
     ["src/embed/types.ts", (name) => `\n  ${camelCase(name)}[<(]`],
@@ -32,7 +39,7 @@ describe("no operation is missing from", () => {
     ["docs/operations.md", (name) => `\`${name}[(\`]`],
   ])("%s", (file, declaration) => {
     const pattern = (name) => new RegExp(declaration(name).replace(/(?<![[<])\(/g, "\\("));
-    expect(OPERATIONS.filter((name) => !pattern(name).test(source(file)))).toEqual([]);
+    expect(operationsIn(file).filter((name) => !pattern(name).test(source(file)))).toEqual([]);
   });
 });
 
@@ -52,10 +59,10 @@ test("Python's keyword arguments have the names of the table", () => {
   const run = startHost({
     "plugins/python/a.py": `
 import api, inspect
-for name in ${JSON.stringify(OPERATIONS)}:
+for name in ${JSON.stringify(namesOf(IN_PYTHON))}:
     print(name, *inspect.signature(getattr(api, name)).parameters)`,
   });
-  const expected = declarations().map(({ name, parameters }) =>
+  const expected = IN_PYTHON.map(({ name, parameters }) =>
     // DLLPluginSystem's log takes its two arguments in either order.
     name === "log"
       ? "log args level message"

@@ -1,4 +1,6 @@
 // What a plugin says of itself, and asks about others.
+import { Refusal } from "../../base/errors.ts";
+import { toValue, type Value } from "../../base/values.ts";
 import * as check from "../arguments.ts";
 import type { ScopeState } from "../state.ts";
 
@@ -8,6 +10,20 @@ export function pluginOperations(state: ScopeState) {
     /** The default is left to the plugin's language, where it may be any value. */
     config(key: unknown): string | undefined {
       return options.config.get(check.key("config", key).toLowerCase());
+    },
+
+    resource(path: unknown, bytes?: unknown): Value {
+      const written = check.name("resource", "the path", path);
+      const [given] = check.options("resource", ["bytes"], [bytes]);
+      const asBytes = check.flag("resource", "bytes", given);
+      const { sources } = state;
+      if (!sources || !state.sandboxed) throw new Refusal("resource: it is for Lua and JS plugins");
+      const file = sources.findResource(written);
+      return check.value(
+        "resource",
+        written,
+        asBytes ? toValue(sources.bytes(file)) : sources.text(file),
+      );
     },
 
     /**

@@ -127,6 +127,12 @@ export const OPERATIONS = {
     gives: "text or nothing",
     help: "Text from this plugin's `[Name.config]` section of plugins.ini, or the default.",
   },
+  resource: {
+    takes: { path: "text", "bytes?": "flag" },
+    gives: "value",
+    onlyFor: "sandboxes",
+    help: "The text of a file in this plugin's own folder, or its bytes.",
+  },
   store: {
     takes: { key: "text", value: "value" },
     gives: "boolean",
