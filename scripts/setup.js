@@ -92,7 +92,8 @@ async function compileHost() {
       .filter((file) => file.endsWith(".ts"))
       .map((file) => path.join(folder, file)),
   );
-  const state = fingerprint(["tsconfig.json", "scripts/setup.js", ...sources.sort()]);
+  const tools = ["tsconfig.json", "package-lock.json", "scripts/setup.js", "scripts/bundle-web.js"];
+  const state = fingerprint([...tools, ...sources.sort()]);
   if (isCurrent(BUILD_STAMP, state)) return;
   say("compiling the host");
   rmSync("dist", { recursive: true, force: true });
@@ -110,6 +111,8 @@ async function compileHost() {
     platform: "node",
     format: "esm",
   });
+  const { bundleWeb } = await import("./bundle-web.js");
+  await bundleWeb();
   chmodSync("dist/src/cli/bin.js", 0o755);
   writeFileSync(BUILD_STAMP, state);
 }

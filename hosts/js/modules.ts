@@ -45,7 +45,8 @@ function whyMissing(specifier: string): string {
 
 const ownSources = new Map([["api.js", API_MODULE]]);
 
-function ownSource(name: string): string {
+/** The code of a file of ours, from the folder guest/. */
+export function ownSource(name: string): string {
   const code =
     ownSources.get(name) ?? readFileSync(packageFile(`dist/hosts/js/guest/${name}`), "utf8");
   ownSources.set(name, code);

@@ -12,6 +12,7 @@ import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";
 import { createIsolate, warnOfSmallBallast } from "./memory.ts";
 import { ModuleGraph } from "./modules.ts";
+import { connectWeb } from "./web-calls.ts";
 
 const MISSING_EXPORT = /module '(.+)' does not provide an export named '(.+)'/;
 
@@ -46,6 +47,7 @@ export class JsPlugin implements PluginInstance {
 
   start(scope: Scope): void {
     this.#runtime.evaluateSync();
+    connectWeb(scope, this.#runtime, this.#graph.toSourcePlaces);
     new IsolateCalls(scope, this.#isolate, this.#runtime, this.#graph.toSourcePlaces).load(
       this.#main,
     );

@@ -57,6 +57,7 @@ test("the packed package serves plugin authors and programs", { timeout: 900_000
       );
     }
   }
+  write(host, { "plugins/js/web.js": 'console.log(new URL("http://ü.example").host);' });
   fs.appendFileSync(
     path.join(host, "plugins.ini"),
     "[my-c]\nisolation = process\n[my-python]\nisolation = process\n",
@@ -66,6 +67,7 @@ test("the packed package serves plugin authors and programs", { timeout: 900_000
     input: "send greet you\nquit\n",
     encoding: "utf8",
   });
+  expect(log).toContain("xn--tda.example");
   for (const language of Object.keys(sources)) {
     expect(log).toContain(`my-${language} has started`);
     expect(log).toMatch(new RegExp(`my-${language}\\S*: hello, you`));

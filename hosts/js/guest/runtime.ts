@@ -1,7 +1,9 @@
 // Runs before the plugin: sets up its globals, and exports what the host calls.
 import { ask, format } from "./host-calls.ts";
 import { timeouts } from "./timeouts.ts";
+import { installWebGlobals } from "./web-globals.ts";
 
+export { connectWeb } from "./web-globals.ts";
 export { limitMemory, probe } from "./memory.ts";
 export { call, connect, forget, run, runWithData } from "./host-calls.ts";
 
@@ -14,6 +16,7 @@ function printAt(level: string): (...values: unknown[]) => void {
 // Ten frames may all be a package's, and leave out the plugin's own line.
 Error.stackTraceLimit = 100;
 Object.assign(globalThis, timeouts);
+installWebGlobals();
 Object.assign(console, {
   debug: printAt("DEBUG"),
   log: printAt("INFO"),
