@@ -4,9 +4,13 @@ import * as timeouts from "./timeouts.ts";
 
 /** Each file, with those of its exports that are globals. */
 const GLOBALS = {
+  "abort.js": ["AbortController", "AbortSignal"],
   "base64.js": ["atob", "btoa"],
+  "crypto.js": ["crypto"],
   "dom-exception.js": ["DOMException"],
   "encoding.js": ["TextDecoder", "TextEncoder"],
+  "performance.js": ["performance"],
+  "structured-clone.js": ["structuredClone"],
   "url.js": ["URL", "URLSearchParams"],
 };
 
