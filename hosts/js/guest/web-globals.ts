@@ -9,7 +9,9 @@ const GLOBALS = {
   "crypto.js": ["crypto"],
   "dom-exception.js": ["DOMException"],
   "encoding.js": ["TextDecoder", "TextEncoder"],
+  "headers.js": ["Headers"],
   "performance.js": ["performance"],
+  "response.js": ["Response"],
   "structured-clone.js": ["structuredClone"],
   "url.js": ["URL", "URLSearchParams"],
 };
