@@ -11,7 +11,7 @@ const PLUGIN_LINE = /(?:\(|at (?:async )?)((?:plugins|\.\.)\/.+?:\d+):\d+\)?$/;
 /** After these, only the plugin's own are shown. */
 const FRAMES_SHOWN = 10;
 const NOT_IN_SANDBOX =
-  /^ReferenceError: (require|process|Buffer|fetch|crypto|URL|Text(En|De)coder) is not defined$/;
+  /^ReferenceError: (require|process|Buffer|window|document|Blob|FormData|Request|WebSocket|XMLHttpRequest|Event(Target)?|\w+ableStream) is not defined$/;
 /** How isolated-vm marks the place of a syntax error. */
 const COMPILE_PLACE = /^(.*) \[(.+:\d+):\d+\]$/s;
 
@@ -34,7 +34,7 @@ export function toPluginError(headline: string, stack: string, toSource: ToSourc
     .filter((line) => FRAME.test(line) && !line.includes(OWN_PREFIX) && !line.endsWith("at ("));
   const location = frames.map((frame) => PLUGIN_LINE.exec(frame)?.[1]).find(Boolean);
   const message = NOT_IN_SANDBOX.test(headline)
-    ? `${headline} (the sandbox has no such thing: it has ECMAScript, timers and api)`
+    ? `${headline} (the sandbox has no such thing: it has ECMAScript, timers, api, fetch and a few more of the web's globals)`
     : headline;
   if (location === undefined) return new PluginError({ message });
   const shown = frames.filter((frame, index) => index < FRAMES_SHOWN || PLUGIN_LINE.test(frame));
