@@ -12,6 +12,7 @@ import {
 import { API_MODULE } from "./api-module.ts";
 import type { Isolate, Module } from "./engine.ts";
 import { escapeFileName, OWN_PREFIX } from "./failures.ts";
+import { compileJson, isJson, JSON_EXTENSION } from "./json.ts";
 import {
   type Bundle,
   bundleOf,
@@ -39,7 +40,7 @@ interface PackageImport {
 
 function whyMissing(specifier: string): string {
   if (isBuiltin(specifier)) return `it is a module of Node, and ${SANDBOX}`;
-  if (/\.json$/i.test(specifier)) return "JSON cannot be imported; export the data from a .js file";
+  if (isJson(specifier)) return "there is no such JSON file under plugins/";
   return "there is no such JavaScript file or installed package under plugins/, and the sandbox has nothing else";
 }
 
@@ -87,7 +88,7 @@ export class ModuleGraph {
     const name = this.source.folder.display(file);
     const { code, map } = isTypeScript(file)
       ? compileTypeScript(text, name)
-      : { code: text, map: undefined };
+      : { code: isJson(file) ? compileJson(text, name) : text, map: undefined };
     if (map) this.#sourceMaps.set(name, map);
     const module = this.#compile(name, code);
     this.#modules.set(file, module);
@@ -142,10 +143,7 @@ export class ModuleGraph {
     if (specifier === "api") return this.own("api.js");
     const origin = this.#origins.get(from);
     if (!origin) return this.resolve(specifier, from);
-    const file = this.source.sources.findImport(
-      this.adapter,
-      this.#candidates(specifier, origin.file),
-    );
+    const file = this.#findFile(specifier, origin.file);
     const mayBePackage = file === undefined || this.#isPlugin(file);
     const home = mayBePackage ? findPackageHome(specifier, origin.file, this.source) : undefined;
     const isOwn = file !== undefined && this.source.sources.isEntry(file);
@@ -155,6 +153,14 @@ export class ModuleGraph {
     const importsItself = file === origin.file && !specifier.startsWith(".");
     if (file !== undefined && !importsItself) return this.#file(file);
     throw this.#cannotImport({ specifier, origin }, whyMissing(specifier));
+  }
+
+  #findFile(specifier: string, importer: string): string | undefined {
+    const candidates = this.#candidates(specifier, importer);
+    const find = (extensions: readonly string[]): string | undefined =>
+      this.source.sources.findImport({ ...this.adapter, extensions }, candidates);
+    const json = isJson(specifier) ? find([JSON_EXTENSION]) : undefined;
+    return json ?? find(this.adapter.extensions);
   }
 
   /** A plugin is often named after the package that it uses, and must not hide it. */

@@ -89,7 +89,7 @@ test.each([
   ['import "common";\nimport "nosy";', /a\.js:2: cannot import "nosy"/],
   ['import sub from "@scope/modern/sub";', /a\.js:1, the package .* no export named default/],
   ['import { down } from "common/deep.js";\ndown(30);', /a\.js:2: TypeError/],
-  ['import data from "./data.json";', /JSON cannot be imported/],
+  ['import data from "./data.json";', /a\.js:1: .*no such JSON file/],
   ['require("fs");', /require is not defined \(the sandbox/],
   ['import "nosy";', /a\.js:1: cannot import "nosy": it needs "child_process" .*sandbox/],
   ['import "reaching";', /it needs secret.json, which is outside plugins\//],
