@@ -1,6 +1,7 @@
 // The adapter for JavaScript and TypeScript.
 import type { Adapter } from "../../src/adapter.ts";
 import { describeEngine } from "./engine.ts";
+import { JSON_EXTENSION } from "./json.ts";
 import { JsPlugin } from "./plugin.ts";
 
 const TEST_IMPORT =
@@ -12,6 +13,7 @@ export const jsAdapter: Adapter = {
   sandboxed: true,
   scripts: {
     entryFiles: ["index.js", "index.mjs", "index.ts"],
+    dataExtensions: [JSON_EXTENSION],
     ignored: /\.d\.m?ts$/,
     testImport: TEST_IMPORT,
   },

@@ -84,10 +84,10 @@ export class HostFolder {
    */
   mayBeCode(file: string): boolean {
     const [stem, ...endings] = path.basename(file).toLowerCase().split(".");
-    return this.kinds.some(
-      ({ extensions, scripts }) =>
-        (stem !== "" || scripts) && endings.some((ending) => extensions.includes(`.${ending}`)),
-    );
+    return this.kinds.some(({ extensions, scripts }) => {
+      const known = [...extensions, ...(scripts?.dataExtensions ?? [])];
+      return (stem !== "" || scripts) && endings.some((ending) => known.includes(`.${ending}`));
+    });
   }
 
   /**

@@ -16,6 +16,8 @@ export interface PluginKind {
   readonly scripts?: {
     /** A sub-folder that holds one of these is a plugin. */
     readonly entryFiles: readonly string[];
+    /** Those of other files that a script can import, which are watched like its code. */
+    readonly dataExtensions?: readonly string[];
     /** Files of the language's folder that never load by themselves. */
     readonly ignored?: RegExp;
     /** Finds the import of a test runner in a script. */

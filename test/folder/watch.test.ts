@@ -27,9 +27,16 @@ test("scripts come, change and go in a folder that began empty, and so does plug
     fs.rmSync(run.at(`plugins/${file}`));
     await run.until(`${path.basename(file)} is unloaded`);
   }
+  run.save({
+    "plugins/js/n.json": "41",
+    "plugins/js/c.js": 'import n from "./n.json"; api.info(n)',
+  });
+  await run.until("c.js is loaded");
+  run.save({ "plugins/js/n.json": "42" });
+  await run.until("c.js is reloaded");
   run.save({ "plugins/b.lua": 'print("listed")', "plugins.ini": "[PLUGINS]\nB = b.lua" });
   await run.until("listed\nB is loaded");
-  expect([run.said().length, run.errors()]).toEqual([7, []]);
+  expect([run.said().length, run.errors()]).toEqual([9, []]);
 });
 
 test("three saves by rename are three reloads, and swap and backup files load nothing", async () => {
