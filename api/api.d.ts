@@ -1,4 +1,6 @@
 // The operations of plugbus, for editors of JavaScript and TypeScript plugins.
+// eslint-disable-next-line @typescript-eslint/triple-slash-reference -- an import would make this a module
+/// <reference path="sandbox.d.ts" />
 
 declare module "api" {
   /** Text, data or bytes. */
@@ -157,23 +159,3 @@ declare module "api" {
   const api: Omit<typeof operations, "default">;
   export default api;
 }
-
-// The sandbox's globals, besides those of ECMAScript.
-declare const api: typeof import("api").default;
-declare const console: Record<
-  "log" | "debug" | "info" | "warn" | "error" | "assert",
-  (...values: unknown[]) => void
->;
-declare function setTimeout<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
-  ms?: number,
-  ...args: Args
-): number;
-declare function setInterval<Args extends unknown[]>(
-  callback: (...args: Args) => unknown,
-  ms?: number,
-  ...args: Args
-): number;
-declare function clearTimeout(id: number | undefined): void;
-declare function clearInterval(id: number | undefined): void;
-declare function queueMicrotask(callback: () => void): void;

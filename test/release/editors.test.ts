@@ -88,6 +88,9 @@ test("after init, tsc and Pyright accept new plugins, and find a wrong argument"
     await plugbus(args, { cwd }).ended;
   }
   write(cwd, {
+    "plugins/js/web.ts": `import data from "./data.json" with { type: "json" };
+      setTimeout(() => console.log(new URL(data.link).searchParams.size, crypto.randomUUID()));`,
+    "plugins/js/data.json": '{ "link": "https://example.com" }',
     "plugins/js/wrong.ts": "api.send(1);",
     "plugins/python/wrong.py": "import api\napi.send(1)\n",
   });
