@@ -131,8 +131,17 @@ export class Sources {
       .find((file) => this.wasRead(file) || isAllowed(file));
   }
 
+  resource(written: string, asBytes: boolean): string | Buffer {
+    const file = this.#findResource(written);
+    const bytes = this.bytes(file);
+    if (asBytes) return bytes;
+    const isUtf16 = /^(fffe|feff)/.test(bytes.toString("hex", 0, 2));
+    if (isUtf16 || !bytes.includes(0)) return this.text(file);
+    throw new Refusal(`resource: "${written}" is not text; ask for its bytes`);
+  }
+
   /** A file in the folder of the plugin's own file, or below it, wherever links lead. */
-  findResource(written: string): string {
+  #findResource(written: string): string {
     const refusal = (reason: string): Refusal => new Refusal(`resource: "${written}" ${reason}`);
     const home = this.linkedHome[0] ?? path.dirname(this.reader?.entry ?? "");
     const file = path.resolve(home, written.replaceAll("\\", "/"));

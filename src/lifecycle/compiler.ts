@@ -97,7 +97,8 @@ export class Compiler {
     // An edited plugin may no longer import them.
     if (changed.includes(file.entry)) return;
     for (const helper of changed) {
-      if (before.wasRead(helper) && version.sources.exists(helper)) {
+      const isCode = before.wasRead(helper) && !this.folder.resources.has(helper);
+      if (isCode && version.sources.exists(helper)) {
         this.again(plugin, version, helper).instance.dispose();
       }
     }

@@ -18,12 +18,8 @@ export function pluginOperations(state: ScopeState) {
       const asBytes = check.flag("resource", "bytes", given);
       const { sources } = state;
       if (!sources || !state.sandboxed) throw new Refusal("resource: it is for Lua and JS plugins");
-      const file = sources.findResource(written);
-      return check.value(
-        "resource",
-        written,
-        asBytes ? toValue(sources.bytes(file)) : sources.text(file),
-      );
+      const content = sources.resource(written, asBytes);
+      return check.value("resource", written, toValue(content));
     },
 
     /**
