@@ -159,3 +159,14 @@ declare class Response {
   bytes(): Promise<Uint8Array>;
   arrayBuffer(): Promise<ArrayBuffer>;
 }
+
+interface RequestInit {
+  method?: string;
+  headers?: HeadersInit;
+  body?: BodyInit | null;
+  redirect?: "follow" | "manual" | "error";
+  signal?: AbortSignal | null;
+}
+
+/** It goes only where the option `net` allows. */
+declare function fetch(url: string | URL, options?: RequestInit): Promise<Response>;

@@ -1,4 +1,5 @@
 // The web's globals. Each is a getter that loads its file from web/ when it is first read.
+import * as bind from "./bind.ts";
 import * as hostCalls from "./host-calls.ts";
 import * as timeouts from "./timeouts.ts";
 
@@ -9,6 +10,7 @@ const GLOBALS = {
   "crypto.js": ["crypto"],
   "dom-exception.js": ["DOMException"],
   "encoding.js": ["TextDecoder", "TextEncoder"],
+  "fetch.js": ["fetch"],
   "headers.js": ["Headers"],
   "performance.js": ["performance"],
   "response.js": ["Response"],
@@ -33,6 +35,7 @@ type Script = (module: { exports: Exports }, require: typeof load, globalThis: o
 const compile = Function;
 /** By the specifier that a file of web/ uses. Of this folder, it can import only these. */
 const loaded = new Map<string, Exports>([
+  ["../bind.js", bind],
   ["../host-calls.js", hostCalls],
   ["../timeouts.js", timeouts],
 ]);

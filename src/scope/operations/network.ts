@@ -79,12 +79,15 @@ export function networkOperations(state: ScopeState, waits: Waits) {
       const name = check.name("http", "the operation", operation);
       if (!state.sandboxed) throw new Refusal(`${name}: it is for Lua and JS plugins`);
       const [url, method, headers, body, redirect] = given;
+      const redirecting = REDIRECTS.find((each) => each === (redirect ?? "follow"));
+      if (!redirecting)
+        throw new ArgumentError(`${name}: redirect must be follow, manual or error`);
       const request = {
         url: check.text(name, "the URL", url),
         method: check.name(name, "the method", method),
         headers: headersOf(name, headers),
         body: bodyOf(name, body),
-        redirect: REDIRECTS.find((each) => each === redirect) ?? "follow",
+        redirect: redirecting,
       };
       return waits.add(name, then, (end) => send(name, request, end));
     },

@@ -18,7 +18,6 @@ test.each([
     "process",
     "require",
     "Buffer",
-    "fetch",
     "WebSocket",
     "XMLHttpRequest",
     "Atomics",
