@@ -129,7 +129,7 @@ export class IsolateCalls {
   }
 
   #enter(entry: Reference, args: unknown[]): unknown {
-    // The promises that run as an inner call ends must not see, or take, an outer call's failure.
+    // An inner call must not see, or take, an outer call's failure.
     const outerFailure = this.#takeFailure();
     this.#depth++;
     const result = this.#apply(entry, args);

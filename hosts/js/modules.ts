@@ -10,6 +10,7 @@ import {
   type PluginSource,
 } from "../../src/adapter.ts";
 import { API_MODULE } from "./api-module.ts";
+import { asksWhereItRuns, mayAwait, WITHOUT_AWAIT } from "./awaits.ts";
 import type { Isolate, Module } from "./engine.ts";
 import { escapeFileName, OWN_PREFIX } from "./failures.ts";
 import { compileJson, isJson, JSON_EXTENSION } from "./json.ts";
@@ -21,7 +22,7 @@ import {
   isOnlyIndirect,
   SANDBOX,
 } from "./packages.ts";
-import { compileTypeScript, isTypeScript, toSourcePlaces } from "./typescript.ts";
+import { isTypeScript, toSourcePlaces, transpile } from "./typescript.ts";
 
 /** One of the plugin's own files. */
 interface Origin {
@@ -64,17 +65,23 @@ export class ModuleGraph {
     private readonly isolate: Isolate,
     private readonly adapter: Adapter,
     private readonly source: PluginSource,
+    readonly withoutAwait = false,
   ) {}
 
+  /** After `link`. */
+  get asksWhereItRuns(): boolean {
+    return asksWhereItRuns([...this.#origins.values()].map(({ code }) => code));
+  }
+
   /** A module of ours, from the folder guest/. */
-  own(name: string): Module {
+  #own(name: string): Module {
     const module = this.#modules.get(name) ?? this.#compile(OWN_PREFIX + name, ownSource(name));
     this.#modules.set(name, module);
     return module;
   }
 
   /** Imports the plugin, and so tells when a top level that awaits has ended. */
-  entry(): Module {
+  #entry(): Module {
     const code = 'import "api"; import "plugin"; export var loaded = true;';
     const entry = this.#compile(`${OWN_PREFIX}entry`, code);
     this.#connect(entry, "plugin", this.#file(this.source.file));
@@ -86,18 +93,24 @@ export class ModuleGraph {
     if (known) return known;
     const text = this.source.sources.text(file);
     const name = this.source.folder.display(file);
-    const { code, map } = isTypeScript(file)
-      ? compileTypeScript(text, name)
-      : { code: isJson(file) ? compileJson(text, name) : text, map: undefined };
-    if (map) this.#sourceMaps.set(name, map);
+    const code = isJson(file) ? compileJson(text, name) : this.#transpile(text, name);
     const module = this.#compile(name, code);
     this.#modules.set(file, module);
     this.#origins.set(module, { file, text, code });
     return module;
   }
 
-  /** Compiles all that these import, so that errors come from here, with their place. */
-  link(roots: readonly Module[]): void {
+  #transpile(text: string, name: string): string {
+    const hasAwait = this.withoutAwait && mayAwait(text);
+    if (!hasAwait && !isTypeScript(name)) return text;
+    const { code, map } = transpile(text, name, hasAwait ? WITHOUT_AWAIT : {});
+    this.#sourceMaps.set(name, map);
+    return code;
+  }
+
+  /** Compiles every module, so that errors come from here, with their place. */
+  link(): [runtime: Module, main: Module] {
+    const roots: [Module, Module] = [this.#own("runtime.js"), this.#entry()];
     const packagesByHome = new Map<string, PackageImport[]>();
     const linked = new Set<Module>();
     const visit = (module: Module): void => {
@@ -111,11 +124,12 @@ export class ModuleGraph {
     };
     roots.forEach(visit);
     for (const [home, imports] of packagesByHome) this.#linkPackages(home, imports);
+    return roots;
   }
 
   /** For V8, after `link`. */
   readonly resolve = (specifier: string, from: Module): Module =>
-    this.#imports.get(from)?.get(specifier) ?? this.own(path.posix.basename(specifier));
+    this.#imports.get(from)?.get(specifier) ?? this.#own(path.posix.basename(specifier));
 
   /** Makes a stack or a message speak of the lines of TypeScript files. */
   readonly toSourcePlaces = (text: string): string =>
@@ -140,7 +154,7 @@ export class ModuleGraph {
   }
 
   #find(specifier: string, from: Module): Module | PackageImport {
-    if (specifier === "api") return this.own("api.js");
+    if (specifier === "api") return this.#own("api.js");
     const origin = this.#origins.get(from);
     if (!origin) return this.resolve(specifier, from);
     const file = this.#findFile(specifier, origin.file);
@@ -173,7 +187,7 @@ export class ModuleGraph {
 
   #linkPackages(home: string, imports: readonly PackageImport[]): void {
     const bundle = this.#bundle(home, imports);
-    const module = this.#compile("packages", bundle.code);
+    const module = this.#compile("packages", this.#transpile(bundle.code, "packages"));
     for (const { specifier, from, origin } of imports) {
       const code = facadeFor(specifier, bundle, origin.code, this.#placeIn(origin, specifier));
       const facade = this.#connect(from, specifier, this.#compile(`${OWN_PREFIX}facade`, code));

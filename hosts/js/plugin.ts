@@ -26,13 +26,16 @@ export class JsPlugin implements PluginInstance {
   constructor(adapter: Adapter, source: PluginSource) {
     this.#isolate = createIsolate(source.options.memory);
     warnOfSmallBallast(source.log);
-    const graph = (this.#graph = new ModuleGraph(this.#isolate, adapter, source));
+    let graph = new ModuleGraph(this.#isolate, adapter, source);
     try {
+      let roots = graph.link();
+      if (graph.asksWhereItRuns) {
+        graph = new ModuleGraph(this.#isolate, adapter, source, true);
+        roots = graph.link();
+      }
+      this.#graph = graph;
       this.#context = this.#isolate.createContextSync();
-      this.#runtime = graph.own("runtime.js");
-      this.#main = graph.entry();
-      const roots = [this.#runtime, this.#main];
-      graph.link(roots);
+      [this.#runtime, this.#main] = roots;
       for (const module of roots) module.instantiateSync(this.#context, graph.resolve);
     } catch (error) {
       this.dispose();
@@ -47,6 +50,11 @@ export class JsPlugin implements PluginInstance {
 
   start(scope: Scope): void {
     this.#runtime.evaluateSync();
+    if (this.#graph.withoutAwait) {
+      this.#runtime.namespace
+        .getSync("followPromises", { reference: true })
+        .applySync(undefined, []);
+    }
     connectWeb(scope, this.#runtime, this.#graph.toSourcePlaces);
     new IsolateCalls(scope, this.#isolate, this.#runtime, this.#graph.toSourcePlaces).load(
       this.#main,

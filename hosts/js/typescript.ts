@@ -27,13 +27,21 @@ export function firstMessage(error: unknown): Esbuild.Message | undefined {
   return (error as Partial<Esbuild.BuildFailure>).errors?.[0];
 }
 
-/** Strips the types, without checking them. `name` is how messages show the file. */
-export function compileTypeScript(source: string, name: string): { code: string; map: SourceMap } {
+/**
+ * Strips any types, without checking them, and rewrites the syntax that is not to be `supported`.
+ * `name` is how messages show the file.
+ */
+export function transpile(
+  source: string,
+  name: string,
+  supported: Record<string, boolean>,
+): { code: string; map: SourceMap } {
   try {
     const { code, map } = withEsbuild((tool) =>
       tool.transformSync(source, {
-        loader: "ts",
-        target: TARGET,
+        loader: isTypeScript(name) ? "ts" : "js",
+        target: isTypeScript(name) ? TARGET : "esnext",
+        supported,
         sourcemap: true,
         sourcesContent: false,
       }),
@@ -42,7 +50,7 @@ export function compileTypeScript(source: string, name: string): { code: string;
   } catch (error) {
     const message = firstMessage(error);
     if (!message) {
-      throw new Error(`TypeScript cannot be compiled: ${messageOf(error)}`, { cause: error });
+      throw new Error(`${name} cannot be compiled: ${messageOf(error)}`, { cause: error });
     }
     throw new PluginError({
       message: `SyntaxError: ${message.text}`,

@@ -21,6 +21,7 @@ const FOR_RUNTIMES = [
   "giveUp",
   "activity",
   "within",
+  "resumeIn",
   "http",
 ] as const;
 

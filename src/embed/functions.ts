@@ -6,7 +6,7 @@ import { decodeValue } from "../../hosts/shared/operation-server.ts";
 import { fromBase64, toBase64 } from "../base/bytes.ts";
 import { messageOf, PluginError } from "../base/errors.ts";
 import { Data } from "../base/values.ts";
-import { Handler, type PluginFunction } from "../scope/handler.ts";
+import type { PluginFunction } from "../scope/handler.ts";
 import type { Scope } from "../scope/scope.ts";
 
 export type AnyFunction = (...args: unknown[]) => unknown;
@@ -60,23 +60,9 @@ export class OwnFunctions {
     };
   }
 
-  /** Runs an operation whose meaning depends on the function that it is called from. */
-  inActivity(operation: () => unknown): unknown {
-    const activity = this.scope.guard.onStack ? undefined : this.#activity.getStore();
-    if (activity === undefined) return operation();
-    let outcome = (): unknown => undefined;
-    const run = (): void => {
-      try {
-        const result = operation();
-        outcome = () => result;
-      } catch (error) {
-        outcome = () => {
-          throw error;
-        };
-      }
-    };
-    this.scope.within(activity, new Handler({ run, call: run }));
-    return outcome();
+  /** Of the async function that is running, unless the host has just called it and knows. */
+  get activity(): string | undefined {
+    return this.scope.guard.onStack ? undefined : this.#activity.getStore();
   }
 
   #followed(fn: AnyFunction, args: unknown[]): unknown {

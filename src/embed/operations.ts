@@ -1,6 +1,11 @@
 // The operations for code in the host's own JavaScript: the program, or one of its adapters.
 import { format } from "node:util";
-import { bindOperations, type HostAccess, type Then } from "../../hosts/js/guest/bind.ts";
+import {
+  bindOperations,
+  type HostAccess,
+  inActivity,
+  type Then,
+} from "../../hosts/js/guest/bind.ts";
 import { BINDINGS, perform } from "../../hosts/shared/perform.ts";
 import { Handler, HandlerTable } from "../scope/handler.ts";
 import type { Scope } from "../scope/scope.ts";
@@ -44,8 +49,8 @@ export function operationsOf(scope: Scope): OwnOperations {
   };
   const api = {
     ...bindOperations(OWN_BINDINGS, { ask, begin, format: (values) => format(...values) }),
-    caller: () => functions.inActivity(() => scope.caller()),
-    stop: () => functions.inActivity(() => ask("stop")),
+    caller: () => inActivity(ask, functions.activity, "caller"),
+    stop: () => inActivity(ask, functions.activity, "stop"),
   };
   return {
     api: api as unknown as Operations,

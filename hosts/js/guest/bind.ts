@@ -18,6 +18,25 @@ export function errorFrom(origin: Error | undefined, error: Error): Error {
   return error;
 }
 
+/** Asks as a part of an activity, or without one as a part of what the host is running. */
+export function inActivity(
+  ask: HostAccess["ask"],
+  activity: string | undefined,
+  operation: Operation,
+): unknown {
+  if (activity === undefined) return ask(operation);
+  let outcome = {} as { result?: unknown; error?: Error };
+  ask("within", activity, () => {
+    try {
+      outcome = { result: ask(operation) };
+    } catch (error) {
+      outcome = { error: error as Error };
+    }
+  });
+  if (outcome.error) throw errorFrom(new Error(), outcome.error);
+  return outcome.result;
+}
+
 export function bindOperations(
   bindings: readonly Binding[],
   { ask, begin, format }: HostAccess,

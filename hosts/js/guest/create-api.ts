@@ -1,5 +1,6 @@
 // Makes a plugin's `api`. The module that plugins import is written by ../api-module.ts.
 import type { Binding } from "../../shared/perform.ts";
+import { askInActivity } from "./activities.ts";
 import { bindOperations } from "./bind.ts";
 import { ask, format, send } from "./host-calls.ts";
 
@@ -9,5 +10,11 @@ function log(level: string, ...message: unknown[]): void {
 }
 
 export function createApi(bindings: readonly Binding[]): object {
-  return { ...bindOperations(bindings, { ask, begin: ask, format }), send, log };
+  return {
+    ...bindOperations(bindings, { ask, begin: ask, format }),
+    send,
+    log,
+    caller: () => askInActivity("caller"),
+    stop: () => askInActivity("stop"),
+  };
 }

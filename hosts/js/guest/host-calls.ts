@@ -43,6 +43,9 @@ const functions = new Map<number, PluginFunction>();
 const ids = new Map<PluginFunction, number>();
 let lastId = 0;
 
+/** The activity of the running callback, from the code that registered it: see activities.ts. */
+export const running: { inherited?: string | undefined } = {};
+
 export function connect(...calls: HostCalls): void {
   [serve, sendText, formatInHost, reportToHost, toBase64, fromBase64] = calls;
 }
@@ -95,31 +98,35 @@ export function format(values: unknown[]): string {
 }
 
 /** Not thrown or returned: isolated-vm would put an unhandled rejection in its place. */
-function report(error: unknown, what?: string | number): void {
+export function report(error: unknown, what?: string | number): void {
   if (error instanceof Error) reportToHost(String(error), error.stack ?? "", what);
   else reportToHost(`it threw ${format([error])}, which is no Error and has no line`, "", what);
 }
 
 function follow(result: unknown, event: string | undefined): void {
   if (!(result instanceof Promise)) return;
-  result.catch((error: unknown) => {
-    report(error, event === undefined ? "an on_unload function" : `the handler of "${event}"`);
-  });
+  void watch(result, event === undefined ? "an on_unload function" : `the handler of "${event}"`);
 }
 
-function answerLater(id: number, result: PromiseLike<unknown>): void {
-  Promise.resolve(result)
-    .then((value) => ask("finish", id, value))
-    .catch((error: unknown) => {
-      report(error, id);
-    });
+/** `what` is the id of the call that wants the result, or else the function's name in the log. */
+async function watch(result: PromiseLike<unknown>, what: string | number): Promise<void> {
+  try {
+    const value = await result;
+    if (typeof what === "number") ask("finish", what, value);
+  } catch (error) {
+    report(error, what);
+  }
 }
 
 export function run(id: number, event: string, payload: unknown): void {
+  const { inherited } = running;
+  running.inherited = undefined;
   try {
     follow(functions.get(id)?.(event, payload), event);
   } catch (error) {
     report(error);
+  } finally {
+    running.inherited = inherited;
   }
 }
 
@@ -131,16 +138,20 @@ export function runWithData(id: number, event: string, json: string, mask?: stri
  * `args` is a JSON array. Without a name it is an `onUnload` function, whose result nobody wants.
  */
 export function call(id: number, args: string, name?: string, mask?: string): string | undefined {
+  const { inherited } = running;
+  running.inherited = undefined;
   try {
     const fn = functions.get(id);
     // Before it runs, so that it does not run for a caller who cannot wait.
     const deferred = name !== undefined && isAsync(fn) ? ask("defer") : undefined;
     const result = fn?.(...(decodeData(args, mask) as unknown[]));
     if (name === undefined) follow(result, undefined);
-    else if (isThenable(result)) answerLater((deferred ?? ask("defer")) as number, result);
+    else if (isThenable(result)) void watch(result, (deferred ?? ask("defer")) as number);
     else return stringify(encodeValue(result ?? null, base64));
   } catch (error) {
     report(error);
+  } finally {
+    running.inherited = inherited;
   }
   return undefined;
 }

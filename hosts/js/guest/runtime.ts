@@ -3,6 +3,7 @@ import { ask, format } from "./host-calls.ts";
 import { timeouts } from "./timeouts.ts";
 import { installWebGlobals } from "./web-globals.ts";
 
+export { followPromises } from "./activities.ts";
 export { connectWeb } from "./web-globals.ts";
 export { limitMemory, probe } from "./memory.ts";
 export { call, connect, forget, run, runWithData } from "./host-calls.ts";

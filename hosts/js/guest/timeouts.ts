@@ -1,5 +1,6 @@
 // setTimeout and its kin, on the plugin's timers: they go when it is unloaded.
-import { ask } from "./host-calls.ts";
+import { carrying } from "./activities.ts";
+import { ask, report } from "./host-calls.ts";
 
 type Start = (
   callback: (...args: unknown[]) => unknown,
@@ -14,7 +15,17 @@ function starter(name: string, repeat: boolean): Start {
     }
     const milliseconds = Number(delay);
     const usable = Number.isFinite(milliseconds) && milliseconds > 0 ? milliseconds : 0;
-    return ask("timer", usable, () => callback(...args), repeat);
+    const carried = carrying(callback);
+    if (repeat) return ask("timer", usable, () => carried(...args), true);
+    return ask("resumeIn", usable, () => {
+      try {
+        return carried(...args);
+      } catch (error) {
+        // It is no failure of the function that has set the timeout.
+        report(error, "a timer");
+        return undefined;
+      }
+    });
   };
 }
 

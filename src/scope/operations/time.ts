@@ -2,6 +2,7 @@
 import { HOST } from "../../base/log.ts";
 import { mapOf, NULL, type Value } from "../../base/values.ts";
 import { Schedule } from "../../bus/schedule.ts";
+import type { Activity } from "../activity.ts";
 import * as check from "../arguments.ts";
 import type { Handler } from "../handler.ts";
 import type { Registration } from "../registrations.ts";
@@ -21,13 +22,15 @@ export function timeOperations(state: ScopeState, waits: Waits) {
     handler: Handler,
     repeats: boolean,
     start: (fire: () => void) => () => void,
+    activity?: Activity,
   ): number {
     registrations.assertRoom(operation, "timers");
     const id = nextTimerId();
     const errors = repeats ? runner.streak(`${operation} ${id}`) : runner.sharedStreak("a timer");
     const stop = start(() => {
       if (!repeats) byId.delete(id);
-      runner.handle(handler, errors, "timer", "", HOST);
+      if (activity) runner.resume(activity, handler.run.bind(undefined, "timer", ""));
+      else runner.handle(handler, errors, "timer", "", HOST);
       if (!repeats) registrations.remove(registration);
     });
     const undo = (): void => {
@@ -48,6 +51,14 @@ export function timeOperations(state: ScopeState, waits: Waits) {
       const [given] = check.options("timer", ["repeat"], [repeat]);
       const repeats = check.flag("timer", "repeat", given);
       return addTimer("timer", target, repeats, (fire) => timers.start(delay, repeats, fire));
+    },
+
+    /** For runtimes whose timeouts may end an `await`: a timer that is part of what runs now. */
+    resumeIn(ms: unknown, handler: unknown): number {
+      state.assertOpen();
+      const delay = check.duration("timer", "the delay", ms);
+      const start = timers.start.bind(timers, delay, false);
+      return addTimer("timer", check.handler("timer", handler), false, start, runner.current);
     },
 
     schedule(cron: unknown, handler: unknown, timezone?: unknown): number {

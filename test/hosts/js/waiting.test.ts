@@ -1,0 +1,90 @@
+import { expect, test } from "vitest";
+import { startHost } from "../../support/host.ts";
+
+const from = (run, caller, name) => {
+  const outcomes = [];
+  const request = { operation: "call", name, caller, args: [] };
+  run.host.functions.askAsync(request, ({ value, error }) => outcomes.push(value ?? error.message));
+  return outcomes;
+};
+
+test("each caller is told apart after a promise that all share, in helpers and packages too", () => {
+  const run = startHost({
+    "plugins/node_modules/later/package.json": '{ "type": "module" }',
+    "plugins/node_modules/later/index.js":
+      "export async function after(promise, work) { await promise; await null; return work(); }",
+    "plugins/js/a/who.ts": "export const who = (): unknown => api.caller();",
+    "plugins/js/a/index.js": `
+      import { after } from "later";
+      import { who } from "./who";
+      const shared = api.sleep(10);
+      async function* items() { await shared; yield 1; }
+      api.provide("f", async () => {
+        const seen = [shared.then(who), after(shared, who), new Promise((r) => setTimeout(() => r(who())))];
+        for await (const _ of items()) seen.push(who());
+        await 1;
+        try { await Promise.reject(); } catch { seen.push(who()); }
+        return (await Promise.all(seen)).join();
+      });`,
+  });
+  const [first, second] = [from(run, "x", "f"), from(run, "y", "f")];
+  run.clock.advance(10);
+  expect([first, second, run.errors()]).toEqual([["x,x,x,x,x"], ["y,y,y,y,y"], []]);
+});
+
+test("stop after a shared promise ends its own filter only, and errors keep their lines", () => {
+  const run = startHost({
+    "plugins/js/a.js": `
+      const shared = api.sleep(10);
+      api.hook("h", async (n) => {
+        await shared;
+        if (n === 1) api.stop();
+        if (n === 3) throw new Error("three");
+      });
+      api.hook("h", (n) => n * 10);
+      api.on("x", async () => { await null; api.stop(); });`,
+  });
+  const outcomes = [1, 2, 3].map((n) => run.askAsync("filter", "h", n));
+  run.clock.advance(10);
+  expect(outcomes.flat()).toEqual([
+    { value: 1 },
+    { value: 20 },
+    { error: expect.stringContaining("plugins/js/a.js:6: Error: three") },
+  ]);
+  expect([run.send("x"), run.errors()]).toEqual([false, []]);
+});
+
+test.each(["api.sleep(10)", "new Promise((resolve) => setTimeout(resolve, 10))"])(
+  "code that spins after %s times out as its handler or call",
+  (wait) => {
+    const run = startHost({
+      "plugins.ini": "[HOST]\ntimeout = 50ms",
+      "plugins/js/a.js": `
+        const spin = async () => { await ${wait}; for (;;); };
+        api.on("x", spin);
+        api.provide("f", spin);`,
+    });
+    run.send("x");
+    const outcomes = from(run, "test", "f");
+    run.clock.advance(10);
+    expect([run.errors(), outcomes]).toEqual([
+      [expect.stringMatching(/the handler of "x" failed: .*timed out after 50ms/)],
+      [expect.stringMatching(/"f" of a.js failed .*timed out after 50ms/)],
+    ]);
+  },
+);
+
+test("a plain call does not run an async function, and any promise may be the result", () => {
+  const run = startHost({
+    "plugins/js/a.js": `
+      api.provide("declared", async () => console.log("ran"));
+      api.provide("thenable", () => ({ then: (resolve) => resolve("text") }));
+      api.provide("no data", async () => () => {});`,
+  });
+  expect(() => run.ask("call", "declared")).toThrow("use call_async (callAsync in JS)");
+  expect([run.said(), from(run, "test", "thenable"), from(run, "test", "no data")]).toEqual([
+    [],
+    ["text"],
+    [expect.stringContaining("the result must be text or data, but got a function")],
+  ]);
+});
