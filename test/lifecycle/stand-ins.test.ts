@@ -1,0 +1,80 @@
+import fs from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { startHost } from "../support/host.ts";
+
+describe("a check that has been stopped", () => {
+  function stopped(restart = 0) {
+    const run = startHost({
+      "plugins.ini": `[HOST]\nmemory = 16MB\nrestart = ${restart}`,
+      "plugins/js/check.js": `
+        api.hook("order", (order) => order + " checked");
+        api.filter("order", "its own");
+        api.on("hoard", () => "x".repeat(1e8));`,
+    });
+    run.send("hoard");
+    expect(run.state("check")).toBe("failed");
+    return { ...run, filter: () => run.ask("filter", "order", "tea") };
+  }
+
+  test("lets nothing pass until it has restarted, and is left out of a collect", () => {
+    const run = stopped(1);
+    expect(run.filter).toThrow(/"order" of check.js failed .*not running \(it ran out of memory/);
+    expect(run.ask("collect", "order")).toEqual([]);
+    run.clock.advance(60_000);
+    expect(run.filter()).toBe("tea checked");
+  });
+
+  test("nor after an edit that does not load", () => {
+    const run = stopped();
+    run.edit({ "plugins/js/check.js": "nope();" });
+    expect(run.filter).toThrow("not running");
+  });
+
+  test.each([
+    ["unloads it", (run) => run.unload("check")],
+    ["disables it", (run) => run.edit({ "plugins.ini": "[check.js]\nenabled = false" })],
+    [
+      "deletes it",
+      (run) => (fs.rmSync(path.join(run.folder, "plugins/js/check.js")), run.edit({})),
+    ],
+  ])("is skipped once the user %s", (_, act) => {
+    const run = stopped();
+    act(run);
+    expect(run.filter()).toBe("tea");
+  });
+});
+
+describe("while a filter waits, a later plugin", () => {
+  const marking = (...marks) =>
+    marks.map(([mark, priority]) => `api.hook("h", (v) => v + "${mark}", ${priority});`).join("");
+  const edit = (run, ...marks) => run.edit({ "plugins/js/b.js": marking(...marks) });
+  const error = (text) => ({ error: expect.stringContaining(text) });
+
+  test.each([
+    ["is reloaded: each step runs once", (run) => edit(run, ["A", 0], ["B", 2]), { value: "aB" }],
+    ["changes its hooks: it fails", (run) => edit(run, ["A", 0]), error("changed before")],
+    ["is unloaded: it is skipped", (run) => run.unload("b"), { value: "a" }],
+  ])("%s", (_, act, outcome) => {
+    const run = startHost({
+      "plugins/js/a.js": 'api.hook("h", () => api.sleep(10));',
+      "plugins/js/b.js": marking(["a", 0], ["b", 2]),
+    });
+    const outcomes = run.askAsync("filter", "h", "");
+    act(run);
+    run.clock.advance(10);
+    expect(outcomes).toEqual([outcome]);
+  });
+});
+
+test("no filter passes unchecked between two versions, or as the host shuts down", async () => {
+  const run = startHost({
+    "plugins/js/a.js": `api.on("pluginUnloaded", () => {
+      try { console.log(api.filter("h", "unchecked")); } catch (error) { console.log(error.message); }
+    });`,
+    "plugins/js/b.js": 'api.hook("h", () => "checked");',
+  });
+  run.reload("b");
+  await run.host.close();
+  expect(run.said()).toEqual(Array(2).fill(expect.stringContaining("it is not running")));
+});
