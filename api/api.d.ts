@@ -17,9 +17,13 @@ declare module "api" {
   export type Handler<Payload = Value> = (name: string, payload: Payload) => unknown;
 
   /** What one function of a hook has given to `collect`. */
-  export type Answer<Result = Value> =
-    | { plugin: string; value: Result; error?: undefined }
-    | { plugin: string; value?: undefined; error: string };
+  export type Answer<Result = Value> = import("./declared.js").Answer<Result>;
+
+  /** Extend it by a program's declarations, and names and payloads are checked against them. */
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- it is there to be extended
+  export interface Contract {}
+  type Declared = import("./declared.js").Declared<Contract>;
+  type DeclaredOr<Name, Usual> = Name extends keyof Declared ? Declared[Name] : Usual;
 
   export interface OnOptions {
     /** Lower runs first. */
@@ -32,20 +36,25 @@ declare module "api" {
   export const LATER: 2;
 
   /** Subscribes to an event, or with a trailing `*` to many. Returns the handler. */
-  export function on<Payload = Value>(
-    event: string,
-    handler: Handler<Payload>,
-    options?: OnOptions,
-  ): Handler<Payload>;
-  export function on<Payload = Value>(
-    event: string,
-    handler: Handler<Payload>,
-    priority: number,
-    once?: boolean,
-  ): Handler<Payload>;
-  /** Unsubscribes a handler from all events, or from one. True if anything was removed. */
-  export function off(handler: Handler<never>): boolean;
-  export function off(event: string, handler: Handler<never>): boolean;
+  export const on: DeclaredOr<
+    "on",
+    {
+      <Payload = Value>(
+        event: string,
+        handler: Handler<Payload>,
+        options?: OnOptions,
+      ): Handler<Payload>;
+      <Payload = Value>(
+        event: string,
+        handler: Handler<Payload>,
+        priority: number,
+        once?: boolean,
+      ): Handler<Payload>;
+    }
+  >;
+  /** Removes a function from all events and hooks, or from one. True if anything was removed. */
+  export function off(handler: (...args: never[]) => unknown): boolean;
+  export function off(event: string, handler: (...args: never[]) => unknown): boolean;
   /** Text from this plugin's `[Name.config]` section of plugins.ini, or the default. */
   export function config(key: string): string | undefined;
   export function config<Default>(key: string, fallback: Default): string | Default;
@@ -59,49 +68,57 @@ declare module "api" {
 
   // Written by `npm run stubs` from the table of operations. Do not edit.
   /** Runs every handler of the event. False if one called `stop()`. */
-  export function send(event: string, payload?: Value | object): boolean;
+  export const send: DeclaredOr<"send", (event: string, payload?: Value | object) => boolean>;
   /** Skips the remaining handlers of this event, or the remaining functions of this filter. */
   export function stop(): void;
   /** Lets any plugin `call` a function. */
-  export function provide<Given extends (...args: never[]) => unknown>(
-    name: string,
-    fn: Given,
-  ): Given;
+  export const provide: DeclaredOr<
+    "provide",
+    <Given extends (...args: never[]) => unknown>(name: string, fn: Given) => Given
+  >;
   /** The result of a provided function. Its error is raised here. */
-  export function call<Result = Value>(name: string, ...args: (Value | object)[]): Result;
+  export const call: DeclaredOr<
+    "call",
+    <Result = Value>(name: string, ...args: (Value | object)[]) => Result
+  >;
   /** Adds a function to a hook, for `filter` and `collect`. Lower priorities run first. */
-  export function hook<Given extends (...args: never[]) => unknown>(
-    name: string,
-    fn: Given,
-    priority?: number,
-  ): Given;
+  export const hook: DeclaredOr<
+    "hook",
+    <Given extends (...args: never[]) => unknown>(
+      name: string,
+      fn: Given,
+      priority?: number | { priority?: number },
+    ) => Given
+  >;
   /** Passes a value through the functions of a hook. An error in one is raised here. */
-  export function filter<Result = Value>(
-    name: string,
-    value: Value | object,
-    ...args: (Value | object)[]
-  ): Result;
+  export const filter: DeclaredOr<
+    "filter",
+    <Result = Value>(name: string, value: Value | object, ...args: (Value | object)[]) => Result
+  >;
   /** Runs all functions of a hook, and lists each plugin's value or error. */
-  export function collect<Result = Value>(
-    name: string,
-    ...args: (Value | object)[]
-  ): Answer<Result>[];
+  export const collect: DeclaredOr<
+    "collect",
+    <Result = Value>(name: string, ...args: (Value | object)[]) => Answer<Result>[]
+  >;
   /** As `call`, but the function may be async. */
-  export function callAsync<Result = Value>(
-    name: string,
-    ...args: (Value | object)[]
-  ): Promise<Result>;
+  export const callAsync: DeclaredOr<
+    "callAsync",
+    <Result = Value>(name: string, ...args: (Value | object)[]) => Promise<Result>
+  >;
   /** As `filter`, but the functions may be async. */
-  export function filterAsync<Result = Value>(
-    name: string,
-    value: Value | object,
-    ...args: (Value | object)[]
-  ): Promise<Result>;
+  export const filterAsync: DeclaredOr<
+    "filterAsync",
+    <Result = Value>(
+      name: string,
+      value: Value | object,
+      ...args: (Value | object)[]
+    ) => Promise<Result>
+  >;
   /** As `collect`, but the functions may be async, and run side by side. */
-  export function collectAsync<Result = Value>(
-    name: string,
-    ...args: (Value | object)[]
-  ): Promise<Answer<Result>[]>;
+  export const collectAsync: DeclaredOr<
+    "collectAsync",
+    <Result = Value>(name: string, ...args: (Value | object)[]) => Promise<Answer<Result>[]>
+  >;
   /** The name of the plugin that sent this event or made this call, or `program` or `host`. */
   export function caller(): string | undefined;
   /** Puts text or data into the map that all plugins share. */
@@ -121,16 +138,23 @@ declare module "api" {
     repeat?: boolean | { repeat?: boolean },
   ): number;
   /** Runs the handler at the times of an expression such as "0 7 * * *". Returns an id. */
-  export function schedule(cron: string, handler: Handler<"">, timezone?: string): number;
+  export function schedule(
+    cron: string,
+    handler: Handler<"">,
+    timezone?: string | { timezone?: string },
+  ): number;
   /** Stops one of this plugin's timers or schedules. True if it was still pending. */
   export function cancel(id: number): boolean;
   /** Waits for so many milliseconds, or for a duration such as "5m". */
   export function sleep(duration: number | string): Promise<void>;
   /** Waits for the next such event. Gives its name and payload, or nothing at the timeout. */
-  export function wait<Result = Value>(
-    event: string,
-    timeout?: number | string,
-  ): Promise<{ name: string; payload: Result } | null>;
+  export const wait: DeclaredOr<
+    "wait",
+    <Result = Value>(
+      event: string,
+      timeout?: number | string | { timeout?: number | string },
+    ) => Promise<{ name: string; payload: Result } | null>
+  >;
   /** Milliseconds since the epoch, by the host's clock. */
   export function now(): number;
   /** Logs a line. */

@@ -51,11 +51,16 @@ export class OwnFunctions {
         this.#reportLater(invoke([event, payload]), `the handler of "${event}"`);
       },
       call: (args, name, mayWait) => {
-        if (name === undefined) return this.#reportLater(invoke([]), "a function");
+        if (name === undefined) {
+          this.#reportLater(invoke([]), "a function");
+          return null;
+        }
         // Before it runs, so that it does not run for a caller who cannot wait.
         if (isDeclaredAsync) this.scope.defer();
         const result = invoke(args, mayWait);
-        return isThenable(result) ? this.#answerLater(result) : toHost(result);
+        if (!isThenable(result)) return toHost(result);
+        this.#answerLater(result);
+        return null;
       },
     };
   }
@@ -81,7 +86,7 @@ export class OwnFunctions {
     }
   }
 
-  #answerLater(result: PromiseLike<unknown>): undefined {
+  #answerLater(result: PromiseLike<unknown>): void {
     let id: number;
     try {
       id = this.scope.defer();
@@ -95,10 +100,9 @@ export class OwnFunctions {
         const { message, trace } = withTrace(error);
         if (!(error instanceof Closed)) this.scope.finishWithError(id, message, "", trace);
       });
-    return undefined;
   }
 
-  #reportLater(result: unknown, what: string): undefined {
+  #reportLater(result: unknown, what: string): void {
     if (!(result instanceof Promise)) return;
     result.catch((error: unknown) => {
       if (!(error instanceof Closed)) this.scope.report(what, withTrace(error));

@@ -1,5 +1,6 @@
 // What the package exports.
 import { fileURLToPath } from "node:url";
+import type { Contract } from "#package/api/declared.js";
 import { createAdapters } from "../../hosts/index.ts";
 import type { Adapter as CoreAdapter } from "../adapter.ts";
 import { BuiltIn } from "../folder/roster.ts";
@@ -72,6 +73,8 @@ function sinkFor(log: LogSink | undefined): LogSink {
 /**
  * Runs a host inside this program. It throws if the folder, its settings or its store are unusable.
  */
+export function createHost<C extends Contract>(given?: string | URL | HostOptions): Host<C>;
+export function createHost(given?: string | URL | HostOptions): Host;
 export function createHost(given: string | URL | HostOptions = {}): Host {
   const options = typeof given === "string" || given instanceof URL ? { folder: given } : given;
   const { folder = ".", clock, discover = true, adapters = [] } = options;

@@ -1,4 +1,5 @@
 // What programs see of plugbus. Every name here is a promise, and none refers to the code behind.
+import type { Answer, Declared } from "#package/api/declared.js";
 
 /** Text, data or bytes. */
 export type Value =
@@ -11,11 +12,6 @@ export type Value =
   | { readonly [key: string]: Value | undefined };
 
 export type Handler<Payload = Value> = (name: string, payload: Payload) => unknown;
-
-/** What one function of a hook has given to `collect`. */
-export type Answer<Result = Value> =
-  | { plugin: string; value: Result; error?: undefined }
-  | { plugin: string; value?: undefined; error: string };
 
 export type Level = "DEBUG" | "INFO" | "WARN" | "ERROR";
 
@@ -34,8 +30,8 @@ export interface Operations {
     handler: Handler<Payload>,
     options?: { priority?: number; once?: boolean },
   ): Handler<Payload>;
-  off(handler: Handler<never>): boolean;
-  off(event: string, handler: Handler<never>): boolean;
+  off(handler: (...args: never[]) => unknown): boolean;
+  off(event: string, handler: (...args: never[]) => unknown): boolean;
   config(key: string, fallback?: string): string | undefined;
   onUnload<Cleanup extends () => unknown>(fn: Cleanup): Cleanup;
 
@@ -52,7 +48,7 @@ export interface Operations {
   hook<Given extends (...args: never[]) => unknown>(
     name: string,
     fn: Given,
-    priority?: number,
+    priority?: number | { priority?: number },
   ): Given;
   /** Passes a value through the functions of a hook. An error in one is raised here. */
   filter(name: string, value: Value | object, ...args: (Value | object)[]): Value;
@@ -79,13 +75,16 @@ export interface Operations {
   /** Runs the handler with `("timer", "")` after milliseconds, or "5m". Returns an id. */
   timer(ms: number | string, handler: Handler<"">, repeat?: boolean | { repeat?: boolean }): number;
   /** Runs the handler at the times of an expression such as "0 7 * * *". Returns an id. */
-  schedule(cron: string, handler: Handler<"">, timezone?: string): number;
+  schedule(cron: string, handler: Handler<"">, timezone?: string | { timezone?: string }): number;
   /** Stops one of this plugin's timers or schedules. True if it was still pending. */
   cancel(id: number): boolean;
   /** Waits for so many milliseconds, or for a duration such as "5m". */
   sleep(duration: number | string): Promise<void>;
   /** Waits for the next such event. Gives its name and payload, or nothing at the timeout. */
-  wait(event: string, timeout?: number | string): Promise<{ name: string; payload: Value } | null>;
+  wait(
+    event: string,
+    timeout?: number | string | { timeout?: number | string },
+  ): Promise<{ name: string; payload: Value } | null>;
   /** Milliseconds since the epoch, by the host's clock. */
   now(): number;
   /** Logs a line. */
@@ -118,7 +117,11 @@ export interface PluginStatus {
   readonly failure?: string;
 }
 
-export interface Host extends Omit<Operations, "config" | "manifest" | "dependency"> {
+/** With a contract, the operations take only the names and values that it declares. */
+export type Host<Contract = unknown> = Omit<UsualHost, keyof Declared<Contract>> &
+  Declared<Contract>;
+
+interface UsualHost extends Omit<Operations, "config" | "manifest" | "dependency"> {
   /** Loads the plugins and sends `ready`, for a host that was made with `start: false`. */
   start(): void;
   /** True if the plugin's latest version runs afterwards, or will once it has returned. */

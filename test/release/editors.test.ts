@@ -25,7 +25,7 @@ describe("no operation is missing from", () => {
   test.each([
     ["api/api.py", (name) => `\n[async ]*def ${name}(`],
     ["api/api.lua", (name) => `\nfunction api.${name}(`],
-    ["api/api.d.ts", (name) => `export function ${camelCase(name)}[<(]`],
+    ["api/api.d.ts", (name) => `export [a-z]+ ${camelCase(name)}[:<(]`],
     ["src/embed/types.ts", (name) => `\n  ${camelCase(name)}[<(]`],
     [
       "api/plugin_api.h",

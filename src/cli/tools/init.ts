@@ -5,7 +5,15 @@ import { stat } from "../../base/files.ts";
 import { createFile, packageFolder, shown } from "./files.ts";
 
 /** Copied for editors, so that their settings hold no path to this installation. */
-const EDITOR_FILES = ["api.py", "host.py", "api.lua", "api.d.ts", "sandbox.d.ts", "plugin_api.h"];
+const EDITOR_FILES = [
+  "api.py",
+  "host.py",
+  "api.lua",
+  "api.d.ts",
+  "declared.d.ts",
+  "sandbox.d.ts",
+  "plugin_api.h",
+];
 const SAMPLE = "welcome.lua";
 
 /** Makes a host folder, or completes one. */

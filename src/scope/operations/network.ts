@@ -80,8 +80,9 @@ export function networkOperations(state: ScopeState, waits: Waits) {
       if (!state.sandboxed) throw new Refusal(`${name}: it is for Lua and JS plugins`);
       const [url, method, headers, body, redirect] = given;
       const redirecting = REDIRECTS.find((each) => each === (redirect ?? "follow"));
-      if (!redirecting)
+      if (!redirecting) {
         throw new ArgumentError(`${name}: redirect must be follow, manual or error`);
+      }
       const request = {
         url: check.text(name, "the URL", url),
         method: check.name(name, "the method", method),

@@ -43,7 +43,8 @@ export function fetch(url: unknown, options?: Options | null): Promise<Response>
     };
     const abort = (): void => {
       ask("giveUp", id);
-      reject(signal?.reason as Error);
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- as the web does
+      reject(signal?.reason);
     };
     const id = ask("http", then, ...requestOf(url, options ?? {}));
     signal?.addEventListener("abort", abort);
