@@ -1,7 +1,7 @@
 // The console's commands. Only lines from standard input come here, never an event.
 import type { CompleterResult } from "node:readline";
 import { BuiltIn } from "../../folder/roster.ts";
-import { Refusal } from "../../base/errors.ts";
+import { messageOf, Refusal } from "../../base/errors.ts";
 import type { Host } from "../../host.ts";
 import { table } from "../../base/table.ts";
 import { Foreign, parseJson, toText, toValue, type Value } from "../../base/values.ts";
@@ -38,6 +38,11 @@ function parseArguments(text: string): Value[] {
   }
   if (pending) throw new Refusal(`${pending.trim()} is not JSON; text goes in double quotes`);
   return values;
+}
+
+function show(value: Value): string {
+  const hasBytes = typeof value !== "string" && value.bytes;
+  return hasBytes ? `${toText(value)} (bytes as base64)` : toText(value);
 }
 
 export class Commands implements LineReader {
@@ -150,7 +155,11 @@ export class Commands implements LineReader {
         choices: () => functions.names(),
         run(argument) {
           const [name, json] = splitWord(argument);
-          log.reply(toText(functions.call("console", name, parseArguments(json))));
+          const args = parseArguments(json);
+          functions.askAsync({ operation: "call", name, caller: "console", args }, (outcome) => {
+            if ("value" in outcome) log.reply(show(outcome.value));
+            else log.error(`cannot call: ${messageOf(outcome.error).replace("call_async: ", "")}`);
+          });
         },
       },
       {
@@ -170,7 +179,7 @@ export class Commands implements LineReader {
         run(argument) {
           const key = argument.trim();
           const value = store.get(key);
-          log.reply(value === undefined ? `${key} is not set` : `${key} = ${toText(value)}`);
+          log.reply(value === undefined ? `${key} is not set` : `${key} = ${show(value)}`);
         },
       },
       {
