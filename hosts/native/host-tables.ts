@@ -6,8 +6,17 @@ import { failureResult, HOST_TABLE, SIGNATURES, type Slot, SLOTS } from "./abi.t
 const TWELVE = Object.keys(HOST_TABLE).length;
 const RESERVE = 32;
 
-const pool = new CallbackPool(Object.values(SIGNATURES), RESERVE);
-const inert = SLOTS.map((slot) => () => failureResult(slot));
+/** Callbacks are scarce, and `send_event` is `send` with its result ignored. */
+const DISTINCT: readonly Slot[] = SLOTS.filter((slot) => slot !== "send_event");
+const CALLBACK_INDICES = SLOTS.map((slot) =>
+  DISTINCT.indexOf(slot === "send_event" ? "send" : slot),
+);
+
+const pool = new CallbackPool(
+  DISTINCT.map((slot) => SIGNATURES[slot]),
+  RESERVE,
+);
+const inert = DISTINCT.map((slot) => () => failureResult(slot));
 const inertSet = lazy(() => pool.take(inert));
 
 /** One plugin's `PluginHost` and `PluginHostExtension`. The pointers are how we know who calls. */
@@ -20,7 +29,7 @@ export class HostTables {
   constructor(implement: (slot: Slot) => Callback) {
     const koffi = ffi();
     const word = koffi.sizeof("void *");
-    this.#callbacks = pool.take(SLOTS.map(implement));
+    this.#callbacks = pool.take(DISTINCT.map(implement));
     const extensionWords = 1 + SLOTS.length - TWELVE;
     // Never freed: the loader may keep the library, and its threads and destructors read this.
     const block = koffi.alloc("void *", 1 + TWELVE + extensionWords) as bigint;
@@ -41,9 +50,9 @@ export class HostTables {
   #fill({ addresses }: CallbackSet): void {
     const koffi = ffi();
     const word = koffi.sizeof("void *");
-    addresses.forEach((address, index) => {
+    CALLBACK_INDICES.forEach((callback, index) => {
       const skipSize = index < TWELVE ? 0 : 1;
-      koffi.encode(this.host, (index + skipSize) * word, "void *", address);
+      koffi.encode(this.host, (index + skipSize) * word, "void *", addresses[callback]);
     });
   }
 }
