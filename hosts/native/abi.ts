@@ -44,11 +44,25 @@ const EXTENSION_TABLE = {
   call_error: ["void *"],
   config: ["void *", "str"],
   bind: ["void *", "void *", "void *", "void *"],
+  request: ["int64_t", "str", "void *"],
 } as const satisfies Record<string, Signature>;
 
 export const SIGNATURES = { ...HOST_TABLE, ...EXTENSION_TABLE };
 export type Slot = keyof typeof SIGNATURES;
 export const SLOTS = Object.keys(SIGNATURES) as Slot[];
+
+/** `PluginRequest`. Each operation reads the fields that it needs. */
+export interface Request {
+  readonly name: string | null;
+  readonly text: string | null;
+  readonly number: number | bigint;
+  readonly handler: bigint | null;
+  readonly bytes: bigint | null;
+  readonly size: number | bigint;
+  readonly reply: bigint | null;
+  readonly context: bigint | null;
+  readonly drop: bigint | null;
+}
 
 /** What a slot returns for a call that fails. */
 export function failureResult(slot: Slot): false | 0 | null {
@@ -66,6 +80,17 @@ export const types = lazy(() => {
     dependency,
     info,
     infoHead: koffi.struct(head),
+    request: koffi.struct({
+      name: "str",
+      text: "str",
+      number: "int64_t",
+      handler: "void *",
+      bytes: "void *",
+      size: "size_t",
+      reply: "void *",
+      context: "void *",
+      drop: "void *",
+    }),
     eventCallback: koffi.proto("void", ["str", "str"]),
     boundCallback: koffi.proto("void", ["void *", "str", "str"]),
     dropCallback: koffi.proto("void", ["void *"]),

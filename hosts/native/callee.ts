@@ -1,5 +1,6 @@
 // Calls from the host into a native plugin.
 import {
+  Data,
   ffi,
   type Handler,
   HandlerTable,
@@ -11,8 +12,30 @@ import {
 } from "../../src/adapter.ts";
 import { types } from "./abi.ts";
 import type { Entrance, NativeFunction } from "./entrance.ts";
+import type { KnownBytes, Note } from "./known-bytes.ts";
 
 type Outcome = { value: unknown } | { error: string };
+
+/** One run of a provided function or a hook. */
+export interface Call {
+  /** Until it returns. */
+  args: readonly Value[];
+  readonly note: Note | undefined;
+  /** Its first argument, if that has bytes: the result may be an edit of it. */
+  readonly original: Data | undefined;
+  outcome: Outcome;
+  isDeferred: boolean;
+  hasFailed: boolean;
+}
+
+function resultOf({ outcome, isDeferred }: Call): unknown {
+  if ("error" in outcome) throw new Error(outcome.error);
+  const { value } = outcome;
+  if (isDeferred && value !== null && !(value instanceof Data && value.json === "null")) {
+    throw new Error("it has put off its answer, and has a result too");
+  }
+  return value;
+}
 
 /**
  * What `bind` returns starts here, at the top of the address space, where no function of a plugin
@@ -27,13 +50,16 @@ function firstToken(): bigint {
  * meanwhile.
  */
 export class Callee {
-  /** Of the innermost call. */
-  payloadIsData = false;
-  #outcome: Outcome | undefined;
+  /** Of the innermost function that is running. */
+  payload: Value | undefined;
+  call: Call | undefined;
   #bound = 0n;
   readonly #handlers = new HandlerTable<bigint>();
 
-  constructor(private readonly entrance: Entrance) {}
+  constructor(
+    private readonly entrance: Entrance,
+    readonly known: KnownBytes,
+  ) {}
 
   handler(pointer: bigint | null): Handler | null {
     if (pointer === null) return null;
@@ -63,43 +89,58 @@ export class Callee {
   }
 
   finishWith(outcome: Outcome): void {
-    if (!this.#outcome) throw new Refusal("only a provided function has a result");
-    this.#outcome = outcome;
+    if (!this.call) throw new Refusal("only a provided function has a result");
+    this.call.outcome = outcome;
+  }
+
+  withPayload(payload: Value, code: () => void): void {
+    this.#enter(code, "", "", payload);
+  }
+
+  #enter(fn: NativeFunction, name: string, text: string, payload: Value, call?: Call): void {
+    const { payload: outerPayload, call: outerCall } = this;
+    this.payload = payload;
+    this.call = call;
+    try {
+      fn(name, text);
+    } finally {
+      this.payload = outerPayload;
+      this.call = outerCall;
+      if (outerPayload === undefined) this.known.forgetCommonplace();
+    }
+  }
+
+  #call(fn: NativeFunction, name: string, args: readonly Value[]): unknown {
+    const [list, first] = [listOf(args), args[0]];
+    const call: Call = {
+      args,
+      note: this.known.note(list),
+      original: first instanceof Data && typeof first.bytes === "object" ? first : undefined,
+      outcome: { value: null },
+      isDeferred: false,
+      hasFailed: false,
+    };
+    try {
+      this.#enter(fn, name, list.json, list, call);
+      return resultOf(call);
+    } catch (error) {
+      call.hasFailed = true;
+      throw error;
+    } finally {
+      call.args = [];
+    }
   }
 
   #adopt(
     fn: NativeFunction,
     withoutArguments: () => unknown = fn.bind(undefined, "", ""),
   ): PluginFunction {
-    const enter = (
-      name: string,
-      payload: string,
-      isData: boolean,
-      outcome?: Outcome,
-    ): Outcome | undefined => {
-      const outerIsData = this.payloadIsData;
-      const outerOutcome = this.#outcome;
-      this.payloadIsData = isData;
-      this.#outcome = outcome;
-      try {
-        fn(name, payload);
-        return this.#outcome;
-      } finally {
-        this.payloadIsData = outerIsData;
-        this.#outcome = outerOutcome;
-      }
-    };
     return {
-      run(event, payload) {
-        if (typeof payload === "string") enter(event, payload, false);
-        else enter(event, toText(payload), payload.bytes !== true);
+      run: (event, payload) => {
+        if (typeof payload !== "string" && payload.bytes !== true) this.known.note(payload);
+        this.#enter(fn, event, toText(payload), payload);
       },
-      call(args: readonly Value[], name) {
-        if (name === undefined) return withoutArguments();
-        const outcome = enter(name, listOf(args).json, true, { value: null });
-        if (outcome && "error" in outcome) throw new Error(outcome.error);
-        return outcome?.value;
-      },
+      call: (args, name) => (name === undefined ? withoutArguments() : this.#call(fn, name, args)),
     };
   }
 }

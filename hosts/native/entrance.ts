@@ -20,11 +20,15 @@ function rethrow(thrown: unknown): void {
 export class Entrance {
   readonly #library: Library;
   readonly #try: Record<"handler" | "function" | "init", KoffiFunction> | undefined;
+  readonly #tryReply: KoffiFunction | undefined;
 
   constructor(library: Library) {
     this.#library = library;
     if (library.symbol("plugin_try_handler") === undefined) return;
     const { handle } = library;
+    if (library.symbol("plugin_try_reply") !== undefined) {
+      this.#tryReply = handle.func("str plugin_try_reply(void *, void *, str, str)");
+    }
     this.#try = {
       handler: handle.func("str plugin_try_handler(void *, str, str)"),
       function: handle.func("str plugin_try_function(void *)"),
@@ -44,6 +48,12 @@ export class Entrance {
   run(pointer: bigint): void {
     if (this.#try) rethrow(this.#try.function(pointer));
     else ffi().call(pointer, types().unloadCallback);
+  }
+
+  /** The callback of an async call. */
+  reply(pointer: bigint, context: bigint | null, json: string | null, error: string | null): void {
+    if (this.#tryReply) rethrow(this.#tryReply(pointer, context, json, error));
+    else ffi().call(pointer, types().boundCallback, context, json, error);
   }
 
   init(host: bigint): void {

@@ -2,7 +2,7 @@
 import type { PluginInstance, Prototype } from "../../src/adapter.ts";
 import { Library } from "./library.ts";
 import { EXPORTS, NativePlugin } from "./plugin.ts";
-import type { NativeScope } from "./slots.ts";
+import type { NativeScope } from "./session.ts";
 import { bind } from "./prototypes.ts";
 
 export interface LibraryInstance extends PluginInstance {

@@ -7,7 +7,8 @@ import { Entrance } from "./entrance.ts";
 import { HostTables } from "./host-tables.ts";
 import { PluginInfo } from "./info.ts";
 import type { Library } from "./library.ts";
-import { createSlots, depend, type NativeScope } from "./slots.ts";
+import { createSession, type NativeScope, type Session } from "./session.ts";
+import { createSlots, depend } from "./slots.ts";
 
 export const EXPORTS = ["plugin_get_info", "plugin_init", "plugin_shutdown"];
 
@@ -15,7 +16,7 @@ export class NativePlugin implements PluginInstance {
   readonly #library: Library;
   readonly #entrance: Entrance;
   readonly #info: PluginInfo;
-  #scope: NativeScope | undefined;
+  #session: Session | undefined;
   #tables: HostTables | undefined;
   #phase: "prepared" | "initializing" | "running" | "over" = "prepared";
   #calledFromThread = false;
@@ -32,14 +33,14 @@ export class NativePlugin implements PluginInstance {
   }
 
   start(scope: NativeScope): void {
-    this.#scope = scope;
     scope.manifest(this.#info.name, this.#info.version);
     scope.prefer(this.#info.priority);
     for (let next; (next = this.#info.takeDependency());) {
       scope.dependency(next.name, next.optional);
     }
 
-    const slots = createSlots(scope, this.#entrance);
+    this.#session = createSession(scope, this.#entrance);
+    const slots = createSlots(this.#session);
     this.#tables = new HostTables((slot) => this.#guard(scope, slot, slots[slot]));
     const extension = this.#library.symbol(EXTENSION_SYMBOL);
     if (extension !== undefined) ffi().encode(extension, "void *", this.#tables.extension);
@@ -60,6 +61,7 @@ export class NativePlugin implements PluginInstance {
    * thread, it runs on a thread too, and leaves the event loop free.
    */
   stop(): Promise<void> | undefined {
+    this.#session?.endWaits();
     if (this.#phase !== "running") return undefined;
     if (!this.#calledFromThread && !this.#library.mayHaveThreads) {
       this.#entrance.shutDown();
@@ -68,7 +70,7 @@ export class NativePlugin implements PluginInstance {
     this.#shuttingDown = true;
     return this.#entrance.shutDownOnThread().then((error) => {
       this.#shuttingDown = false;
-      if (error && this.#phase !== "over") this.#scope?.report("plugin_shutdown", error);
+      if (error && this.#phase !== "over") this.#session?.scope.report("plugin_shutdown", error);
     });
   }
 
@@ -100,7 +102,7 @@ export class NativePlugin implements PluginInstance {
       try {
         return operation(a, b, c, d);
       } catch (error) {
-        scope.report(`a call to ${slot}`, error);
+        scope.report(`a call to ${slot === "request" ? String(a) : slot}`, error);
         return failureResult(slot);
       }
     };

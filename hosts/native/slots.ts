@@ -1,25 +1,10 @@
 // Translates each function of the host's tables into an operation.
-import {
-  ArgumentError,
-  Data,
-  Foreign,
-  messageOf,
-  parseJson,
-  parseValue,
-  type Scope,
-  toJson,
-  toText,
-  toValue,
-} from "../../src/adapter.ts";
+import { Data, type Value } from "../../src/adapter.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
-import { type Operation, perform } from "../shared/perform.ts";
+import { perform } from "../shared/perform.ts";
 import { INHERITED_PRIORITY, type Slot } from "./abi.ts";
-import { BorrowedStrings } from "./borrowed.ts";
-import { Callee } from "./callee.ts";
-import type { Entrance } from "./entrance.ts";
-
-/** The part of a scope that also exists in a child process. */
-export type NativeScope = Pick<Scope, Operation | "name" | "guard" | "report">;
+import { createRequestSlot } from "./requests.ts";
+import type { NativeScope, Session } from "./session.ts";
 
 type Text = string | null;
 type Pointer = bigint | null;
@@ -33,23 +18,14 @@ export function depend(scope: NativeScope, name: string, optional: boolean): boo
   }
 }
 
-function parseArguments(json: Text): unknown[] {
-  const list = json ? parseJson(json) : [];
-  if (Array.isArray(list)) return list.map(toValue);
-  const got = list instanceof Foreign ? list.description : (json ?? "").slice(0, 60);
-  throw new ArgumentError(`call: the arguments must be a JSON array, but got ${got}`);
+/** Bytes as a whole value come as base64, which is no JSON. */
+function comesAsJson(value: Value | undefined): boolean {
+  return value instanceof Data && value.bytes !== true;
 }
 
 /** What each function of the host's tables means, in the operations of a scope. */
-export function createSlots(scope: NativeScope, entrance: Entrance): Record<Slot, Callback> {
-  const callee = new Callee(entrance);
-  const borrowed = new BorrowedStrings((key) => {
-    const value = scope.load(key);
-    return value === undefined ? undefined : toText(value);
-  });
-  let callError: string | undefined;
-
-  const data = (json: Text): unknown => parseValue(json ?? "null");
+export function createSlots(session: Session): Record<Slot, Callback> {
+  const { scope, callee, reader, borrowed, calls } = session;
   const send = (event: Text, payload: Text): boolean => scope.send(event, payload ?? "");
   const off = (event: Text, callback: Pointer): unknown => {
     const handler = callee.handler(callback);
@@ -93,33 +69,26 @@ export function createSlots(scope: NativeScope, entrance: Entrance): Record<Slot
       scope.stop();
       return true;
     },
-    send_data: (event: Text, json: Text) => scope.send(event, data(json)),
-    store_data: (key: Text, json: Text) => scope.store(key, data(json)),
-    is_data: (key: Text) => (key === null ? callee.payloadIsData : scope.load(key) instanceof Data),
+    send_data: (event: Text, json: Text) => scope.send(event, reader.value(json)),
+    store_data: (key: Text, json: Text) => scope.store(key, reader.value(json)),
+    is_data: (key: Text) => comesAsJson(key === null ? callee.payload : scope.load(key)),
     provide(name: Text, callback: Pointer) {
       perform(scope, "provide", [name, callee.handler(callback)]);
       return true;
     },
     finish(json: Text, text: Text, error: Text) {
-      callee.finishWith(error === null ? { value: text ?? data(json) } : { error });
+      if (error !== null) callee.finishWith({ error });
+      else callee.finishWith({ value: text ?? reader.value(json, callee.call?.original) });
       return true;
     },
-    call(name: Text, args: Text) {
-      try {
-        const result = scope.call(name, ...parseArguments(args));
-        callError = undefined;
-        return borrowed.latest("result", toJson(result));
-      } catch (error) {
-        callError = messageOf(error);
-        throw error;
-      }
-    },
-    call_error: () => (callError === undefined ? null : borrowed.latest("error", callError)),
+    call: (name: Text, args: Text) => calls.make("call", name, args),
+    call_error: () => calls.error(),
     bind: (fn: Pointer, context: Pointer, drop: Pointer) =>
       fn === null ? null : callee.bind(fn, context, drop),
     config(key: Text) {
       const text = scope.config(key);
       return text === undefined ? null : borrowed.latest(`config ${text}`, text);
     },
+    request: createRequestSlot(session),
   };
 }

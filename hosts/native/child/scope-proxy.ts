@@ -1,6 +1,6 @@
 // In a child process, stands in for the plugin's scope, which stays in the host with all its rules.
 import { Data, failureOf, Guard, Handler, Refusal } from "../../../src/adapter.ts";
-import type { NativeScope } from "../slots.ts";
+import type { NativeScope } from "../session.ts";
 import { SCOPE_OPERATIONS } from "../../shared/perform.ts";
 import { encodeValue, type Encoded, type Reply } from "../../shared/operation-server.ts";
 
