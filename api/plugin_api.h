@@ -30,8 +30,11 @@
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <typeinfo>
+#include <utility>
 #include <vector>
 #if __has_include(<cxxabi.h>)
 #include <cxxabi.h>
@@ -41,11 +44,17 @@
 #define PLUGIN_DETAIL_UNUSED [[maybe_unused]]
 #define PLUGIN_DETAIL_NULL nullptr
 #define PLUGIN_DETAIL_NONE {}
+#define PLUGIN_DETAIL_ZERO {}
+#define PLUGIN_DETAIL_CAST(type, value) static_cast<type>(value)
+#define PLUGIN_DETAIL_AS_HANDLER(function) reinterpret_cast<event_callback_t>(function)
 #else
 #define PLUGIN_EXTERN_C
 #define PLUGIN_DETAIL_DEFAULT(value)
 #define PLUGIN_DETAIL_NULL NULL
 #define PLUGIN_DETAIL_NONE {{NULL, 0}}
+#define PLUGIN_DETAIL_ZERO {0}
+#define PLUGIN_DETAIL_CAST(type, value) ((type)(value))
+#define PLUGIN_DETAIL_AS_HANDLER(function) ((event_callback_t)(function))
 #ifdef __GNUC__
 #define PLUGIN_DETAIL_UNUSED __attribute__((unused))
 #else
@@ -72,7 +81,7 @@
 #define PRIORITY_FIRST 0
 #define PRIORITY_DEFAULT 1
 #define PRIORITY_LATER 2
-/* For plugin_on_with: whatever priority the plugin's other handlers have. */
+/* For plugin_on_with and plugin_hook_with: whatever priority the plugin's other handlers have. */
 #define PRIORITY_INHERITED INT32_MIN
 
 #define DEP_TYPE_REQUIRED 0
@@ -102,6 +111,9 @@ struct PluginInfo {
 /* Both strings belong to the caller: copy what you keep. */
 typedef void (*event_callback_t)(const char* eventName, const char* payload);
 typedef void (*plugin_unload_callback_t)(void);
+/* The end of an async call: either `json` or `error` is NULL. */
+typedef void (*plugin_reply_t)(void* context, const char* json, const char* error);
+typedef void (*plugin_drop_t)(void* context);
 
 /* These twelve never change. */
 typedef struct PluginHost {
@@ -118,6 +130,19 @@ typedef struct PluginHost {
     uint64_t (*set_timer)(uint32_t ms, event_callback_t handler, bool repeat);
     bool (*cancel_timer)(uint64_t id);
 } PluginHost;
+
+/* For `request`. An operation that gives text or bytes puts them into `bytes` and `size`. */
+typedef struct PluginRequest {
+    const char* name;
+    const char* text;
+    int64_t number;
+    event_callback_t handler;
+    const void* bytes;
+    size_t size;
+    plugin_reply_t reply;
+    void* context;
+    plugin_drop_t drop;
+} PluginRequest;
 
 /* The further operations. The table only grows at its end; `size` is its length in bytes. */
 typedef struct PluginHostExtension {
@@ -141,6 +166,8 @@ typedef struct PluginHostExtension {
     /* For bindings with closures. The result is only to pass to this host, never to call. */
     event_callback_t (*bind)(void (*function)(void* context, const char* name, const char* payload),
                              void* context, void (*drop)(void* context));
+    /* All later operations, by name. The result is an id, 1 for success, or 0. */
+    int64_t (*request)(const char* operation, PluginRequest* request);
 } PluginHostExtension;
 
 /* Set by sethost(). */
@@ -148,6 +175,8 @@ PLUGIN_DETAIL_HIDDEN PLUGIN_DETAIL_MERGED PluginHost* plugin_host = PLUGIN_DETAI
 /* Set by the host before plugin_init. It stays null on a host that has only the twelve. */
 PLUGIN_VISIBLE PLUGIN_DETAIL_MERGED const PluginHostExtension* plugin_host_extension =
     PLUGIN_DETAIL_NULL;
+/* Whether the latest call was a filter or a collect on a host without them. */
+PLUGIN_DETAIL_HIDDEN PLUGIN_DETAIL_MERGED bool plugin_detail_no_hooks = false;
 
 #ifdef __cplusplus
 }
@@ -160,6 +189,59 @@ PLUGIN_VISIBLE PLUGIN_DETAIL_MERGED const PluginHostExtension* plugin_host_exten
 /* ---- The operations in C. One that fails is logged, and returns false, 0 or NULL. ---- */
 
 #define PLUGIN_DETAIL_INLINE PLUGIN_DETAIL_UNUSED static inline
+
+PLUGIN_DETAIL_INLINE uint64_t plugin_detail_request(const char* operation, PluginRequest* request) {
+    if (!PLUGIN_HOST_HAS(request)) return 0;
+    return PLUGIN_DETAIL_CAST(uint64_t, plugin_host_extension->request(operation, request));
+}
+
+PLUGIN_DETAIL_INLINE uint64_t plugin_detail_add(const char* operation, const char* name,
+                                                const char* text, int32_t number,
+                                                event_callback_t handler) {
+    PluginRequest request = PLUGIN_DETAIL_ZERO;
+    request.name = name;
+    request.text = text;
+    request.number = number;
+    request.handler = handler;
+    return plugin_detail_request(operation, &request);
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_detail_give(const char* operation, const char* name, uint64_t id,
+                                             const char* text, const void* bytes, size_t size) {
+    PluginRequest request = PLUGIN_DETAIL_ZERO;
+    request.name = name;
+    request.text = text;
+    request.number = PLUGIN_DETAIL_CAST(int64_t, id);
+    request.bytes = bytes;
+    request.size = size;
+    return plugin_detail_request(operation, &request) != 0;
+}
+
+PLUGIN_DETAIL_INLINE const char* plugin_detail_get(const char* operation, const char* name,
+                                                   const char* text, size_t index, size_t* size) {
+    PluginRequest request = PLUGIN_DETAIL_ZERO;
+    request.name = name;
+    request.text = text;
+    request.number = PLUGIN_DETAIL_CAST(int64_t, index);
+    plugin_detail_request(operation, &request);
+    if (size) *size = request.size;
+    return PLUGIN_DETAIL_CAST(const char*, request.bytes);
+}
+
+PLUGIN_DETAIL_INLINE bool plugin_detail_wait(const char* operation, const char* name,
+                                             const char* json_array, plugin_reply_t reply,
+                                             void* context, plugin_drop_t drop) {
+    PluginRequest request = PLUGIN_DETAIL_ZERO;
+    request.name = name;
+    request.text = json_array;
+    request.reply = reply;
+    request.context = context;
+    request.drop = drop;
+    if (plugin_detail_request(operation, &request)) return true;
+    if (reply) reply(context, PLUGIN_DETAIL_NULL, "the host has refused the call");
+    if (drop) drop(context);
+    return false;
+}
 
 PLUGIN_DETAIL_INLINE event_callback_t plugin_on(const char* event, event_callback_t handler) {
     if (plugin_host) plugin_host->register_event(event, handler);
@@ -177,7 +259,7 @@ PLUGIN_DETAIL_INLINE event_callback_t plugin_on_with(const char* event, event_ca
     return handler;
 }
 
-/* From all events. */
+/* From all events and hooks. */
 PLUGIN_DETAIL_INLINE bool plugin_off(event_callback_t handler) {
     if (PLUGIN_HOST_HAS(off)) return plugin_host_extension->off(PLUGIN_DETAIL_NULL, handler);
     if (!plugin_host) return false;
@@ -185,7 +267,7 @@ PLUGIN_DETAIL_INLINE bool plugin_off(event_callback_t handler) {
     return true;
 }
 
-/* From one event. */
+/* From one event or hook. */
 PLUGIN_DETAIL_INLINE bool plugin_off_event(const char* event, event_callback_t handler) {
     return PLUGIN_HOST_HAS(off) && plugin_host_extension->off(event, handler);
 }
@@ -197,9 +279,14 @@ PLUGIN_DETAIL_INLINE bool plugin_send(const char* event, const char* payload) {
     return true;
 }
 
-/* Inside a handler: the remaining handlers of this event are skipped. */
+/* Skips the remaining handlers of this event, or the remaining functions of this filter. */
 PLUGIN_DETAIL_INLINE bool plugin_stop(void) {
     return PLUGIN_HOST_HAS(stop) && plugin_host_extension->stop();
+}
+
+/* Who sent this event or made this call, or NULL. Valid while this plugin is loaded. */
+PLUGIN_DETAIL_INLINE const char* plugin_caller(void) {
+    return plugin_detail_get("caller", "", "", 0, PLUGIN_DETAIL_NULL);
 }
 
 PLUGIN_DETAIL_INLINE bool plugin_store(const char* key, const char* value) {
@@ -228,6 +315,18 @@ PLUGIN_DETAIL_INLINE const char* const* plugin_keys(const char* prefix) {
 
 PLUGIN_DETAIL_INLINE uint64_t plugin_timer(uint32_t ms, event_callback_t handler, bool repeat) {
     return plugin_host ? plugin_host->set_timer(ms, handler, repeat) : 0;
+}
+
+/* With a duration such as "5m". */
+PLUGIN_DETAIL_INLINE uint64_t plugin_timer_text(const char* duration, event_callback_t handler,
+                                                bool repeat) {
+    return plugin_detail_add("timer", "", duration, repeat, handler);
+}
+
+/* At the times of an expression such as "0 7 * * *". A NULL time zone is the host's. */
+PLUGIN_DETAIL_INLINE uint64_t plugin_schedule(const char* cron, event_callback_t handler,
+                                              const char* zone) {
+    return plugin_detail_add("schedule", zone, cron, 0, handler);
 }
 
 PLUGIN_DETAIL_INLINE bool plugin_cancel(uint64_t id) {
@@ -260,7 +359,16 @@ PLUGIN_DETAIL_INLINE bool plugin_provide(const char* name, event_callback_t func
     return PLUGIN_HOST_HAS(provide) && plugin_host_extension->provide(name, function);
 }
 
-/* Inside a provided function. Each copies its argument, and none leaves the function. */
+/* Adds such a function to a hook. In a filter, its first argument is the value. */
+PLUGIN_DETAIL_INLINE bool plugin_hook_with(const char* name, event_callback_t function,
+                                           int32_t priority) {
+    return plugin_detail_add("hook", name, "", priority, function) != 0;
+}
+PLUGIN_DETAIL_INLINE bool plugin_hook(const char* name, event_callback_t function) {
+    return plugin_hook_with(name, function, PRIORITY_INHERITED);
+}
+
+/* Inside either kind of function. Each copies its argument, and none leaves the function. */
 #define PLUGIN_DETAIL_FINISH(json, text, error) \
     (PLUGIN_HOST_HAS(finish) && plugin_host_extension->finish(json, text, error))
 PLUGIN_DETAIL_INLINE bool plugin_result(const char* json) {
@@ -273,15 +381,114 @@ PLUGIN_DETAIL_INLINE bool plugin_result_error(const char* message) {
     return PLUGIN_DETAIL_FINISH(PLUGIN_DETAIL_NULL, PLUGIN_DETAIL_NULL, message ? message : "");
 }
 
+/* In place of a result: an id to answer once, from any thread. 0 if the caller cannot wait. */
+PLUGIN_DETAIL_INLINE uint64_t plugin_defer(void) {
+    return plugin_detail_add("defer", "", "", 0, PLUGIN_DETAIL_NULL);
+}
+
+/* Each returns false if the call has ended before. */
+PLUGIN_DETAIL_INLINE bool plugin_answer(uint64_t id, const char* json) {
+    return plugin_detail_give("answer", "", id, json, "", 0);
+}
+PLUGIN_DETAIL_INLINE bool plugin_answer_text(uint64_t id, const char* text) {
+    return plugin_detail_give("answer_text", "", id, text, "", 0);
+}
+PLUGIN_DETAIL_INLINE bool plugin_answer_error(uint64_t id, const char* message) {
+    return plugin_detail_give("answer_error", "", id, message, "", 0);
+}
+
 /* The result as JSON, or NULL for an error. Valid until this plugin's next call returns. */
 PLUGIN_DETAIL_INLINE const char* plugin_call(const char* name, const char* json_array) {
+    if (plugin_detail_no_hooks) plugin_detail_no_hooks = false;
     if (!PLUGIN_HOST_HAS(call)) return PLUGIN_DETAIL_NULL;
     return plugin_host_extension->call(name, json_array);
 }
 
-/* Why the latest plugin_call failed, or NULL if it did not. */
+/* These two count as calls. The first item of the array is the filter's value. */
+PLUGIN_DETAIL_INLINE const char* plugin_filter(const char* name, const char* json_array) {
+    if (!PLUGIN_HOST_HAS(request)) plugin_detail_no_hooks = true;
+    return plugin_detail_get("filter", name, json_array, 0, PLUGIN_DETAIL_NULL);
+}
+PLUGIN_DETAIL_INLINE const char* plugin_collect(const char* name, const char* json_array) {
+    if (!PLUGIN_HOST_HAS(request)) plugin_detail_no_hooks = true;
+    return plugin_detail_get("collect", name, json_array, 0, PLUGIN_DETAIL_NULL);
+}
+
+/* Why the latest call failed, or NULL if it did not. */
 PLUGIN_DETAIL_INLINE const char* plugin_call_error(void) {
+    if (plugin_detail_no_hooks) return "the host has no hooks";
     return PLUGIN_HOST_HAS(call_error) ? plugin_host_extension->call_error() : "the host has no call";
+}
+
+/*
+ * `reply` runs once, later, on the main thread, unless this plugin is unloaded first. Either way
+ * `drop`, which may be NULL, then gets the context. If the result is false, both have run already.
+ */
+PLUGIN_DETAIL_INLINE bool plugin_call_async(const char* name, const char* json_array,
+                                            plugin_reply_t reply, void* context,
+                                            plugin_drop_t drop) {
+    return plugin_detail_wait("call_async", name, json_array, reply, context, drop);
+}
+PLUGIN_DETAIL_INLINE bool plugin_filter_async(const char* name, const char* json_array,
+                                              plugin_reply_t reply, void* context,
+                                              plugin_drop_t drop) {
+    return plugin_detail_wait("filter_async", name, json_array, reply, context, drop);
+}
+PLUGIN_DETAIL_INLINE bool plugin_collect_async(const char* name, const char* json_array,
+                                               plugin_reply_t reply, void* context,
+                                               plugin_drop_t drop) {
+    return plugin_detail_wait("collect_async", name, json_array, reply, context, drop);
+}
+
+/* Bytes as a whole value. Each copies them. */
+PLUGIN_DETAIL_INLINE bool plugin_send_bytes(const char* event, const void* bytes, size_t size) {
+    return plugin_detail_give("send_bytes", event, 0, "", bytes, size);
+}
+PLUGIN_DETAIL_INLINE bool plugin_store_bytes(const char* key, const void* bytes, size_t size) {
+    return plugin_detail_give("store_bytes", key, 0, "", bytes, size);
+}
+PLUGIN_DETAIL_INLINE bool plugin_result_bytes(const void* bytes, size_t size) {
+    return plugin_detail_give("result_bytes", "", 0, "", bytes, size);
+}
+PLUGIN_DETAIL_INLINE bool plugin_answer_bytes(uint64_t id, const void* bytes, size_t size) {
+    return plugin_detail_give("answer_bytes", "", id, "", bytes, size);
+}
+
+/* Each is NULL unless that value is bytes, and is valid as long as its text. */
+PLUGIN_DETAIL_INLINE const void* plugin_payload_bytes(size_t* size) { /* Or a reply's result. */
+    return plugin_detail_get("payload_bytes", "", "", 0, size);
+}
+PLUGIN_DETAIL_INLINE const void* plugin_argument_bytes(size_t index, size_t* size) {
+    return plugin_detail_get("argument_bytes", "", "", index, size);
+}
+PLUGIN_DETAIL_INLINE const void* plugin_load_bytes(const char* key, size_t* size) {
+    return plugin_detail_get("load_bytes", key, "", 0, size);
+}
+PLUGIN_DETAIL_INLINE const void* plugin_call_bytes(size_t* size) { /* The latest call's result. */
+    return plugin_detail_get("call_bytes", "", "", 0, size);
+}
+
+/* Writes b"<base64>", which is bytes in any JSON for the host. `out` needs this much room. */
+#define PLUGIN_BYTES_JSON_SIZE(size) (((size) + 2) / 3 * 4 + 4)
+PLUGIN_DETAIL_INLINE char* plugin_bytes_json(char* out, const void* bytes, size_t size) {
+    const char* digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/=";
+    const unsigned char* in = PLUGIN_DETAIL_CAST(const unsigned char*, bytes);
+    char* next = out;
+    size_t at;
+    *next++ = 'b';
+    *next++ = '"';
+    for (at = 0; at < size; at += 3) {
+        const size_t left = size - at;
+        const int group =
+            in[at] << 16 | (left > 1 ? in[at + 1] << 8 : 0) | (left > 2 ? in[at + 2] : 0);
+        *next++ = digits[group >> 18];
+        *next++ = digits[group >> 12 & 63];
+        *next++ = digits[left > 1 ? group >> 6 & 63 : 64];
+        *next++ = digits[left > 2 ? group & 63 : 64];
+    }
+    *next++ = '"';
+    *next = 0;
+    return out;
 }
 
 /* From [Name.config] in plugins.ini. Valid while this plugin is loaded. */
@@ -305,6 +512,11 @@ PLUGIN_DETAIL_INLINE void plugin_debug(const char* message) { plugin_log("DEBUG"
 PLUGIN_DETAIL_INLINE void plugin_info(const char* message) { plugin_log("INFO", message); }
 PLUGIN_DETAIL_INLINE void plugin_warn(const char* message) { plugin_log("WARN", message); }
 PLUGIN_DETAIL_INLINE void plugin_error(const char* message) { plugin_log("ERROR", message); }
+
+/* Runs with `ready`, or right after loading if the host is ready already. */
+PLUGIN_DETAIL_INLINE bool plugin_on_ready(plugin_unload_callback_t callback) {
+    return plugin_detail_add("on_ready", "", "", 0, PLUGIN_DETAIL_AS_HANDLER(callback)) != 0;
+}
 
 PLUGIN_DETAIL_INLINE bool plugin_on_unload(plugin_unload_callback_t callback) {
     return PLUGIN_HOST_HAS(on_unload) && plugin_host_extension->on_unload(callback);
@@ -342,6 +554,40 @@ namespace plugin {
 [[maybe_unused]] static PluginHost*& host = plugin_host;
 [[maybe_unused]] static PluginHost*& g_host = plugin_host;
 
+/* An answer that has been put off. If it is destroyed unanswered, the call ends with an error. */
+class Deferred {
+public:
+    explicit Deferred(uint64_t id = 0) : id_(id) {}
+    Deferred(Deferred&& other) noexcept : id_(other.take()) {}
+    Deferred& operator=(Deferred other) noexcept {
+        std::swap(id_, other.id_);
+        return *this;
+    }
+    PLUGIN_DETAIL_HIDDEN ~Deferred() {
+        if (id_) plugin_answer_error(id_, "it dropped the call without an answer");
+    }
+
+    /* False if the caller cannot wait, or has its answer. */
+    explicit operator bool() const { return id_ != 0; }
+
+    PLUGIN_DETAIL_HIDDEN bool answer(const std::string& json) {
+        return plugin_answer(take(), json.c_str());
+    }
+    PLUGIN_DETAIL_HIDDEN bool answer_text(const std::string& text) {
+        return plugin_answer_text(take(), text.c_str());
+    }
+    PLUGIN_DETAIL_HIDDEN bool answer_bytes(std::string_view bytes) {
+        return plugin_answer_bytes(take(), bytes.data(), bytes.size());
+    }
+    PLUGIN_DETAIL_HIDDEN bool answer_error(const std::string& message) {
+        return plugin_answer_error(take(), message.c_str());
+    }
+
+private:
+    uint64_t take() { return std::exchange(id_, 0u); }
+    uint64_t id_;
+};
+
 /* Unnamed, so that two plugins in one process never share a function, and with it a host. */
 namespace {
 
@@ -367,6 +613,7 @@ PLUGIN_DETAIL_FN bool off(Text event, event_callback_t handler) {
 }
 PLUGIN_DETAIL_FN bool send(Text event, Text payload = "") { return plugin_send(event, payload); }
 PLUGIN_DETAIL_FN bool stop() { return plugin_stop(); }
+PLUGIN_DETAIL_FN const char* caller() { return plugin_caller(); }
 
 PLUGIN_DETAIL_FN bool send_data(Text event, Text json) { return plugin_send_data(event, json); }
 PLUGIN_DETAIL_FN bool store_data(Text key, Text json) { return plugin_store_data(key, json); }
@@ -376,13 +623,77 @@ PLUGIN_DETAIL_FN bool is_data(Text key) { return plugin_is_data(key); }
 PLUGIN_DETAIL_FN bool provide(Text name, event_callback_t function) {
     return plugin_provide(name, function);
 }
+PLUGIN_DETAIL_FN bool hook(Text name, event_callback_t function,
+                           int32_t priority = PRIORITY_INHERITED) {
+    return plugin_hook_with(name, function, priority);
+}
+PLUGIN_DETAIL_FN Deferred defer() { return Deferred(plugin_defer()); }
 PLUGIN_DETAIL_FN bool result(Text json) { return plugin_result(json); }
 PLUGIN_DETAIL_FN bool result_text(Text text) { return plugin_result_text(text); }
 PLUGIN_DETAIL_FN bool result_error(Text message) { return plugin_result_error(message); }
 PLUGIN_DETAIL_FN const char* call(Text name, Text json_array = "[]") {
     return plugin_call(name, json_array);
 }
+PLUGIN_DETAIL_FN const char* filter(Text name, Text json_array) {
+    return plugin_filter(name, json_array);
+}
+PLUGIN_DETAIL_FN const char* collect(Text name, Text json_array = "[]") {
+    return plugin_collect(name, json_array);
+}
 PLUGIN_DETAIL_FN const char* call_error() { return plugin_call_error(); }
+
+template <class Reply>
+bool detail_wait(const char* operation, Text name, Text json_array, Reply reply) {
+    return plugin_detail_wait(
+        operation, name, json_array,
+        [](void* self, const char* json, const char* error) {
+            (*static_cast<Reply*>(self))(json, error);
+        },
+        new Reply(std::move(reply)), [](void* self) { delete static_cast<Reply*>(self); });
+}
+
+/* `reply` is a closure that takes (const char* json, const char* error). */
+template <class Reply>
+PLUGIN_DETAIL_FN bool call_async(Text name, Text json_array, Reply reply) {
+    return detail_wait("call_async", name, json_array, std::move(reply));
+}
+template <class Reply>
+PLUGIN_DETAIL_FN bool filter_async(Text name, Text json_array, Reply reply) {
+    return detail_wait("filter_async", name, json_array, std::move(reply));
+}
+template <class Reply>
+PLUGIN_DETAIL_FN bool collect_async(Text name, Text json_array, Reply reply) {
+    return detail_wait("collect_async", name, json_array, std::move(reply));
+}
+
+PLUGIN_DETAIL_FN bool send_bytes(Text event, std::string_view bytes) {
+    return plugin_send_bytes(event, bytes.data(), bytes.size());
+}
+PLUGIN_DETAIL_FN bool store_bytes(Text key, std::string_view bytes) {
+    return plugin_store_bytes(key, bytes.data(), bytes.size());
+}
+PLUGIN_DETAIL_FN bool result_bytes(std::string_view bytes) {
+    return plugin_result_bytes(bytes.data(), bytes.size());
+}
+PLUGIN_DETAIL_FN std::string bytes_json(std::string_view bytes) {
+    std::string json(PLUGIN_BYTES_JSON_SIZE(bytes.size()), 0);
+    plugin_bytes_json(json.data(), bytes.data(), bytes.size());
+    json.pop_back();
+    return json;
+}
+
+using MaybeBytes = std::optional<std::string_view>;
+PLUGIN_DETAIL_FN MaybeBytes detail_bytes(const char* operation, Text key = "", size_t index = 0) {
+    size_t size = 0;
+    const char* bytes = plugin_detail_get(operation, key, "", index, &size);
+    return bytes ? MaybeBytes(std::in_place, bytes, size) : std::nullopt;
+}
+PLUGIN_DETAIL_FN MaybeBytes payload_bytes() { return detail_bytes("payload_bytes"); }
+PLUGIN_DETAIL_FN MaybeBytes argument_bytes(size_t index) {
+    return detail_bytes("argument_bytes", "", index);
+}
+PLUGIN_DETAIL_FN MaybeBytes load_bytes(Text key) { return detail_bytes("load_bytes", key); }
+PLUGIN_DETAIL_FN MaybeBytes call_bytes() { return detail_bytes("call_bytes"); }
 
 PLUGIN_DETAIL_FN const char* config(Text key, const char* fallback = nullptr) {
     return plugin_config(key, fallback);
@@ -401,6 +712,12 @@ PLUGIN_DETAIL_FN std::vector<std::string> keys(Text prefix = "") {
 PLUGIN_DETAIL_FN uint64_t timer(uint32_t ms, event_callback_t handler, bool repeat = false) {
     return plugin_timer(ms, handler, repeat);
 }
+PLUGIN_DETAIL_FN uint64_t timer(Text duration, event_callback_t handler, bool repeat = false) {
+    return plugin_timer_text(duration, handler, repeat);
+}
+PLUGIN_DETAIL_FN uint64_t schedule(Text cron, event_callback_t handler, Text zone = nullptr) {
+    return plugin_schedule(cron, handler, zone);
+}
 PLUGIN_DETAIL_FN bool cancel(uint64_t id) { return plugin_cancel(id); }
 PLUGIN_DETAIL_FN int64_t now() { return plugin_now(); }
 
@@ -410,6 +727,9 @@ PLUGIN_DETAIL_FN void info(Text message) { plugin_info(message); }
 PLUGIN_DETAIL_FN void warn(Text message) { plugin_warn(message); }
 PLUGIN_DETAIL_FN void error(Text message) { plugin_error(message); }
 
+PLUGIN_DETAIL_FN bool on_ready(plugin_unload_callback_t callback) {
+    return plugin_on_ready(callback);
+}
 PLUGIN_DETAIL_FN bool on_unload(plugin_unload_callback_t callback) {
     return plugin_on_unload(callback);
 }
@@ -460,6 +780,11 @@ PLUGIN_DETAIL_TRY plugin_try_handler(event_callback_t handler, const char* name,
 }
 PLUGIN_DETAIL_TRY plugin_try_function(plugin_unload_callback_t function) {
     try { function(); } catch (...) { return plugin_detail_caught(); }
+    return nullptr;
+}
+PLUGIN_DETAIL_TRY plugin_try_reply(plugin_reply_t reply, void* context, const char* json,
+                                   const char* error) {
+    try { reply(context, json, error); } catch (...) { return plugin_detail_caught(); }
     return nullptr;
 }
 PLUGIN_DETAIL_TRY plugin_try_init(uint8_t (*init)(PluginHost*), PluginHost* host, uint8_t* result) {

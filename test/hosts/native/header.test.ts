@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { compile, LIBRARY, makeFolder, ROOT, STRICT, write } from "../../support/folder.ts";
@@ -20,6 +21,10 @@ api bool plugin_init(PluginHost* host) {
   sethost(&other[0])${end}
   dependency("absent", DEP_TYPE_OPTIONAL)${end}
   plugin_on("x", ignores_both);
+#ifdef __cplusplus
+  struct Job { plugin::Deferred call; } job{plugin::Deferred()};
+  if (job.call) plugin::call_async("f", "[]", [](const char*, const char*) {});
+#endif
   return plugin_host == host;
 }
 `;
@@ -118,4 +123,40 @@ test("a plugin built with our header runs on a host that has only the twelve", (
   expect(spawnSync(path.join(folder, "both"), { encoding: "utf8" }).stdout).toBe(
     "send x []\noff 1\ninit 1\nneeds logger.dll\n",
   );
+});
+
+test("on a host without the slot request, the later operations fail and free what they are given", () => {
+  const folder = makeFolder();
+  write(folder, {
+    "old.c": `
+      #include <stdio.h>
+      #include "plugin_api.h"
+      event_handler(h) {}
+      static void reply(void* context, const char* json, const char* error) {
+        printf("%s %d %s\\n", (char*)context, json == NULL, error);
+      }
+      static void drop(void* context) { printf("drop %s\\n", (char*)context); }
+      int main(void) {
+        static PluginHostExtension old = {.size = offsetof(PluginHostExtension, request)};
+        size_t size = 1;
+        plugin_host_extension = &old;
+        bool any = plugin_hook("h", h) || plugin_filter("h", "[1]") || plugin_caller() ||
+          plugin_schedule("* * * * *", h, NULL) || plugin_defer() || plugin_answer(1, "1") ||
+          plugin_send_bytes("x", "", 0) || plugin_payload_bytes(&size) || size ||
+          plugin_call_async("f", "[]", reply, "mine", drop);
+        printf("%d %s\\n", any, plugin_call_error());
+      }`,
+  });
+  spawnSync("cc", [...STRICT, `-I${ROOT}/api`, "old.c", "-o", "old"], {
+    cwd: folder,
+    stdio: "inherit",
+  });
+  expect(spawnSync(path.join(folder, "old"), { encoding: "utf8" }).stdout).toBe(
+    "mine 1 the host has refused the call\ndrop mine\n0 the host has no hooks\n",
+  );
+});
+
+test("source for the released header compiles with this one", () => {
+  const source = fs.readFileSync(path.join(ROOT, "test/fixtures/release-1/every-slot.c"), "utf8");
+  expect(compile({ "old.c": source }).length).toBeGreaterThan(0);
 });
