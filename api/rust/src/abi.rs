@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use std::thread::{self, ThreadId};
 
 use crate::closures;
+use crate::request::Request;
 
 pub(crate) type Text = *const c_char;
 /// What `bind` returns. It stands where C has a function pointer.
@@ -60,6 +61,7 @@ pub struct Host {
     pub(crate) cancel_timer: extern "C" fn(u64) -> bool,
 }
 
+/// The part that every host has. `request` may follow it.
 #[repr(C)]
 pub(crate) struct Extension {
     size: usize,
@@ -120,6 +122,16 @@ pub(crate) fn host() -> Host {
 pub(crate) fn extension() -> Extension {
     // SAFETY: see Connection. `init` has checked its size.
     unsafe { connection().extension.read_volatile() }
+}
+
+pub(crate) fn request() -> Option<extern "C" fn(Text, &mut Request) -> i64> {
+    let table = connection().extension;
+    // SAFETY: see Connection. The size says that the slot is there.
+    unsafe {
+        ((*table).size > size_of::<Extension>()).then(|| {
+            table.add(1).cast::<extern "C" fn(Text, &mut Request) -> i64>().read_volatile()
+        })
+    }
 }
 
 pub(crate) fn is_main_thread() -> bool {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{mpsc, Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::abi::{self, Callback, Text};
 
@@ -85,4 +85,16 @@ pub(crate) fn bind_once(code: impl FnOnce() + Send + 'static) -> Callback {
             code();
         }
     })
+}
+
+/// The host's strings last only until the next call, so no other thread may come in between.
+pub(crate) fn on_main_thread<T: Send + 'static>(
+    read: impl FnOnce() -> T + Send + 'static,
+) -> Option<T> {
+    if abi::is_main_thread() {
+        return Some(read());
+    }
+    let (sender, receiver) = mpsc::channel();
+    let callback = bind_once(move || drop(sender.send(read())));
+    ((abi::host().set_timer)(0, callback, false) != 0).then(|| receiver.recv().ok())?
 }

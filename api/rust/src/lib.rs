@@ -17,10 +17,15 @@
 
 #[doc(hidden)]
 pub mod abi;
+mod base64;
+mod calls;
 mod closures;
+mod deferred;
 mod operations;
+mod request;
 mod value;
 
+pub use deferred::{defer, Deferred};
 pub use operations::*;
 pub use value::Value;
 

@@ -1,18 +1,20 @@
 //! The operations, as safe functions.
 
 use std::fmt::Display;
+use std::iter::once;
 use std::ptr::null;
-use std::sync::mpsc;
 
-use crate::abi::{self, c_text, copy_text, extension, host, Callback};
-use crate::closures::{bind, bind_once, without_panic};
+use crate::abi::{c_text, copy_text, extension, host, Callback};
+use crate::calls::{self, arguments, bind_function};
+use crate::closures::{bind, bind_once, on_main_thread};
+use crate::request::{fetch, or_bytes, register};
 use crate::{Result, Value};
 
 pub const FIRST: i32 = 0;
 pub const DEFAULT: i32 = 1;
 pub const LATER: i32 = 2;
 
-/// A subscription, for [`off`].
+/// A subscription or a function of a hook, for [`off`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Handler(Callback);
 
@@ -22,16 +24,6 @@ pub struct Options {
     /// Lower runs first. `None` is the plugin's default.
     pub priority: Option<i32>,
     pub once: bool,
-}
-
-/// The host's strings last only until the next call, so no other thread may come in between.
-fn on_main_thread<T: Send + 'static>(read: impl FnOnce() -> T + Send + 'static) -> Option<T> {
-    if abi::is_main_thread() {
-        return Some(read());
-    }
-    let (sender, receiver) = mpsc::channel();
-    let callback = bind_once(move || drop(sender.send(read())));
-    ((host().set_timer)(0, callback, false) != 0).then(|| receiver.recv().ok())?
 }
 
 /// Subscribes to an event, or with a trailing `*` to many.
@@ -46,7 +38,8 @@ pub fn on_with(
 ) -> Handler {
     let callback = bind(move |name, payload| {
         let is_data = (extension().is_data)(null());
-        handler(name, &if is_data { Value::Data(payload) } else { Value::Text(payload) });
+        let payload = if is_data { Value::Data(payload) } else { Value::Text(payload) };
+        handler(name, &or_bytes(payload, "payload_bytes", "", 0));
     });
     let priority = options.priority.unwrap_or(i32::MIN);
     (extension().subscribe)(c_text(event).as_ptr(), callback, priority, options.once);
@@ -63,10 +56,10 @@ pub fn send(event: &str, payload: impl Into<Value>) -> bool {
     let payload = payload.into();
     let send =
         if matches!(payload, Value::Text(_)) { extension().send } else { extension().send_data };
-    send(c_text(event).as_ptr(), c_text(payload.as_str()).as_ptr())
+    send(c_text(event).as_ptr(), c_text(payload.raw()).as_ptr())
 }
 
-/// Inside a handler: the remaining handlers of this event are skipped.
+/// Skips the remaining handlers of this event, or the remaining functions of this filter.
 pub fn stop() {
     (extension().stop)();
 }
@@ -76,27 +69,74 @@ pub fn provide<R: Into<Value>>(
     name: &str,
     function: impl Fn(&[Value]) -> Result<R> + Send + Sync + 'static,
 ) -> bool {
-    let callback = bind(move |_, json| {
-        let args = Value::Data(json).as_list().unwrap_or_default();
-        let outcome =
-            without_panic(|| function(&args).map(Into::into).map_err(|error| error.to_string()));
-        match outcome.and_then(|result| result) {
-            Ok(result) => (extension().finish)(c_text(&result.to_json()).as_ptr(), null(), null()),
-            Err(message) => (extension().finish)(null(), null(), c_text(&message).as_ptr()),
-        };
-    });
-    (extension().provide)(c_text(name).as_ptr(), callback)
+    (extension().provide)(c_text(name).as_ptr(), bind_function(function))
+}
+
+/// Adds a function to a hook. In a filter its first argument is the value, which `Ok(())` keeps.
+pub fn hook<R: Into<Value>>(
+    name: &str,
+    function: impl Fn(&[Value]) -> Result<R> + Send + Sync + 'static,
+) -> Handler {
+    hook_with(name, i32::MIN, function)
+}
+
+/// Lower priorities run first.
+pub fn hook_with<R: Into<Value>>(
+    name: &str,
+    priority: i32,
+    function: impl Fn(&[Value]) -> Result<R> + Send + Sync + 'static,
+) -> Handler {
+    Handler(register("hook", Some(name), "", priority.into(), || bind_function(function)).1)
 }
 
 /// The result of a provided function.
 pub fn call(name: &str, args: &[Value]) -> Result<Value> {
-    let (name, args) = (c_text(name), c_text(Value::from(args).as_str()));
-    // SAFETY: each string is copied before the next call.
-    let outcome = on_main_thread(move || unsafe {
-        let result = copy_text((extension().call)(name.as_ptr(), args.as_ptr()));
-        result.ok_or_else(|| copy_text((extension().call_error)()).unwrap_or_default())
-    });
-    Ok(Value::from_json(&outcome.ok_or("the plugin has been unloaded")??))
+    calls::ask("call", name, arguments(args))
+}
+
+/// Passes a value through the functions of a hook.
+pub fn filter(name: &str, value: impl Into<Value>, args: &[Value]) -> Result<Value> {
+    calls::ask("filter", name, arguments(once(&value.into()).chain(args)))
+}
+
+/// Runs all functions of a hook, and lists `{plugin, value}` or `{plugin, error}` for each.
+pub fn collect(name: &str, args: &[Value]) -> Result<Value> {
+    calls::ask("collect", name, arguments(args))
+}
+
+/// As [`call`], but the function may be async. `reply` runs later on the main thread, or is dropped
+/// if this plugin is unloaded first. If the result is false, it has run already, with an error.
+pub fn call_async(
+    name: &str,
+    args: &[Value],
+    reply: impl FnOnce(Result<Value>) + Send + 'static,
+) -> bool {
+    calls::ask_async("call_async", name, arguments(args), reply)
+}
+
+/// As [`filter`], in the way of [`call_async`].
+pub fn filter_async(
+    name: &str,
+    value: impl Into<Value>,
+    args: &[Value],
+    reply: impl FnOnce(Result<Value>) + Send + 'static,
+) -> bool {
+    calls::ask_async("filter_async", name, arguments(once(&value.into()).chain(args)), reply)
+}
+
+/// As [`collect`], in the way of [`call_async`]. The functions run side by side.
+pub fn collect_async(
+    name: &str,
+    args: &[Value],
+    reply: impl FnOnce(Result<Value>) + Send + 'static,
+) -> bool {
+    calls::ask_async("collect_async", name, arguments(args), reply)
+}
+
+/// The plugin that sent this event or made this call, or `program` or `host`.
+pub fn caller() -> Option<String> {
+    // This string lasts as long as the plugin, so any thread may read it.
+    fetch("caller", "", "")
 }
 
 /// Text from this plugin's `[Name.config]` section.
@@ -111,18 +151,18 @@ pub fn store(key: &str, value: impl Into<Value>) -> bool {
     let value = value.into();
     let store =
         if matches!(value, Value::Text(_)) { host().set_data } else { extension().store_data };
-    store(c_text(key).as_ptr(), c_text(value.as_str()).as_ptr())
+    store(c_text(key).as_ptr(), c_text(value.raw()).as_ptr())
 }
 
 pub fn load(key: &str) -> Option<Value> {
-    let key = c_text(key);
+    let (name, key) = (key.to_owned(), c_text(key));
     on_main_thread(move || {
         // SAFETY: the string is copied at once.
         let text = unsafe { copy_text((host().get_data)(key.as_ptr())) }?;
         Some(if (extension().is_data)(key.as_ptr()) {
             Value::Data(text)
         } else {
-            Value::Text(text)
+            or_bytes(Value::Text(text), "load_bytes", &name, 0)
         })
     })?
 }
@@ -153,7 +193,17 @@ pub fn timer(milliseconds: u32, handler: impl Fn() + Send + Sync + 'static, repe
     (host().set_timer)(milliseconds, bind(move |_, _| handler()), repeat)
 }
 
-/// True if that was a pending timer of this plugin.
+/// The same with a duration such as "5m".
+pub fn timer_text(duration: &str, handler: impl Fn() + Send + Sync + 'static, repeat: bool) -> u64 {
+    register("timer", None, duration, repeat.into(), || bind(move |_, _| handler())).0
+}
+
+/// Runs at the times of an expression such as "0 7 * * *". Returns an id for [`cancel`].
+pub fn schedule(cron: &str, handler: impl Fn() + Send + Sync + 'static, zone: Option<&str>) -> u64 {
+    register("schedule", zone, cron, 0, || bind(move |_, _| handler())).0
+}
+
+/// True if that was a pending timer or schedule of this plugin.
 pub fn cancel(id: u64) -> bool {
     (host().cancel_timer)(id)
 }
@@ -186,6 +236,11 @@ pub fn error(message: impl Display) {
 /// Loads that plugin now; true if it is there. A missing required one fails this plugin.
 pub fn dependency(name: &str, optional: bool) -> bool {
     (extension().depend)(c_text(name).as_ptr(), optional)
+}
+
+/// Has code run with `ready`, or right after loading if the host is ready already.
+pub fn on_ready(code: impl FnOnce() + Send + 'static) {
+    register("on_ready", None, "", 0, || bind_once(code));
 }
 
 /// Has code run before this plugin is unloaded.

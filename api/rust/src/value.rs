@@ -1,12 +1,14 @@
-//! Text and data, and the errors of operations.
+//! Text, data and bytes.
 
 use std::fmt::{self, Display, Write};
+
+use crate::base64;
 
 /// A payload, stored value, argument or result.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     Text(String),
-    /// A number, boolean, null, list or map, as JSON.
+    /// A number, boolean, null, list or map, as JSON; or bytes, as `b"<base64>"`.
     Data(String),
 }
 
@@ -19,6 +21,20 @@ impl Value {
         }
     }
 
+    pub fn from_bytes(bytes: impl AsRef<[u8]>) -> Value {
+        Value::from_base64(&base64::encode(bytes.as_ref()))
+    }
+
+    pub(crate) fn from_base64(base64: &str) -> Value {
+        Value::Data(format!("b\"{base64}\""))
+    }
+
+    /// `None` for text and for data.
+    pub fn to_bytes(&self) -> Option<Vec<u8>> {
+        base64::decode(self.base64()?)
+    }
+
+    /// Bytes are `b"<base64>"`, which the host takes anywhere in JSON.
     pub fn to_json(&self) -> String {
         match self {
             Value::Text(text) => quote(text),
@@ -26,8 +42,12 @@ impl Value {
         }
     }
 
-    /// Text as it is, and data as JSON.
+    /// Text as it is, data as JSON, and bytes as base64.
     pub fn as_str(&self) -> &str {
+        self.base64().unwrap_or(self.raw())
+    }
+
+    pub(crate) fn raw(&self) -> &str {
         match self {
             Value::Text(text) | Value::Data(text) => text,
         }
@@ -66,7 +86,11 @@ impl Value {
     }
 
     fn json(&self) -> Option<&str> {
-        matches!(self, Value::Data(_)).then(|| self.as_str())
+        matches!(self, Value::Data(_)).then(|| self.raw())
+    }
+
+    fn base64(&self) -> Option<&str> {
+        self.json()?.strip_prefix("b\"")?.strip_suffix('"')
     }
 }
 
@@ -120,6 +144,12 @@ impl From<&Value> for Value {
 impl From<()> for Value {
     fn from((): ()) -> Value {
         Value::Data("null".to_owned())
+    }
+}
+
+impl From<Vec<u8>> for Value {
+    fn from(bytes: Vec<u8>) -> Value {
+        Value::from_bytes(bytes)
     }
 }
 

@@ -61,6 +61,57 @@ fn start() -> Result<()> {
     Ok(())
 }`;
 
+const HOOKS_AND_BYTES = String.raw`
+#![forbid(unsafe_code)]
+use plugbus::*;
+
+plugin!("R", "1", start);
+
+struct Noisy;
+impl Drop for Noisy {
+    fn drop(&mut self) { info("freed"); }
+}
+
+fn start() -> Result<()> {
+    on_ready(|| info("ready"));
+    hook("h", |args| Ok(format!("{} {}", args[0], caller().ok_or("nobody")?)));
+    hook_with("h", FIRST, |args| Ok(format!("{}{}", args[0], args[1])));
+    off(hook("h", |_| Ok("removed")));
+    hook("same", |args| Ok(args[0].clone()));
+    hook("panics", |_| -> Result<()> { let _call = defer(); panic!("boom") });
+    provide("reverse", |args| {
+        Ok(args[0].to_bytes().ok_or("no bytes")?.into_iter().rev().collect::<Vec<u8>>())
+    });
+    provide("base64", |args| Ok(args[0].as_str().to_owned()));
+    provide("later", |args| {
+        let (call, value) = (defer()?, args[0].clone());
+        std::thread::spawn(move || match value {
+            Value::Text(text) if text == "fail" => { call.answer_error("no luck"); }
+            Value::Text(_) => {}
+            Value::Data(_) => { call.answer(value); }
+        });
+        Ok(())
+    });
+    provide("stuck", |_| Ok(std::mem::forget(defer()?)));
+    on("plain", |_, _| {
+        info(filter("h", "a", &["b".into()]).unwrap());
+        info(collect("h", &[1.into(), 2.into()]).unwrap());
+    });
+    on("bytes", |_, payload| {
+        store("k", payload);
+        let reversed = call("reverse", &[load("k").unwrap()]).unwrap();
+        filter_async("same", reversed, &[], |result| { send("out", result.unwrap()); });
+    });
+    on("ask", |_, name| {
+        let noisy = Noisy;
+        call_async(name.as_str(), &[], move |result| { let _keep = noisy; info(result.unwrap_err()) });
+        collect_async("none", &[], |result| info(result.unwrap()));
+    });
+    timer_text("2s", || info("timer"), false);
+    schedule("1 * * * * *", || info("schedule"), Some("UTC"));
+    Ok(())
+}`;
+
 describe.runIf(spawnSync("rustc", ["--version"]).status === 0)("a Rust plugin", () => {
   test.each(["none", "process"])(
     "has every operation, and no panic gets out, with isolation = %s",
@@ -98,6 +149,55 @@ describe.runIf(spawnSync("rustc", ["--version"]).status === 0)("a Rust plugin", 
         "dropped timer",
         expect.stringMatching(/^panicked at plugins\/r.rs:\d+:\d+: in a handler$/),
         "bye",
+      ]);
+    },
+  );
+
+  test.each(["none", "process"])(
+    "has hooks, waits and bytes, with isolation = %s",
+    async (isolation) => {
+      const folder = await builtFolder(HOOKS_AND_BYTES, {
+        "plugins.ini": `[PLUGINS]\nR = r\n[R]\nisolation = ${isolation}`,
+      });
+      const run = startHost({}, { folder });
+      const heard = run.listen("out");
+      const samples = [0, 1, 2, 3, 256].map((length) =>
+        Uint8Array.from({ length }, (_, n) => 255 - n),
+      );
+      for (const bytes of samples) run.send("bytes", toValue(bytes));
+      expect(heard).toEqual(samples.map((bytes) => ["out", bytes.toReversed()]));
+      for (const value of [samples[3], "//79", { a: [samples[3], "//79"] }]) {
+        expect(run.ask("filter", "same", value, samples[3])).toEqual(value);
+      }
+      expect(run.ask("call", "base64", samples[3])).toBe("//79");
+
+      const failure = (pattern) => [{ error: expect.stringMatching(pattern) }];
+      expect(run.askAsync("filter", "panics", 1)).toEqual(failure(/r.rs:\d+:\d+: boom/));
+      expect(() => run.ask("call", "later", 1)).toThrow("use call_async");
+      const values = [samples[2], { a: samples[2] }];
+      const outcomes = [...values, "fail", "drop"].map((each) =>
+        run.askAsync("call", "later", each),
+      );
+      await expect
+        .poll(() => outcomes, { interval: 5 })
+        .toEqual([
+          ...values.map((value) => [{ value }]),
+          failure(/no luck/),
+          failure(/dropped the call/),
+        ]);
+
+      run.clock.advance(2000);
+      run.send("plain");
+      run.send("ask", "absent");
+      run.send("ask", "stuck");
+      run.unload("R");
+      expect([run.said(), run.errors()]).toEqual([
+        [
+          ...["ready", "schedule", "timer", "ab R"],
+          '[{"plugin":"R","value":"12"},{"plugin":"R","value":"1 R"}]',
+          ...[expect.stringContaining('no plugin provides "absent"'), "freed", "[]", "[]", "freed"],
+        ],
+        [],
       ]);
     },
   );
