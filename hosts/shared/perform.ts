@@ -19,6 +19,7 @@ const FOR_RUNTIMES = [
   "finish",
   "finishWithError",
   "giveUp",
+  "soon",
   "activity",
   "within",
   "resumeIn",

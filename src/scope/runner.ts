@@ -36,7 +36,11 @@ export class Runner {
 
   /** What a wait that begins now is part of. */
   get waiter(): Activity {
-    if (this.current) return this.current;
+    return this.current ?? this.task();
+  }
+
+  /** For code that is part of no handler. */
+  task(): Activity {
     const what = this.plugin.state === "loading" ? "its top level" : "a task";
     return new Activity(++this.#lastId, what, "", undefined);
   }

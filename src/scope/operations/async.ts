@@ -1,5 +1,6 @@
 // For an engine's own runtime: what it takes to run functions that wait.
 import { PluginError, Refusal } from "../../base/errors.ts";
+import { NULL } from "../../base/values.ts";
 import * as check from "../arguments.ts";
 import type { ScopeState } from "../state.ts";
 import type { Waits } from "../waits.ts";
@@ -53,13 +54,25 @@ export function asyncOperations(state: ScopeState, waits: Waits) {
     /** Ends a wait without running what was to follow. */
     giveUp: (id: unknown): boolean => waits.giveUp(id),
 
+    /** A wait that ends once no plugin is on the call stack, whether or not the clock moves. */
+    soon: (then: unknown): number =>
+      waits.add("soon", then, (end) => {
+        state.later(end.bind(undefined, { value: NULL }));
+        return () => undefined;
+      }),
+
     /** A token for what is running now. A wait keeps that by itself; this is for other ways. */
     activity: (): string => runner.waiter.toToken(),
 
-    /** Runs a function as a further stretch of an activity: with its name, caller and time limit. */
+    /**
+     * Runs a function as a further stretch of an activity: with its name, caller and time limit.
+     * With null for the token, it is a task that belongs to none.
+     */
     within(token: unknown, handler: unknown): void {
       const target = check.handler("within", handler);
-      runner.resume(runner.revive(check.text("within", "the activity", token)), () => {
+      const activity =
+        token === null ? runner.task() : runner.revive(check.text("within", "the activity", token));
+      runner.resume(activity, () => {
         target.run("", "");
       });
     },
