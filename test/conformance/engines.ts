@@ -40,6 +40,7 @@ function spell(engine, node) {
     case "helper":
       return `${node.name}(${node.args.map(inner).join(", ")})`;
     case "function":
+      return engine.functionName?.(node.name) ?? node.name;
     case "parameter":
       return node.name;
     case "nothing":

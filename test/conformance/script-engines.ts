@@ -60,13 +60,15 @@ export const python = {
   raise: (message) => `raise ValueError(${message})`,
   print: (text) => `print(${text})`,
   attempt: (statement) => `with contextlib.suppress(Exception): ${statement}`,
+  /** `pass` is a keyword. */
+  functionName: (name) => (name === "pass" ? "pass_on" : name),
   source: (functions, main) => [
     "import api, contextlib, json",
     "def show(v): api.info(v if isinstance(v, str) else ','.join(v) if isinstance(v, list) else json.dumps(v))",
     "def join(a, b): return a + b",
     "remembered = 0",
     ...functions.flatMap(([name, body, bare, waits]) => [
-      `${waits ? "async " : ""}def ${name}(${bare ? "" : "eventName, payload"}):`,
+      `${waits ? "async " : ""}def ${python.functionName(name)}(${bare ? "" : "eventName, payload"}):`,
       ...indent(body),
     ]),
     ...main,
