@@ -66,7 +66,7 @@ const NOT_DATA = {
     "(lambda l: l.append(l) or l)([])",
     "{1: 2}",
     "{1}",
-    "b'x'",
+    "{b'x': 1}",
     "2**53 + 1",
   ],
   lua: [

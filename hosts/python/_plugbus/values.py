@@ -9,6 +9,8 @@ import sys
 from collections.abc import Sequence
 from typing import Any, cast
 
+from . import binary
+
 _MAX_NESTING = 64
 _MAX_BYTES = 16 * 1024 * 1024
 _MAX_INTEGER = 2**53
@@ -100,6 +102,11 @@ def _size_of(value: object, depth: int, sizes: dict[int, int]) -> int:
 
 
 def _size_of_other(value: object) -> int:
+    if isinstance(value, binary.TYPES):
+        size = binary.size_of(cast(Any, value))
+        if size > _MAX_BYTES:
+            raise _NotData("bytes over the limit of 16 MiB")
+        return size
     number = _as_number(value)
     if number is None:
         kind = "a function" if callable(value) else f"a value of type {type(value).__name__}"
@@ -119,7 +126,17 @@ def _parts_of(container: object) -> Sequence[object]:
     return [*mapping, *mapping.values()]
 
 
-_encoder = json.JSONEncoder(default=_as_number)
+class _HasBytes(Exception):
+    """Only data that has them is walked once more."""
+
+
+def _as_plain(value: object) -> object:
+    if isinstance(value, binary.TYPES):
+        raise _HasBytes
+    return _as_number(value)
+
+
+_encoder = json.JSONEncoder(default=_as_plain)
 
 
 def encode(value: object) -> object:
@@ -130,9 +147,13 @@ def encode(value: object) -> object:
         _size_of(value, 0, {})
     except _NotData as flaw:
         return {"foreign": str(flaw)}
-    if isinstance(value, (dict, list, tuple)):
-        return {"json": _encoder.encode(value)}
-    return value if value is None or isinstance(value, (int, float)) else _as_number(value)
+    try:
+        if isinstance(value, (dict, list, tuple)):
+            return {"json": _encoder.encode(value)}
+        return value if value is None or isinstance(value, (int, float)) else _as_plain(value)
+    except _HasBytes:
+        plain, mask = binary.take_out(cast(object, value))
+        return {"json": _encoder.encode(plain), "bytes": mask}
 
 
 def _parse_integer(digits: str) -> int | float:
@@ -145,4 +166,7 @@ _decoder = json.JSONDecoder(parse_int=_parse_integer)
 
 
 def decode(value: Any) -> Any:
-    return _decoder.decode(cast(str, value["json"])) if type(value) is dict else value
+    if type(value) is not dict:
+        return value
+    plain = _decoder.decode(cast(str, value["json"]))
+    return binary.put_back(plain, value["bytes"]) if "bytes" in value else plain

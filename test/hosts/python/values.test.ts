@@ -34,6 +34,20 @@ bothWays(({ start }) => {
     };
     expect(start(sender("decimal, fractions", values)).said()).toEqual(Object.values(values));
   });
+
+  test("any kind of buffer arrives as bytes, and the sender's data stays as it was", () => {
+    const values = {
+      "bytearray(b'ab')": "b'ab'",
+      "memoryview(b'abcd')[::2]": "b'ac'",
+      "(kept := {'a': (b'x', 'eA==', [fractions.Fraction(1, 2)])})": "{'a': [b'x', 'eA==', [0.5]]}",
+      "kept['a'][0]": "b'x'",
+      "[b'x', {1}]": "a value of type set at [1]",
+      "{b'key': 1}": "a dict with a key that is not a str",
+      "bytes(2**24 + 1)": "bytes over the limit of 16 MiB",
+      "[bytes(2**23)] * 3": "data over the limit of 16 MiB",
+    };
+    expect(start(sender("fractions", values)).said()).toEqual(Object.values(values));
+  });
 });
 
 test.runIf(hasNumpy)("numpy's scalars pass", () => {
