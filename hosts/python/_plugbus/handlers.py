@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Hashable
 from types import BuiltinFunctionType, FunctionType, MethodType
-from typing import Any, Callable
+from typing import Any, Callable, cast
 
 from .plugin import Plugin
 
@@ -16,10 +16,12 @@ _TAKES_STAR_ARGS = 0x04
 
 def _arity(function: Function) -> int:
     """How many of (name, payload) it takes."""
-    if type(function) is FunctionType and not vars(function):
-        code = function.__code__
-        return 2 if code.co_flags & _TAKES_STAR_ARGS else min(2, code.co_argcount)
-    # It takes long to import and to ask, and most handlers are plain functions.
+    bound = type(function) is MethodType
+    plain = cast(MethodType, function).__func__ if bound else function
+    if type(plain) is FunctionType and not vars(plain):
+        code = plain.__code__
+        return 2 if code.co_flags & _TAKES_STAR_ARGS else min(2, max(code.co_argcount - bound, 0))
+    # It takes long to import and to ask, and most handlers are plain functions or methods.
     import inspect
 
     try:
