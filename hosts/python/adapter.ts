@@ -2,6 +2,7 @@
 import { constants } from "node:os";
 import type {
   Adapter,
+  Handler,
   HostFolder,
   HostOptions,
   Log,
@@ -81,6 +82,10 @@ export class PythonAdapter implements Adapter {
     const requestsOf = (scope: Scope): OwnRequests => ({
       exists: (path: string) => sources.exists(path),
       read: (path: string) => readPython(sources, path),
+      // Or it would be forgotten after each use, which takes one more message.
+      keep: (handler: Handler) => {
+        handler.hold();
+      },
       ...this.#signals.requestsOf(scope, log),
     });
     const prepare = [

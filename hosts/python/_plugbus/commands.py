@@ -11,7 +11,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Awaitable, Iterable
 from types import CoroutineType, GeneratorType
 from typing import Any, Callable, cast
 
@@ -48,8 +48,8 @@ def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) ->
     try:
         if moved:
             directory.follow(plugin)
-        if _loops and _event_loop().is_inside_loop():
-            with _event_loop().outside_any_loop():
+        if _loops and _stretches().is_inside_loop():
+            with _stretches().outside_any_loop():
                 return function(*args)
         return function(*args)
     except BaseException as error:
@@ -63,11 +63,18 @@ def _enter(plugin: Plugin, function: Function, args: tuple[object, ...] = ()) ->
 
 
 @functools.cache
-def _event_loop() -> Any:
-    """asyncio takes long to import, and most plugins do without."""
-    from . import event_loop
+def _stretches() -> Any:
+    from . import stretches
 
-    return event_loop
+    return stretches
+
+
+@functools.cache
+def _async_functions() -> Any:
+    """asyncio takes long to import, and most plugins do without."""
+    from . import async_functions, event_loop  # noqa: F401  # pyright: ignore[reportUnusedImport]
+
+    return async_functions
 
 
 def _follow(plugin: Plugin, result: object, what: str) -> None:
@@ -76,10 +83,14 @@ def _follow(plugin: Plugin, result: object, what: str) -> None:
     def start_task() -> None:
         if type(result) is GeneratorType:
             raise TypeError("a handler with `yield` in it never runs")
-        loops.of(plugin).start(cast("CoroutineType[Any, Any, object]", result), what)
+        _async_functions().follow(plugin, result, what)
 
     if type(result) in (CoroutineType, GeneratorType):
         _enter(plugin, start_task)
+
+
+def _answer_later(plugin: Plugin, result: object) -> None:
+    _async_functions().answer(plugin, result)
 
 
 def prepare(number: int, file: str, root: str, script_folder: str, host: int, source: str) -> None:
@@ -92,7 +103,7 @@ def prepare(number: int, file: str, root: str, script_folder: str, host: int, so
     _enter(plugin, compile_main)
     # Here, where the time that it takes is not the plugin's.
     if "async" in source:
-        _event_loop()
+        _async_functions()
     plugins[number] = plugin
 
 
@@ -130,9 +141,10 @@ def call(number: int, args: list[object], name: str | None) -> object:
     result = _enter(handler.plugin, handler.function, tuple(map(values.decode, args)))
     if name is None:
         return _follow(handler.plugin, result, "an on_unload function")
-    if type(result) is CoroutineType:
-        result.close()
-    return values.encode(cast(object, result))
+    # Calling an async function runs none of it, so it is early enough to ask now who waits.
+    if isinstance(result, Awaitable):
+        return _enter(handler.plugin, _answer_later, (handler.plugin, cast(object, result)))
+    return values.encode(result)
 
 
 def _attempt(plugin: Plugin, what: str, step: Function) -> None:

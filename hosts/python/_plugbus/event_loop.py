@@ -4,43 +4,24 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import contextvars
 import selectors
 import signal
 import socket
 import threading
 import time
-import weakref
-from collections.abc import Coroutine, Generator
+from collections.abc import Generator
 from typing import Any, Callable
 
-from . import blocking, failures, host_calls, main_thread
+from . import blocking, failures, host_calls, main_thread, overtime, stretches
+from .activity_loop import ActivityLoop
 from .plugin import Plugin, running
 
 # A task that never really waits must not hold up the host.
 _TURNS_PER_STEP = 100
+# Past this, the remaining turns wait until the host has seen to other things.
+_SECONDS_PER_STEP = 0.02
 # Where the selector has no descriptor to wait on, as on Windows.
 _POLL_SECONDS = 0.01
-
-
-@contextlib.contextmanager
-def outside_any_loop() -> Generator[None]:
-    """Events nest and asyncio does not, so a handler must not see the task that sent its event."""
-    loop = asyncio._get_running_loop()
-    task = loop and asyncio.current_task(loop)
-    if loop and task:
-        asyncio._leave_task(loop, task)
-    asyncio._set_running_loop(None)
-    try:
-        yield
-    finally:
-        asyncio._set_running_loop(loop)
-        if loop and task:
-            asyncio._enter_task(loop, task)
-
-
-def is_inside_loop() -> bool:
-    return asyncio._get_running_loop() is not None
 
 
 class _Selector(selectors.DefaultSelector):
@@ -61,18 +42,17 @@ class _Selector(selectors.DefaultSelector):
             del vars(self)["select"]
 
 
-class PluginLoop(asyncio.SelectorEventLoop):
+class PluginLoop(ActivityLoop):
     def __init__(self, plugin: Plugin) -> None:
-        self._plugin = plugin
         self._stepping = False
         self._finished = False
         # Seconds until there is work, as of the last turn. None if only input can bring any.
         self._idle_for: float | None = None
         self._timer = 0
-        self._first_step: list[Callable[[], object]] | None = None
-        # The loop keeps only weak references to tasks.
-        self._handlers: set[asyncio.Task[object]] = set()
-        self._tasks: weakref.WeakSet[asyncio.Task[object]] = weakref.WeakSet()
+        # The host will step it as soon as no plugin is running.
+        self._is_due = False
+        self._turns_left = _TURNS_PER_STEP
+        self.is_ending = False
         self._stepped = threading.Event()
         # Held by whoever turns the loop: the host, or the plugin through run_forever.
         self._turning = threading.RLock()
@@ -81,8 +61,7 @@ class PluginLoop(asyncio.SelectorEventLoop):
         self._lead = 0.0
         self._source = _Selector()
         self._source.on_select = self._end_turn
-        super().__init__(self._source)
-        self._can_wait = hasattr(self._source, "fileno")
+        super().__init__(plugin, self._source)
         if self._can_wait:
             # Closing the second of these wakes the waiter for its end.
             self._alarm = socket.socketpair()
@@ -92,6 +71,9 @@ class PluginLoop(asyncio.SelectorEventLoop):
         if self._own_clock:
             return self._own_clock()
         return host_calls.ask_for(self._plugin, "elapsed") / 1000 + self._lead
+
+    def is_turned_by_host(self) -> bool:
+        return not self._own_clock
 
     run_forever = blocking.run_forever
     run_until_complete = blocking.run_until_complete
@@ -128,62 +110,22 @@ class PluginLoop(asyncio.SelectorEventLoop):
     def remove_signal_handler(self, sig: int) -> bool:
         return callable(signal.signal(sig, signal.SIG_DFL))
 
-    def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:
-        if self._first_step is not None and not self._first_step:
-            self._first_step.append(
-                lambda: (context or contextvars.copy_context()).run(callback, *args)
-            )
-            return None
-        self._note_work()
-        return super().call_soon(callback, *args, context=context)
-
-    def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:
-        self._note_work()
-        return super().call_at(when, callback, *args, context=context)
-
-    def create_task(self, coro: Any, **options: Any) -> asyncio.Task[Any]:
-        task: asyncio.Task[Any] = super().create_task(coro, **options)
-        self._tasks.add(task)
-        return task
-
     def default_exception_handler(self, context: dict[str, Any]) -> None:
-        self._report("a task", context.get("exception") or RuntimeError(context["message"]))
-
-    def start(self, coroutine: Coroutine[Any, Any, object], what: str) -> None:
-        """Runs it up to its first wait."""
-
-        async def reporting() -> None:
-            try:
-                await coroutine
-            except asyncio.CancelledError:
-                raise
-            except BaseException as error:
-                self._report(what, error)
-
-        if self._own_clock:
-            asyncio.run_coroutine_threadsafe(reporting(), self)
-            return
-        self._first_step = first_step = []
-        task = self.create_task(reporting())
-        self._first_step = None
-        self._handlers.add(task)
-        with outside_any_loop():
-            asyncio._set_running_loop(self)
-            first_step[0]()
-        if task.done():
-            self._handlers.discard(task)
-        else:
-            task.add_done_callback(self._handlers.discard)
+        error = context.get("exception") or RuntimeError(context["message"])
+        # The host has learnt of a timeout from the stretch that it ended.
+        if self._own_clock or not isinstance(error, overtime.Timeout):
+            failures.report(self._plugin, "a task", error)
 
     def finish(self) -> None:
         """Cancels the tasks, lets their `finally` blocks run, and closes."""
         if self.is_running() or self.is_closed():
             return
+        self.is_ending = True
         for task in asyncio.all_tasks(self):
             task.cancel()
         self._turn_until_idle()
         # asyncio reports an error that nobody asked for only when it collects the task.
-        for task in list(self._tasks):
+        for task in list(self.tasks):
             if getattr(task, "_log_traceback", False):
                 self.default_exception_handler({"exception": task.exception()})
         self.abandon()
@@ -211,21 +153,26 @@ class PluginLoop(asyncio.SelectorEventLoop):
             self._waiter.join()
             self._alarm[0].close()
 
-    def _report(self, what: str, error: BaseException) -> None:
-        host_calls.notify(
-            "report", what, failures.describe(self._plugin, error), plugin=self._plugin
-        )
-
     def _end_turn(self, idle_for: float | None) -> None:
         self._idle_for = idle_for
         self.stop()
 
-    def _note_work(self) -> None:
+    def _note_work(self, is_ready: bool = True) -> None:
         if self._own_clock:
             return
-        if self._idle_for != 0 and not self._stepping:
+        if not (self._stepping or (is_ready and self._step_soon()) or self._idle_for == 0):
             self._step_in(0)
         self._idle_for = 0
+
+    def _step_soon(self) -> bool:
+        """False if that is left to a timer: what the top level starts waits for other plugins."""
+        plugin = self._plugin
+        if not (self._is_due or self._finished or plugin.is_loading or plugin.unloaded):
+            # The plugin may be at its limit of waits.
+            with contextlib.suppress(host_calls.HostError):
+                host_calls.ask_for(plugin, "soon", self._step_when_due)
+                self._is_due = True
+        return self._is_due
 
     def _step_in(self, seconds: float | None) -> None:
         if self._finished or self._plugin.unloaded:
@@ -236,20 +183,24 @@ class PluginLoop(asyncio.SelectorEventLoop):
         self._timer = 0
         if seconds is not None:
             self._timer = host_calls.ask_for(
-                self._plugin, "timer", round(seconds * 1000, 6), self._step
+                self._plugin, "timer", round(seconds * 1000, 6), self._step_on_time
             )
 
-    def _turn_until_idle(self) -> bool:
+    def _turn_until_idle(self, may_pause: bool = False) -> bool:
         """False if the plugin is turning the loop itself, or has closed it."""
         if self._own_clock or self._finished or not self._turning.acquire(blocking=False):
             return False
+        if not may_pause:
+            self._turns_left = _TURNS_PER_STEP
         self._stepping = True
         outer, running.plugin = running.plugin, self._plugin
         try:
-            with outside_any_loop():
-                for _ in range(_TURNS_PER_STEP):
+            with stretches.outside_any_loop():
+                until = time.monotonic() + _SECONDS_PER_STEP
+                while self._turns_left > 0:
+                    self._turns_left -= 1
                     self._turn()
-                    if self._idle_for != 0:
+                    if self._idle_for != 0 or (may_pause and time.monotonic() > until):
                         break
         finally:
             running.plugin = outer
@@ -261,14 +212,24 @@ class PluginLoop(asyncio.SelectorEventLoop):
         try:
             super().run_forever()
         except (SystemExit, KeyboardInterrupt) as error:
-            self._report("a task", error)
+            failures.report(self._plugin, "a task", error)
             self._idle_for = 0
 
-    def _step(self) -> None:
+    def _step_when_due(self) -> None:
+        self._is_due = False
+        self._step()
+
+    def _step_on_time(self) -> None:
         self._timer = 0
-        if not self._turn_until_idle():
+        self._step()
+
+    def _step(self) -> None:
+        if not self._turn_until_idle(may_pause=True):
             return
         seconds = self._idle_for
+        if seconds == 0 and self._turns_left > 0 and self._step_soon():
+            return
+        self._turns_left = _TURNS_PER_STEP
         if not self._can_wait and asyncio.all_tasks(self):
             seconds = _POLL_SECONDS if seconds is None else min(seconds, _POLL_SECONDS)
         self._step_in(seconds)

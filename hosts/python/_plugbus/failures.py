@@ -37,6 +37,8 @@ def describe(plugin: Plugin, error: BaseException) -> dict[str, str]:
     places = [(frame.filename, frame.lineno) for frame in report.stack]
     if isinstance(error, SyntaxError) and error.filename:
         places.append((error.filename, error.lineno))
+    if isinstance(error, host_calls.HostError) and error.origin:
+        places.insert(0, error.origin)
     failure = {"message": _headline(error)}
     for file, line in places:
         shown = plugin.display(file)
@@ -51,6 +53,11 @@ def describe(plugin: Plugin, error: BaseException) -> dict[str, str]:
     return failure
 
 
+def report(plugin: Plugin, what: str, error: BaseException) -> None:
+    """Logs an error that no caller can catch."""
+    host_calls.notify("report", what, describe(plugin, error), plugin=plugin)
+
+
 def report_thread_errors() -> None:
     def hook(args: threading.ExceptHookArgs) -> None:
         plugin = args.thread and starter_of(args.thread)
@@ -61,7 +68,7 @@ def report_thread_errors() -> None:
         elif not isinstance(
             error, (SystemExit, host_calls.HostError) if plugin.unloaded else SystemExit
         ):
-            host_calls.notify("report", "a thread", describe(plugin, error), plugin=plugin)
+            report(plugin, "a thread", error)
 
     fallback = threading.excepthook
     threading.excepthook = hook

@@ -17,9 +17,12 @@ _send: Callable[[int, bytes, bytes], bytes | None]
 
 Answer = dict[str, Any]
 
-_RUN_HANDLERS = {"send", "call", "dependency", "loadPlugin", "unloadPlugin"}
+_RUN_HANDLERS = {
+    *("send", "call", "filter", "collect", "callAsync", "filterAsync", "collectAsync"),
+    *("dependency", "loadPlugin", "unloadPlugin"),
+}
 # Operations whose answers a plugin may build on.
-QUESTIONS = {"config", "load", "has", "keys", "call", "now"}
+QUESTIONS = {"config", "load", "has", "keys", "call", "filter", "collect", "caller", "now"}
 _ANSWERS_KEPT = 1000
 
 _is_connected = False
@@ -30,6 +33,9 @@ _standard_error = sys.__stderr__
 
 class HostError(RuntimeError):
     """The host refused an operation."""
+
+    # The file and line that began a wait. A task of that wait alone has them in no traceback.
+    origin: tuple[str, int] | None = None
 
 
 def connect(
@@ -100,11 +106,16 @@ def _answer_to(plugin: Plugin, operation: str, args: tuple[object, ...]) -> Answ
     return main_thread.call(exchange, operation in _RUN_HANDLERS)
 
 
-def ask(operation: str, *args: object) -> Any:
-    """Runs an operation for the calling plugin, from any thread."""
+def asker() -> Plugin:
     plugin = current()
     if not plugin:
         raise HostError("api was called from a thread that belongs to no plugin")
+    return plugin
+
+
+def ask(operation: str, *args: object) -> Any:
+    """Runs an operation for the calling plugin, from any thread."""
+    plugin = asker()
     answer = _answer_to(plugin, operation, args)
     if plugin.is_loading and operation in QUESTIONS and len(plugin.answers) < _ANSWERS_KEPT:
         plugin.answers.setdefault(question(operation, map(values.encode, args)), answer)

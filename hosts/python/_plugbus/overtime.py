@@ -10,13 +10,17 @@ from .plugin import OWNER_KEY
 
 # Of the handler that is running.
 interruptions = 0
+latest: Timeout | None = None
 
 
 class Timeout(BaseException):
     """Not an Exception, so that `except Exception` lets it through."""
 
     def __init__(self) -> None:
+        global latest
         super().__init__("timed out")
+        # asyncio catches it, and the host is still to learn where it was raised.
+        latest = self
 
 
 def _fail_at_next_line(frame: FrameType, event: str, _argument: object) -> Any:
@@ -38,7 +42,7 @@ def interrupt(innermost: FrameType) -> NoReturn:
 
 
 def end() -> None:
-    global interruptions
+    global interruptions, latest
     if interruptions > 1:
         sys.settrace(None)
-    interruptions = 0
+    interruptions, latest = 0, None
