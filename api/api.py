@@ -12,12 +12,18 @@ Every function may be called from any thread. Handlers run on the main thread.
 from __future__ import annotations
 
 import functools as _functools
+from collections.abc import Coroutine as _Coroutine
 from typing import Any as _Any
 from typing import Callable as _Callable
 from typing import TypeVar as _TypeVar
 from typing import overload as _overload
 
+from _plugbus import activities as _activities
 from _plugbus import host_calls as _host
+from _plugbus import star_import as _star_import
+from _plugbus import waits as _waits
+
+_star_import.install(globals())
 
 DEBUG = "DEBUG"
 INFO = "INFO"
@@ -32,6 +38,8 @@ LATER = 2
 _Handler = _Callable[..., object]
 _H = _TypeVar("_H", bound=_Handler)
 _T = _TypeVar("_T")
+# To be awaited.
+_Wait = _Coroutine[_Any, _Any, _T]
 
 
 class _Omitted:
@@ -97,6 +105,48 @@ def provide(name: str, fn: _H | _Omitted = _OMITTED) -> _H | _Callable[[_H], _H]
 
 
 @_overload
+def hook(name: str, *, priority: int | None = None) -> _Callable[[_H], _H]: ...
+@_overload
+def hook(name: str, fn: _H, priority: int | None = None) -> _H: ...
+def hook(
+    name: str, fn: _H | _Omitted = _OMITTED, priority: int | None = None
+) -> _H | _Callable[[_H], _H]:
+    """Adds a function to a hook, for `filter` and `collect`, and returns it.
+
+    Lower priorities run first. Without a function it is a decorator.
+    """
+
+    def add(function: _H) -> _H:
+        _host.ask("hook", name, function, priority)
+        return function
+
+    if callable(name):
+        raise TypeError('hook: the name is missing; write @api.hook("name")')
+    return add if isinstance(fn, _Omitted) else add(fn)
+
+
+@_overload
+def schedule(cron: str, *, timezone: str | None = None) -> _Callable[[_H], _H]: ...
+@_overload
+def schedule(cron: str, handler: _Handler, timezone: str | None = None) -> int: ...
+def schedule(
+    cron: str, handler: _Handler | _Omitted = _OMITTED, timezone: str | None = None
+) -> int | _Callable[[_H], _H]:
+    """Runs the handler at the times of an expression such as "0 7 * * *". Returns an id.
+
+    Without a handler it is a decorator, which returns the function.
+    """
+
+    def add(function: _H) -> _H:
+        _host.ask("schedule", cron, function, timezone)
+        return function
+
+    if callable(cron):
+        raise TypeError('schedule: the times are missing; write @api.schedule("0 7 * * *")')
+    return add if isinstance(handler, _Omitted) else _host.ask("schedule", cron, handler, timezone)
+
+
+@_overload
 def config(key: str) -> str | None: ...
 @_overload
 def config(key: str, default: _T) -> str | _T: ...
@@ -148,18 +198,12 @@ def error(*message: object) -> None:
 
 def stop() -> None:
     """Skips the remaining handlers of this event, or the remaining functions of this filter."""
-    _host.ask("stop")
+    _activities.ask("stop")
 
 
 def call(name: str, *args: object) -> _Any:
     """The result of a provided function. Its error is raised here."""
     return _host.ask("call", name, *args)
-
-
-def hook(name: str, fn: _H, priority: int | None = None) -> _H:
-    """Adds a function to a hook, for `filter` and `collect`. Lower priorities run first."""
-    _host.ask("hook", name, fn, priority)
-    return fn
 
 
 def filter(name: str, value: object, *args: object) -> _Any:
@@ -172,24 +216,24 @@ def collect(name: str, *args: object) -> list[dict[str, _Any]]:
     return _host.ask("collect", name, *args)
 
 
-async def call_async(name: str, *args: object) -> _Any:
+def call_async(name: str, *args: object) -> _Wait[_Any]:
     """As `call`, but the function may be async."""
-    return await _host.wait_for("callAsync", name, *args)
+    return _waits.wait_for("callAsync", name, *args)
 
 
-async def filter_async(name: str, value: object, *args: object) -> _Any:
+def filter_async(name: str, value: object, *args: object) -> _Wait[_Any]:
     """As `filter`, but the functions may be async."""
-    return await _host.wait_for("filterAsync", name, value, *args)
+    return _waits.wait_for("filterAsync", name, value, *args)
 
 
-async def collect_async(name: str, *args: object) -> list[dict[str, _Any]]:
+def collect_async(name: str, *args: object) -> _Wait[list[dict[str, _Any]]]:
     """As `collect`, but the functions may be async, and run side by side."""
-    return await _host.wait_for("collectAsync", name, *args)
+    return _waits.wait_for("collectAsync", name, *args)
 
 
 def caller() -> str | None:
     """The name of the plugin that sent this event or made this call, or `program` or `host`."""
-    return _host.ask("caller")
+    return _activities.ask("caller")
 
 
 def store(key: str, value: object) -> bool:
@@ -222,24 +266,19 @@ def timer(ms: float | str, handler: _Handler, repeat: bool = False) -> int:
     return _host.ask("timer", ms, handler, repeat)
 
 
-def schedule(cron: str, handler: _Handler, timezone: str = "") -> int:
-    """Runs the handler at the times of an expression such as "0 7 * * *". Returns an id."""
-    return _host.ask("schedule", cron, handler, timezone)
-
-
 def cancel(id: int) -> bool:
     """Stops one of this plugin's timers or schedules. True if it was still pending."""
     return _host.ask("cancel", id)
 
 
-async def sleep(duration: float | str) -> None:
+def sleep(duration: float | str) -> _Wait[None]:
     """Waits for so many milliseconds, or for a duration such as "5m"."""
-    await _host.wait_for("sleep", duration)
+    return _waits.wait_for("sleep", duration)
 
 
-async def wait(event: str, timeout: float | str | None = None) -> dict[str, _Any] | None:
+def wait(event: str, timeout: float | str | None = None) -> _Wait[dict[str, _Any] | None]:
     """Waits for the next such event. Gives its name and payload, or nothing at the timeout."""
-    return await _host.wait_for("wait", event, timeout)
+    return _waits.wait_for("wait", event, timeout)
 
 
 def now() -> int:

@@ -31,6 +31,9 @@ const RESULTS: Record<ResultType, string> = {
   "its function": "_H",
 };
 
+/** Their answers depend on which handler a task is part of. */
+const OF_THE_ACTIVITY = ["caller", "stop"];
+
 const spread = ({ name, rest }: Parameter): string => (rest ? `*${name}` : name);
 
 function declare(parameter: Parameter): string {
@@ -41,20 +44,22 @@ function declare(parameter: Parameter): string {
 }
 
 export const python: Dialect = {
-  declares: (name) => new RegExp(`^(async )?def ${snakeCase(name)}\\(`, "m"),
+  declares: (name) => new RegExp(`^def ${snakeCase(name)}\\(`, "m"),
   isForSandbox: false,
   gap: "\n\n\n",
   write({ name, parameters, gives, help, waits }) {
-    const request = `${waits ? "await _host.wait_for" : "_host.ask"}(${[`"${name}"`, ...parameters.map(spread)].join(", ")})`;
+    const ask = OF_THE_ACTIVITY.includes(name) ? "_activities.ask" : "_host.ask";
+    const request = `${waits ? "_waits.wait_for" : ask}(${[`"${name}"`, ...parameters.map(spread)].join(", ")})`;
     const given = parameters.find(({ type }) => type === "function")?.name ?? "";
     const bodies: Partial<Record<ResultType, string[]>> = {
       nothing: [request],
       "its function": [request, `return ${given}`],
     };
+    const result = waits ? `_Wait[${RESULTS[gives]}]` : RESULTS[gives];
     return [
-      `${waits ? "async " : ""}def ${snakeCase(name)}(${parameters.map(declare).join(", ")}) -> ${RESULTS[gives]}:`,
+      `def ${snakeCase(name)}(${parameters.map(declare).join(", ")}) -> ${result}:`,
       `"""${help}"""`,
-      ...(bodies[gives] ?? [`return ${request}`]),
+      ...((waits ? undefined : bodies[gives]) ?? [`return ${request}`]),
     ].join("\n    ");
   },
 };

@@ -26,6 +26,7 @@ from . import (
     output,
     overtime,
     values,
+    waits,
 )
 from .handlers import Function
 from .plugin import Plugin, moved, plugins, running
@@ -85,7 +86,7 @@ def _follow(plugin: Plugin, result: object, what: str) -> None:
             raise TypeError("a handler with `yield` in it never runs")
         _async_functions().follow(plugin, result, what)
 
-    if type(result) in (CoroutineType, GeneratorType):
+    if type(result) in (CoroutineType, GeneratorType, waits.Waiting):
         _enter(plugin, start_task)
 
 
@@ -183,6 +184,7 @@ def dispose(number: int) -> bool:
     plugin.unloaded = True
     has_threads = bool(plugin.threads())
     main_thread.serve()
+    waits.end_all(plugin)
     output.finish_lines(plugin)
     handlers.forget_all(plugin)
     imports.drop_modules(plugin)
