@@ -13,6 +13,7 @@ export class Data {
 
   /** Bytes become Uint8Arrays. */
   parse(): unknown {
+    if (this.bytes === true) return fromBase64(toText(this));
     const plain: unknown = JSON.parse(this.json);
     return this.bytes ? atMask(plain, this.bytes, fromBase64) : plain;
   }
@@ -63,6 +64,7 @@ function wellFormed(json: string): string {
 /** From what JSON.parse could have made, with Uint8Arrays anywhere in it. */
 export function toValue(plain: unknown): Value | Foreign {
   if (typeof plain === "string") return plain.toWellFormed();
+  if (plain instanceof Uint8Array) return new Data(`"${toBase64(plain)}"`, true);
   const found = { bytes: false };
   const flaw = flawIn(plain, 0, found);
   if (flaw) return flaw;
@@ -84,7 +86,8 @@ export function parseJson(json: string): unknown {
 
 /** A JSON string is text, unless the mask says that it is bytes. Any other JSON is data. */
 export function parseValue(json: string, bytes?: ByteMask): Value | Foreign {
-  const plain = parseJson(json);
+  // Base64 has no escapes, and megabytes of it need not be parsed.
+  const plain = bytes === true && !json.includes("\\") ? json.slice(1, -1) : parseJson(json);
   if (plain instanceof Foreign) return plain;
   return toValue(bytes ? atMask(plain, bytes, fromBase64) : plain);
 }
@@ -122,7 +125,7 @@ export function isTooLarge({ json, bytes }: Data): boolean {
   if (!exceeds(json, VALUE_LIMIT)) return false;
   if (!bytes) return true;
   let size = Buffer.byteLength(json);
-  atMask(JSON.parse(json), bytes, (base64: string) => {
+  atMask(bytes === true ? json.slice(1, -1) : JSON.parse(json), bytes, (base64: string) => {
     size -= base64.length + '""'.length - Buffer.byteLength(base64, "base64");
   });
   return size > VALUE_LIMIT.bytes;

@@ -42,7 +42,9 @@ export class Runner {
   /** For code that is part of no handler. */
   task(): Activity {
     const what = this.plugin.state === "loading" ? "its top level" : "a task";
-    return new Activity(++this.#lastId, what, "", undefined);
+    const activity = new Activity(++this.#lastId, what, "", undefined);
+    activity.hasReturned = true;
+    return activity;
   }
 
   /** From `Activity.toToken`. */

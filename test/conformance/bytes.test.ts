@@ -59,15 +59,18 @@ describe.each(ENGINES)("$name", (engine) => {
 
 describe.each(SCRIPT_ENGINES)("$name", (engine) => {
   const inside = { list: [1, Uint8Array.of(200)], text: "yA==" };
-  const run = shareMixed({
-    a: [
-      engine,
-      {
-        keeps: [api.store("k", eventName), result(api.load("k"))],
-        main: [api.store("made", data(inside)), api.provide("keeps", fn.keeps)],
-      },
-    ],
-  });
+  const run = shareMixed(
+    {
+      a: [
+        engine,
+        {
+          keeps: [api.store("k", eventName), result(api.load("k"))],
+          main: [api.store("made", data(inside)), api.provide("keeps", fn.keeps)],
+        },
+      ],
+    },
+    "[HOST]\ntimeout = 0",
+  );
 
   test("makes data with bytes inside", () => {
     expect(plain(run.host.store.get("made"))).toEqual(inside);

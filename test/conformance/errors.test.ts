@@ -133,7 +133,7 @@ onEach(SCRIPT_ENGINES, ({ engine, start, placeOf }) => {
     [api.store(1, "v"), "store: the key must be text"],
     [api.store("k", fn.h), "store: the value must be text"],
     [api.load(true), "load: the key must be text, but got a boolean"],
-    [api.timer("soon", fn.h), "timer: the delay in milliseconds must be a number"],
+    [api.timer("soon", fn.h), "timer: the delay must be a duration such as"],
     [api.timer(-1, fn.h), "timer: the delay in milliseconds must be a number, 0 or more"],
     [api.timer(1, fn.h, "yes"), "timer: repeat must be true or false"],
     [api.timer(1, fn.h, options({ repeats: true })), "repeats"],

@@ -133,11 +133,12 @@ export function encodeValue(value: unknown, base64: Base64): Encoded {
   }
   if (!walk.hasBytes) return typeof value === "number" ? value : { json: stringify(value) };
   const [plain, bytes] = withoutBytes(value, base64);
-  return { json: stringify(plain), bytes };
+  return { json: bytes === true ? `"${plain as string}"` : stringify(plain), bytes };
 }
 
 export function decodeValue(value: unknown, base64: Base64): unknown {
   if (typeof value !== "object" || value === null || !("json" in value)) return value;
   const { json, bytes } = value as { json: string; bytes?: ByteMask };
+  if (bytes === true) return base64.decode(json.slice(1, -1));
   return bytes ? withBytes(parse(json), bytes, base64) : parse(json);
 }
