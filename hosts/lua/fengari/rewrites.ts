@@ -185,7 +185,11 @@ const LENGTHS: Rewrites = {
 
 /** Each loop that a script can make long without running an instruction. */
 const INTERRUPTIONS: Rewrites = {
-  lapi: [begin("lua_geti", "spend(L, 8)")],
+  lapi: [
+    begin("lua_geti", "spend(L, 8)"),
+    // Or a coroutine has no hook any more once a `pcall` in it has caught an error.
+    ["&= ~lstate.CIST_OAH | L.allowhook", "= (ci.callstatus & ~lstate.CIST_OAH) | L.allowhook"],
+  ],
   lauxlib: [begin("luaL_addchar", "spend(B.L, 1)")],
   llex: [begin("next", "spend(ls.L, 4)")],
   lstring: [begin("luaS_bless", "spent(L, str.length >> 4)")],
