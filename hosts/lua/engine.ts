@@ -27,6 +27,16 @@ export const isDataInteger = (value: number): boolean =>
 export type HostFunction = (L: LuaThread) => number;
 export type Hook = (L: LuaThread) => void;
 export type Warn = (L: LuaThread, message: string) => void;
+export type Progress = "finished" | "suspended" | "failed";
+
+export const REPAIRED =
+  "a string that is not UTF-8 was repaired as text; api.bytes(s) passes it on unchanged";
+
+/** `source` starts with `@` for a file. */
+export interface Position {
+  readonly source: string;
+  readonly line: number;
+}
 
 /** The stack of the main thread, or of a coroutine. Indices are as in the C API. */
 export interface LuaThread {
@@ -39,18 +49,33 @@ export interface LuaThread {
   toBoolean(index: number): boolean;
   /** A bigint for an integer that is to be refused as data. */
   toNumber(index: number): number | bigint;
-  toText(index: number): string;
+  /** A bigint for any integer beyond 2^53. */
+  toExactNumber(index: number): number | bigint;
+  /** What is not UTF-8 is repaired, and in data that gives a warning. */
+  toText(index: number, isData?: boolean): string;
+  /** A view of a string, which is good until Lua next allocates. */
+  toBytes(index: number): Uint8Array;
   /** The same for the same table or function, while it lives. */
   identity(index: number): unknown;
 
   pushNil(): void;
   pushBoolean(value: boolean): void;
   /** As an integer, if `isDataInteger`. */
-  pushNumber(value: number): void;
+  pushNumber(value: number | bigint): void;
   pushText(text: string): void;
+  /** As a string. Nobody may change the bytes afterwards. */
+  pushBytes(bytes: Uint8Array): void;
+  /** What `tostring` gives. */
+  pushAsString(index: number): void;
   pushTable(): void;
   pushFunction(fn: HostFunction): void;
   pushCopy(index: number): void;
+  /** False, with nothing pushed, if the function has no such upvalue. */
+  pushUpvalue(index: number, position: number): boolean;
+
+  /** Puts the value on top into a userdata, which takes its place. Scripts cannot open it. */
+  box(): void;
+  pushContents(box: number): void;
 
   /** Pops a value into the registry. */
   keep(): number;
@@ -62,7 +87,7 @@ export interface LuaThread {
   next(table: number): boolean;
   /** False, with nothing pushed, if it has none. */
   pushMetatable(index: number): boolean;
-  /** Pops it, for the table below. */
+  /** Pops it, for the table or userdata below. */
   setMetatable(): void;
   /** Pushes the result, if there is such a metamethod. */
   callMetamethod(index: number, name: string): boolean;
@@ -74,11 +99,31 @@ export interface LuaThread {
   /** From a host function or a hook: raises the value on top. */
   raise(): never;
 
+  /** Pushes a new coroutine. */
+  pushThread(): LuaThread;
+  pushSelf(): void;
+  /** Pops values onto another stack, which must have room. */
+  moveTo(other: LuaThread, count: number): void;
+  /** Leaves the results, the yielded values or the error on this coroutine's stack. */
+  resume(from: LuaThread, args: number): Progress;
+  isYieldable(): boolean;
+  /** From a host function: yields the value on top. Once resumed, `rest` takes its place. */
+  yield(rest: HostFunction): never;
+
   /** Level 0 is the running function. */
-  frame(level: number): { source: string; line: number } | undefined;
-  pushTraceback(): void;
+  frame(level: number): Position | undefined;
+  /** Pops a function, and gives its first line. */
+  definition(): Position;
+  /** Of this thread, or of another one that has failed. */
+  pushTraceback(of: LuaThread): void;
   /** Coroutines inherit it. It also runs now and then inside a long call of the library. */
   setHook(hook: Hook, everyInstructions: number): void;
+}
+
+/** Completes "got …". */
+export function describeType(L: LuaThread, index: number): string {
+  const type = L.type(index);
+  return type === "nil" ? "nothing" : `a ${type}`;
 }
 
 /** One plugin's Lua. */

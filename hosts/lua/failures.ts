@@ -1,6 +1,6 @@
 // Turns Lua's errors into a message, a place and a trace.
 import type { Failure, Scope } from "../../src/adapter.ts";
-import type { LuaThread, Warn } from "./engine.ts";
+import type { LuaThread, Position, Warn } from "./engine.ts";
 
 const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;
 const OWN_POSITION = /^plugbus:\d+: /;
@@ -9,16 +9,21 @@ const CUT = "...";
 /** Each level takes longer to look at than the last, and there may be a million. */
 const DEEPEST = 200;
 
-/** The innermost line of a plugin's own files. Their chunk names start with `@`, ours with `=`. */
+/** Only in a plugin's own files. Their chunk names start with `@`, ours with `=`. */
+export function locationOf({ source, line }: Position): string | undefined {
+  return source.startsWith("@") ? `${source.slice(1)}:${line}` : undefined;
+}
+
+/** The innermost line of a plugin's own files. */
 function currentLocation(L: LuaThread): string | undefined {
   for (let level = 0, frame; level < DEEPEST && (frame = L.frame(level)); level++) {
-    if (frame.source.startsWith("@")) return `${frame.source.slice(1)}:${frame.line}`;
+    const location = locationOf(frame);
+    if (location) return location;
   }
   return undefined;
 }
 
-function placeHere(L: LuaThread, message: string): string {
-  const location = currentLocation(L);
+function placeHere(L: LuaThread, message: string, location = currentLocation(L)): string {
   return location ? `${location}: ${message}` : message;
 }
 
@@ -28,11 +33,11 @@ export function raiseHere(L: LuaThread, message: string): never {
   return L.raise();
 }
 
-/** Logs each warning once for each line that causes it. */
-export function warnOnce(scope: Scope): Warn {
+/** Logs each warning once for each line that causes it: the running one, unless `blamed` knows. */
+export function warnOnce(scope: Scope, blamed: () => string | undefined): Warn {
   const given = new Set<string>();
   return (L, message) => {
-    const text = placeHere(L, message);
+    const text = placeHere(L, message, blamed());
     if (!given.has(text)) scope.log("WARN", text);
     given.add(text);
   };
@@ -55,11 +60,11 @@ function errorText(L: LuaThread): string {
   return `the error is a ${L.type(1)} value`;
 }
 
-/** For a message handler: the error is its argument, and the failed calls are on the stack. */
-export function captureFailure(L: LuaThread): Failure {
-  const here = currentLocation(L);
+/** The error is the first argument on `L`, and the failed calls are on the stack of `failed`. */
+export function captureFailure(L: LuaThread, failed = L): Failure {
+  const here = currentLocation(failed);
   const { message, location } = parseMessage(errorText(L), here?.replace(/:\d+$/, ""));
-  L.pushTraceback();
+  L.pushTraceback(failed);
   const trace = L.toText(-1)
     .split("\n")
     .filter((line) => !line.startsWith("\tplugbus:"))

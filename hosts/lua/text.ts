@@ -1,4 +1,5 @@
 // Quick conversions between strings and bytes.
+import { isUtf8 } from "node:buffer";
 
 /** Up to here, a loop over ASCII is quicker than a call into Node's converters. */
 const SHORT_TEXT = 32;
@@ -31,14 +32,24 @@ export function writeText(text: string, target: Buffer, start: number): number {
   return isCopied ? text.length : target.write(text, start);
 }
 
-export function readText(bytes: Uint8Array, start = 0, end = bytes.length): string {
+/** `reader` is told if the bytes are not UTF-8. */
+export function readText(
+  bytes: Uint8Array,
+  start = 0,
+  end = bytes.length,
+  reader?: { noteRepair(): void },
+): string {
   if (end - start <= SHORT_TEXT) {
     const codes = new Array<number>(end - start);
     let all = 0;
     for (let index = start; index < end; index++) all |= codes[index - start] = bytes[index] ?? 0;
     if (all <= 0x7f) return String.fromCharCode(...codes);
   }
-  return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start).toString();
+  const view = Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
+  const text = view.toString();
+  // V8 knows without a search that a string of Latin-1 has no such character.
+  if (reader && text.includes("\ufffd") && !isUtf8(view)) reader.noteRepair();
+  return text;
 }
 
 /** One character for each byte, whatever the bytes mean. */

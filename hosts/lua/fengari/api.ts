@@ -7,6 +7,10 @@ export interface State {
   readonly hook: ((L: State) => void) | null;
   /** The instructions until the hook runs. */
   hookcount: number;
+  readonly stack: unknown[];
+  /** The first free slot. */
+  readonly top: number;
+  readonly stack_last: number;
 }
 export type Bytes = Uint8Array;
 export type CFunction = (L: State) => number;
@@ -14,6 +18,7 @@ export type CFunction = (L: State) => number;
 interface DebugRecord {
   source: Bytes;
   currentline: number;
+  linedefined: number;
 }
 
 interface StringBuffer {
@@ -23,6 +28,7 @@ interface StringBuffer {
 
 interface Lua {
   LUA_OK: number;
+  LUA_YIELD: number;
   LUA_MASKCOUNT: number;
   LUA_REGISTRYINDEX: number;
   lua_Debug: new () => DebugRecord;
@@ -36,8 +42,14 @@ interface Lua {
   lua_getinfo(L: State, what: Bytes, record: DebugRecord): number;
   lua_getstack(L: State, level: number, record: DebugRecord): number;
   lua_gettop(L: State): number;
+  lua_getupvalue(L: State, index: number, position: number): Bytes | null;
+  lua_getuservalue(L: State, index: number): number;
+  lua_insert(L: State, index: number): void;
   lua_isinteger(L: State, index: number): boolean;
   lua_isnoneornil(L: State, index: number): boolean;
+  lua_isyieldable(L: State): boolean;
+  lua_newthread(L: State): State;
+  lua_newuserdata(L: State, size: 0): object;
   lua_next(L: State, index: number): number;
   lua_pcall(L: State, args: number, results: number, handler: number): number;
   lua_pushboolean(L: State, value: boolean): void;
@@ -45,13 +57,16 @@ interface Lua {
   lua_pushinteger(L: State, value: Integer): void;
   lua_pushnil(L: State): void;
   lua_pushnumber(L: State, value: number): void;
+  lua_pushthread(L: State): boolean;
   lua_pushvalue(L: State, index: number): void;
   lua_rawset(L: State, index: number): void;
   lua_rawgeti(L: State, index: number, key: number): number;
+  lua_resume(L: State, from: State, args: number): number;
   lua_setfield(L: State, index: number, name: Bytes): void;
   lua_sethook(L: State, hook: (L: State) => void, mask: number, count: number): void;
   lua_setmetatable(L: State, index: number): void;
   lua_settop(L: State, index: number): void;
+  lua_setuservalue(L: State, index: number): void;
   lua_toboolean(L: State, index: number): boolean;
   lua_tointegerx(L: State, index: number): Integer | false;
   lua_tolstring(L: State, index: number): Bytes | null;
@@ -59,6 +74,8 @@ interface Lua {
   lua_topointer(L: State, index: number): object;
   lua_touserdata(L: State, index: number): unknown;
   lua_type(L: State, index: number): number;
+  lua_xmove(from: State, to: State, count: number): void;
+  lua_yieldk(L: State, results: number, context: 0, rest: CFunction): never;
 }
 
 interface Auxiliary {

@@ -11,8 +11,10 @@ const COST = {
   string: 260,
   hash: 32,
   closure: 110,
+  userdata: 320,
   slot: 48,
-  thread: 700,
+  /** With a few calls under way, and the host's record of a wait. */
+  thread: 2000,
   instruction: 120,
 };
 /** A state is measured again only after this share of the limit may have been allocated. */
@@ -26,6 +28,7 @@ interface Internals {
   metatable?: Internals | null;
   realstring?: Uint8Array;
   hash?: string | null;
+  uservalue?: Slot;
   upvals?: Slot[];
   upvalue?: Slot[];
   p?: Internals | Internals[];
@@ -62,6 +65,9 @@ function measure(state: State): number {
         visit(key?.value);
         visit(value?.value);
       }
+    } else if (thing.uservalue) {
+      bytes += COST.userdata;
+      visit(thing.uservalue.value);
     } else if (thing.l_G) {
       bytes += COST.thread + visitSlots(thing.stack);
       visit(thing.l_G.l_registry?.value);

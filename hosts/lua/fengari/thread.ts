@@ -6,12 +6,15 @@ import {
   type LuaThread,
   type LuaType,
   MAX_DATA_INTEGER,
+  type Position,
+  type Progress,
+  REPAIRED,
   TYPE_NAMES,
   type Warn,
 } from "../engine.ts";
 import { readText, toBytes } from "../text.ts";
 import type { CFunction, State } from "./api.ts";
-import { fromFloat } from "./integers.ts";
+import { fromFloat, wrap } from "./integers.ts";
 import { loadFengari } from "./loader.ts";
 import type { FengariMemory } from "./memory.ts";
 
@@ -22,6 +25,9 @@ interface Owner {
   wrap(fn: HostFunction | Hook): CFunction;
   charged<Result>(work: () => Result): Result;
 }
+
+/** The slots that fengari keeps beyond `stack_last`. */
+const EXTRA_STACK = 5;
 
 const ROUNDED =
   "an integer beyond 2^53 was rounded, since data cannot hold it; with engine = wasmoon that is an error";
@@ -58,21 +64,33 @@ export class FengariThread implements LuaThread {
   }
 
   toNumber(index: number): number {
+    const number = this.toExactNumber(index);
+    if (typeof number === "number") return number;
+    // Scripts for this engine rely on such a number passing, as a float.
+    this.#owner.warn?.(this, ROUNDED);
+    return Number(number);
+  }
+
+  toExactNumber(index: number): number | bigint {
     const number = this.#lua.lua_tonumber(this.#L, index);
     if (Math.abs(number) < MAX_DATA_INTEGER || !this.#lua.lua_isinteger(this.#L, index)) {
       return number;
     }
-    // Scripts for this engine rely on such a number passing, as a float.
     const integer = this.#lua.lua_tointegerx(this.#L, index) || 0;
-    if (integer > MAX_DATA_INTEGER || integer < -MAX_DATA_INTEGER) {
-      this.#owner.warn?.(this, ROUNDED);
-    }
-    return number;
+    return integer > MAX_DATA_INTEGER || integer < -MAX_DATA_INTEGER ? integer : number;
   }
 
-  toText(index: number): string {
-    const bytes = this.#lua.lua_tolstring(this.#L, index);
-    return bytes ? readText(bytes) : "";
+  toText(index: number, isData = false): string {
+    const bytes = this.toBytes(index);
+    return readText(bytes, 0, bytes.length, isData ? this : undefined);
+  }
+
+  noteRepair(): void {
+    this.#owner.warn?.(this, REPAIRED);
+  }
+
+  toBytes(index: number): Uint8Array {
+    return this.#lua.lua_tolstring(this.#L, index) ?? new Uint8Array();
   }
 
   identity(index: number): unknown {
@@ -87,15 +105,23 @@ export class FengariThread implements LuaThread {
     this.#lua.lua_pushboolean(this.#L, value);
   }
 
-  pushNumber(value: number): void {
-    if (isDataInteger(value)) this.#lua.lua_pushinteger(this.#L, fromFloat(value) || 0);
+  pushNumber(value: number | bigint): void {
+    if (typeof value === "bigint") this.#lua.lua_pushinteger(this.#L, wrap(value));
+    else if (isDataInteger(value)) this.#lua.lua_pushinteger(this.#L, fromFloat(value) || 0);
     else this.#lua.lua_pushnumber(this.#L, value);
   }
 
   pushText(text: string): void {
-    const bytes = toBytes(text);
+    this.pushBytes(toBytes(text));
+  }
+
+  pushBytes(bytes: Uint8Array): void {
     this.#owner.memory?.beforeString(bytes.length);
     loadFengari().adoptString(this.#L, bytes);
+  }
+
+  pushAsString(index: number): void {
+    this.#auxiliary.luaL_tolstring(this.#L, index);
   }
 
   pushTable(): void {
@@ -108,6 +134,20 @@ export class FengariThread implements LuaThread {
 
   pushCopy(index: number): void {
     this.#lua.lua_pushvalue(this.#L, index);
+  }
+
+  pushUpvalue(index: number, position: number): boolean {
+    return this.#lua.lua_getupvalue(this.#L, index, position) !== null;
+  }
+
+  box(): void {
+    this.#lua.lua_newuserdata(this.#L, 0);
+    this.#lua.lua_insert(this.#L, -2);
+    this.#lua.lua_setuservalue(this.#L, -2);
+  }
+
+  pushContents(box: number): void {
+    this.#lua.lua_getuservalue(this.#L, box);
   }
 
   keep(): number {
@@ -159,15 +199,51 @@ export class FengariThread implements LuaThread {
     return this.#lua.lua_error(this.#L);
   }
 
-  frame(level: number): ReturnType<LuaThread["frame"]> {
+  pushThread(): LuaThread {
+    return new FengariThread(this.#owner, this.#lua.lua_newthread(this.#L));
+  }
+
+  pushSelf(): void {
+    this.#lua.lua_pushthread(this.#L);
+  }
+
+  moveTo(other: FengariThread, count: number): void {
+    this.#lua.lua_xmove(this.#L, other.#L, count);
+  }
+
+  resume(from: FengariThread, args: number): Progress {
+    const L = this.#L;
+    L.stack.length = L.stack_last + EXTRA_STACK;
+    const status = this.#owner.charged(() => this.#lua.lua_resume(L, from.#L, args));
+    if (status !== this.#lua.LUA_YIELD) return status === this.#lua.LUA_OK ? "finished" : "failed";
+    // Very many may wait, and most of each one's stack is empty.
+    L.stack.length = L.top;
+    return "suspended";
+  }
+
+  isYieldable(): boolean {
+    return this.#lua.lua_isyieldable(this.#L);
+  }
+
+  yield(rest: HostFunction): never {
+    return this.#lua.lua_yieldk(this.#L, 1, 0, this.#owner.wrap(rest));
+  }
+
+  frame(level: number): Position | undefined {
     const record = new this.#lua.lua_Debug();
     if (!this.#lua.lua_getstack(this.#L, level, record)) return undefined;
     this.#lua.lua_getinfo(this.#L, toBytes("Sl"), record);
     return { source: readText(record.source), line: record.currentline };
   }
 
-  pushTraceback(): void {
-    this.#auxiliary.luaL_traceback(this.#L, this.#L, null, 1);
+  definition(): Position {
+    const record = new this.#lua.lua_Debug();
+    this.#lua.lua_getinfo(this.#L, toBytes(">S"), record);
+    return { source: readText(record.source), line: record.linedefined };
+  }
+
+  pushTraceback(of: FengariThread): void {
+    this.#auxiliary.luaL_traceback(this.#L, of.#L, null, of === this ? 1 : 0);
   }
 
   setHook(hook: Hook, every: number): void {

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Breakdown, lazy, messageOf } from "../../../src/adapter.ts";
 import { readText, writeText } from "../text.ts";
-import { type Exports, type Imports, type Pointer, wasm } from "./api.ts";
+import { type Exports, type FunctionType, type Imports, type Pointer, wasm } from "./api.ts";
 import { INTERRUPT, meter } from "./metering.ts";
 import { timeImports } from "./time.ts";
 
@@ -37,6 +37,7 @@ function exporter(type: readonly number[]): object {
 const I32 = 0x7f;
 const exporters = lazy(() => ({
   lua_CFunction: exporter([1, I32, 1, I32]),
+  lua_KFunction: exporter([3, I32, I32, I32, 1, I32]),
   lua_Hook: exporter([2, I32, I32, 0]),
 }));
 
@@ -75,7 +76,7 @@ export class Machine {
   }
 
   /** Returns the function's pointer. */
-  addFunction(type: "lua_CFunction" | "lua_Hook", fn: (L: Pointer) => unknown): number {
+  addFunction(type: FunctionType, fn: (L: Pointer) => unknown): number {
     const f = (L: Pointer): unknown => {
       const result = fn(L);
       this.assertSound();

@@ -1,8 +1,8 @@
 // wasmoon as a LuaEngine.
 import { type MemoryBudget, versionOf } from "../../../src/adapter.ts";
-import type { Hook, HostFunction, LuaEngine, LuaState, LuaThread } from "../engine.ts";
+import type { Hook, HostFunction, LuaEngine, LuaState, LuaThread, Warn } from "../engine.ts";
 import { raiseHere } from "../failures.ts";
-import { LUA_DEBUG, type Pointer } from "./api.ts";
+import { type FunctionType, LUA_DEBUG, type Pointer } from "./api.ts";
 import { Machine } from "./machine.ts";
 import { type Collector, WasmoonMemory } from "./memory.ts";
 import { WasmoonThread } from "./thread.ts";
@@ -18,6 +18,7 @@ class WasmoonState implements LuaState {
   readonly main: LuaThread = new WasmoonThread(this, this.#L);
   memory: WasmoonMemory | undefined;
   hook: Hook | undefined;
+  warn: Warn | undefined;
   readonly #pointers = new Map<HostFunction | Hook, number>();
   #collectGarbage = 0;
 
@@ -34,7 +35,7 @@ class WasmoonState implements LuaState {
     return memory.check.bind(memory);
   }
 
-  pointerTo(fn: HostFunction | Hook, type: "lua_CFunction" | "lua_Hook"): number {
+  pointerTo(fn: HostFunction | Hook, type: FunctionType): number {
     let pointer = this.#pointers.get(fn);
     if (pointer === undefined) {
       pointer = this.machine.addFunction(type, (L) => fn(this.#thread(L)));

@@ -6,15 +6,22 @@ import {
   type LuaThread,
   type LuaType,
   MAX_DATA_INTEGER,
+  type Position,
+  type Progress,
+  REPAIRED,
   TYPE_NAMES,
+  type Warn,
 } from "../engine.ts";
+import { readText } from "../text.ts";
 import {
   type Exports,
+  type FunctionType,
   LUA_DEBUG,
   LUA_MASKCOUNT,
   LUA_OK,
   LUA_REGISTRYINDEX,
   LUA_STATE,
+  LUA_YIELD,
   type Pointer,
 } from "./api.ts";
 import type { Machine } from "./machine.ts";
@@ -25,8 +32,9 @@ interface Owner {
   readonly machine: Machine;
   readonly record: Pointer;
   readonly memory: WasmoonMemory | undefined;
+  readonly warn: Warn | undefined;
   hook: Hook | undefined;
-  pointerTo(fn: HostFunction | Hook, type: "lua_CFunction" | "lua_Hook"): number;
+  pointerTo(fn: HostFunction | Hook, type: FunctionType): number;
 }
 
 export class WasmoonThread implements LuaThread {
@@ -72,10 +80,26 @@ export class WasmoonThread implements LuaThread {
     return integer > MAX_DATA_INTEGER || integer < -MAX_DATA_INTEGER ? integer : number;
   }
 
-  toText(index: number): string {
+  toExactNumber(index: number): number | bigint {
+    return this.toNumber(index);
+  }
+
+  toText(index: number, isData = false): string {
     const { record } = this.#owner;
     const start = this.#api.lua_tolstring(this.#L, index, record);
-    return this.#machine.read(start, this.#machine.bytes.readUInt32LE(record));
+    const { bytes } = this.#machine;
+    return readText(bytes, start, start + bytes.readUInt32LE(record), isData ? this : undefined);
+  }
+
+  noteRepair(): void {
+    this.#owner.warn?.(this, REPAIRED);
+  }
+
+  toBytes(index: number): Uint8Array {
+    const { record } = this.#owner;
+    const start = this.#api.lua_tolstring(this.#L, index, record);
+    const { bytes } = this.#machine;
+    return bytes.subarray(start, start + bytes.readUInt32LE(record));
   }
 
   identity(index: number): unknown {
@@ -90,18 +114,30 @@ export class WasmoonThread implements LuaThread {
     this.#api.lua_pushboolean(this.#L, Number(value));
   }
 
-  pushNumber(value: number): void {
-    if (isDataInteger(value)) this.#api.lua_pushinteger(this.#L, BigInt(value));
+  pushNumber(value: number | bigint): void {
+    if (typeof value === "bigint") this.#api.lua_pushinteger(this.#L, value);
+    else if (isDataInteger(value)) this.#api.lua_pushinteger(this.#L, BigInt(value));
     else this.#api.lua_pushnumber(this.#L, value);
   }
 
   pushText(text: string): void {
-    this.#machine.lend(text, this.#pushBytes);
+    this.#machine.lend(text, this.#pushString);
   }
 
-  readonly #pushBytes = (address: Pointer, length: number): void => {
+  pushBytes(bytes: Uint8Array): void {
+    const address = this.#api.malloc(bytes.length);
+    this.#machine.bytes.set(bytes, address);
+    this.#pushString(address, bytes.length);
+    this.#api.free(address);
+  }
+
+  readonly #pushString = (address: Pointer, length: number): void => {
     this.#api.lua_pushlstring(this.#L, address, length);
   };
+
+  pushAsString(index: number): void {
+    this.#api.luaL_tolstring(this.#L, index, 0);
+  }
 
   pushTable(): void {
     this.#api.lua_createtable(this.#L, 0, 0);
@@ -113,6 +149,20 @@ export class WasmoonThread implements LuaThread {
 
   pushCopy(index: number): void {
     this.#api.lua_pushvalue(this.#L, index);
+  }
+
+  pushUpvalue(index: number, position: number): boolean {
+    return this.#api.lua_getupvalue(this.#L, index, position) !== 0;
+  }
+
+  box(): void {
+    this.#api.lua_newuserdatauv(this.#L, 0, 1);
+    this.#api.lua_rotate(this.#L, -2, 1);
+    this.#api.lua_setiuservalue(this.#L, -2, 1);
+  }
+
+  pushContents(box: number): void {
+    this.#api.lua_getiuservalue(this.#L, box, 1);
   }
 
   keep(): number {
@@ -177,20 +227,55 @@ export class WasmoonThread implements LuaThread {
     return this.#api.lua_error(this.#L);
   }
 
-  frame(level: number): ReturnType<LuaThread["frame"]> {
+  pushThread(): LuaThread {
+    return new WasmoonThread(this.#owner, this.#api.lua_newthread(this.#L));
+  }
+
+  pushSelf(): void {
+    this.#api.lua_pushthread(this.#L);
+  }
+
+  moveTo(other: WasmoonThread, count: number): void {
+    this.#api.lua_xmove(this.#L, other.#L, count);
+  }
+
+  resume(from: WasmoonThread, args: number): Progress {
+    this.#machine.assertSound();
+    const status = this.#api.lua_resume(this.#L, from.#L, args, this.#owner.record);
+    if (status === LUA_OK) return "finished";
+    return status === LUA_YIELD ? "suspended" : "failed";
+  }
+
+  isYieldable(): boolean {
+    return this.#api.lua_isyieldable(this.#L) !== 0;
+  }
+
+  yield(rest: HostFunction): never {
+    return this.#api.lua_yieldk(this.#L, 1, 0, this.#owner.pointerTo(rest, "lua_KFunction"));
+  }
+
+  frame(level: number): Position | undefined {
+    this.#machine.assertSound();
+    if (!this.#api.lua_getstack(this.#L, level, this.#owner.record)) return undefined;
+    return this.#position("Sl", LUA_DEBUG.currentline);
+  }
+
+  definition(): Position {
+    return this.#position(">S", LUA_DEBUG.linedefined);
+  }
+
+  #position(what: string, lineField: number): Position {
     const machine = this.#machine;
     const { record } = this.#owner;
-    machine.assertSound();
-    if (!this.#api.lua_getstack(this.#L, level, record)) return undefined;
-    this.#api.lua_getinfo(this.#L, machine.constant("Sl"), record);
+    this.#api.lua_getinfo(this.#L, machine.constant(what), record);
     return {
       source: machine.read(machine.bytes.readUInt32LE(record + LUA_DEBUG.source)),
-      line: machine.bytes.readInt32LE(record + LUA_DEBUG.currentline),
+      line: machine.bytes.readInt32LE(record + lineField),
     };
   }
 
-  pushTraceback(): void {
-    this.#api.luaL_traceback(this.#L, this.#L, 0, 1);
+  pushTraceback(of: WasmoonThread): void {
+    this.#api.luaL_traceback(this.#L, of.#L, 0, of === this ? 1 : 0);
   }
 
   setHook(hook: Hook, every: number): void {
