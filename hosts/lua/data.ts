@@ -1,5 +1,6 @@
 // Converts between Lua's tables and data.
 import {
+  ArgumentError,
   Data,
   Foreign,
   MAX_NESTING,
@@ -8,7 +9,9 @@ import {
   toValue,
   VALUE_LIMIT,
 } from "../../src/adapter.ts";
-import type { LuaThread, LuaType } from "./engine.ts";
+import { describeType, type LuaThread, type LuaType } from "./engine.ts";
+import { LuaBytes } from "./bytes.ts";
+import { createMarker, hasMetatable, type Marker } from "./markers.ts";
 import { describePath, type Step } from "./paths.ts";
 
 /** A key, a value, and a metatable. */
@@ -36,26 +39,22 @@ class Walk {
   /** A lower bound on the JSON so far. */
   bytes = 0;
 
+  /** `isExact` lets integers beyond 2^53 through, as bigints. */
+  constructor(readonly isExact: boolean) {}
+
   add(bytes: number): void {
     this.bytes += bytes;
     if (this.bytes > VALUE_LIMIT.bytes) throw new NotData(TOO_LARGE);
   }
 }
 
-/** A table of ours that means something by being that very table. */
-interface Marker {
-  readonly reference: number;
-  readonly identity: unknown;
-}
-
-function createMarker(L: LuaThread): Marker {
-  L.pushTable();
-  const identity = L.identity(-1);
-  return { identity, reference: L.keep() };
-}
+/** Scripts have no other userdata than bytes and this. */
+export const UNFINISHED = new Foreign(
+  "an unfinished call of an async function (only inside api.async does one give its result)",
+);
 
 function readScalar(L: LuaThread, index: number, type: LuaType): unknown {
-  if (type === "string") return L.toText(index);
+  if (type === "string") return L.toText(index, true);
   if (type === "boolean") return L.toBoolean(index);
   if (type === "nil") return null;
   if (type !== "number") return new Foreign(`a ${type}`);
@@ -76,18 +75,44 @@ function toList(entries: readonly (readonly [unknown, unknown])[]): unknown[] {
 
 /** Moves values into and out of one state. */
 export class LuaData {
+  readonly bytes = new LuaBytes();
   /** `api.null`, which stands for null inside a table, where nil cannot. */
   readonly #null: Marker;
   /** The metatable of tables that arrived as maps: an empty one would otherwise leave as a list. */
   readonly #map: Marker;
+  /** The metatable that `api.map` gives. Such a table never becomes a list. */
+  readonly #declaredMap: Marker;
 
   constructor(L: LuaThread) {
     this.#null = createMarker(L);
     this.#map = createMarker(L);
+    this.#declaredMap = createMarker(L);
   }
 
   pushNull(L: LuaThread): void {
     L.pushKept(this.#null.reference);
+  }
+
+  /** For the table on top. */
+  markAsMap(L: LuaThread): void {
+    L.pushKept(this.#map.reference);
+    L.setMetatable();
+  }
+
+  /** `api.map` */
+  declareMap(L: LuaThread): 1 {
+    if (L.top() === 0) L.pushTable();
+    L.setTop(1);
+    if (L.type(1) !== "table") {
+      throw new ArgumentError(`map: it takes a table, but got ${describeType(L, 1)}`);
+    }
+    if (L.pushMetatable(1) && !this.#isMap(L, 1)) {
+      throw new ArgumentError("map: the table has a metatable of its own");
+    }
+    L.pushCopy(1);
+    L.pushKept(this.#declaredMap.reference);
+    L.setMetatable();
+    return 1;
   }
 
   /** Pushes a payload, an argument or the result of an operation. A null by itself is nil. */
@@ -99,11 +124,16 @@ export class LuaData {
 
   /** Reads an argument or a result, at a positive index, for the scope to check. */
   read(L: LuaThread, index: number, type = L.type(index)): unknown {
-    if (type !== "table") return readScalar(L, index, type);
+    if (type !== "table" && type !== "userdata") return readScalar(L, index, type);
+    const plain = this.readPlain(L, index);
+    return plain === null || plain instanceof Foreign ? plain : toValue(plain);
+  }
+
+  /** Gives what `Data.parse` would, or a Foreign. */
+  readPlain(L: LuaThread, index: number, isExact = false): unknown {
     const top = L.top();
     try {
-      const plain = this.#readPlain(L, index, 0, new Walk());
-      return plain === null ? null : toValue(plain);
+      return this.#readPlain(L, index, 0, new Walk(isExact));
     } catch (error) {
       if (!(error instanceof NotData)) throw error;
       L.setTop(top);
@@ -115,6 +145,7 @@ export class LuaData {
     if (typeof plain === "string") L.pushText(plain);
     else if (typeof plain === "boolean") L.pushBoolean(plain);
     else if (typeof plain === "number") L.pushNumber(plain);
+    else if (plain instanceof Uint8Array) this.bytes.push(L, plain);
     else if (typeof plain === "object" && plain !== null) this.#pushTable(L, plain);
     else this.pushNull(L);
   }
@@ -132,14 +163,15 @@ export class LuaData {
       return;
     }
     for (const [key, item] of Object.entries(plain)) setField(key, item);
-    L.pushKept(this.#map.reference);
-    L.setMetatable();
+    this.markAsMap(L);
   }
 
   #readPlain(L: LuaThread, index: number, depth: number, walk: Walk): unknown {
     const type = L.type(index);
+    if (type === "userdata") return this.#readBytes(L, index, walk);
     if (type !== "table") {
-      const scalar = readScalar(L, index, type);
+      const scalar =
+        walk.isExact && type === "number" ? L.toExactNumber(index) : readScalar(L, index, type);
       if (scalar instanceof Foreign) throw new NotData(scalar);
       if (typeof scalar === "number" && !Number.isFinite(scalar)) {
         throw new NotData(new Foreign(`the number ${scalar}`));
@@ -159,6 +191,13 @@ export class LuaData {
     return plain;
   }
 
+  #readBytes(L: LuaThread, index: number, walk: Walk): Uint8Array {
+    const bytes = this.bytes.view(L, index);
+    if (!bytes) throw new NotData(UNFINISHED);
+    walk.add(bytes.length);
+    return new Uint8Array(bytes);
+  }
+
   #readTable(L: LuaThread, index: number, depth: number, walk: Walk): unknown {
     if (depth === MAX_NESTING) throw new NotData(TOO_DEEP);
     L.reserve(SLOTS_PER_LEVEL);
@@ -175,19 +214,18 @@ export class LuaData {
         }
         throw error;
       }
+      if (entry[0] instanceof Uint8Array) throw new NotData(new Foreign("bytes as a key"));
       for (const part of entry) walk.add(typeof part === "string" ? part.length + 2 : 1);
       entries.push(entry);
       L.setTop(keyIndex);
     }
-    if (entries.length === 0) return this.#arrivedAsMap(L, index) ? {} : [];
-    const isMap = entries.every(([key]) => typeof key === "string");
-    return isMap ? Object.fromEntries(entries) : toList(entries);
+    if (entries.length === 0) return this.#isMap(L, index) ? {} : [];
+    if (entries.every(([key]) => typeof key === "string")) return Object.fromEntries(entries);
+    if (!hasMetatable(L, index, this.#declaredMap)) return toList(entries);
+    throw new NotData(new Foreign("a table of api.map with a key that is no string"));
   }
 
-  #arrivedAsMap(L: LuaThread, index: number): boolean {
-    if (!L.pushMetatable(index)) return false;
-    const isMap = L.identity(-1) === this.#map.identity;
-    L.setTop(-2);
-    return isMap;
+  #isMap(L: LuaThread, index: number): boolean {
+    return hasMetatable(L, index, this.#map) || hasMetatable(L, index, this.#declaredMap);
   }
 }

@@ -12,9 +12,14 @@ const KEYWORD =
 /** Data that is nested too deeply would fill the screen. */
 const MOST_STEPS = 32;
 
+/** Whether a key can be written without brackets. */
+export const isName = (key: string): boolean => NAME.test(key) && !KEYWORD.test(key);
+
 function describeKey(key: unknown): string {
-  const isName = typeof key === "string" && NAME.test(key) && !KEYWORD.test(key);
-  return isName ? `.${key}` : `[${typeof key === "object" ? "a table" : JSON.stringify(key)}]`;
+  if (typeof key === "bigint") return `[${key}]`;
+  return typeof key === "string" && isName(key)
+    ? `.${key}`
+    : `[${typeof key === "object" ? "a table" : JSON.stringify(key)}]`;
 }
 
 /** A cycle is followed only until it closes. */
