@@ -1,6 +1,6 @@
 // Stops one state's code when its time or its memory is up.
 import { type Scope, TIMED_OUT } from "../../src/adapter.ts";
-import { type Hook, type LuaState, OUT_OF_MEMORY } from "./engine.ts";
+import { type Hook, type LuaState, type LuaThread, OUT_OF_MEMORY } from "./engine.ts";
 import { raiseHere } from "./failures.ts";
 
 /** Some 50 µs of plain code, and less than a megabyte of tables. */
@@ -8,11 +8,18 @@ const INSTRUCTIONS_PER_CHECK = 1000;
 
 export class LuaLimits {
   readonly #scope: Scope;
-  readonly #checkMemory: () => void;
+  readonly #state: LuaState;
+  #checkMemory: (() => void) | undefined;
   #outOfMemory = false;
 
   constructor(state: LuaState, scope: Scope) {
+    this.#state = state;
     this.#scope = scope;
+  }
+
+  /** Once the sandbox stands. */
+  begin(): void {
+    const [state, scope] = [this.#state, this.#scope];
     this.#checkMemory = state.limitMemory(scope.memory, () => {
       this.#outOfMemory = true;
       scope.fail(scope.memory.exceeded(true));
@@ -26,13 +33,15 @@ export class LuaLimits {
     return this.#scope.guard.remaining() > 0 ? undefined : TIMED_OUT;
   }
 
-  /** The same after an operation, where reading the clock would cost too much. */
-  get quickVerdict(): string | undefined {
-    return this.#outOfMemory || this.#scope.guard.isLate ? this.verdict : undefined;
+  checkMemory(): void {
+    if (!this.#outOfMemory) this.#checkMemory?.();
   }
 
-  checkMemory(): void {
-    if (!this.#outOfMemory) this.#checkMemory();
+  /** After an operation: a loop may spend so long in the host that it seldom meets the hook. */
+  enforceIfLate(L: LuaThread): void {
+    // Reading the clock each time would cost too much.
+    const verdict = this.#outOfMemory || this.#scope.guard.isLate ? this.verdict : undefined;
+    if (verdict !== undefined) raiseHere(L, verdict);
   }
 
   readonly enforce: Hook = (L) => {
