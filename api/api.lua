@@ -1,8 +1,24 @@
 ---@meta api
 -- The operations of plugbus, for the Lua language server. The host never runs this file.
 
----Text, or data. Null is nil by itself, and `api.null` inside a table.
----@alias api.Value string|number|boolean|table|nil
+---Made by `api.bytes`. `tostring` gives the string back.
+---@class api.Bytes: userdata
+---@operator len: integer
+---@operator concat(string|number|api.Bytes): api.Bytes
+
+---@class api.Request
+---@field url string
+---@field method? string GET if it is left out.
+---@field headers? table<string, string|number|string[]>
+---@field body? string|api.Bytes
+
+---@class api.Response
+---@field status integer
+---@field headers { [string]: string, ["set-cookie"]: string[]? } By their names in lower case.
+---@field body string
+
+---Text, data or bytes. Null is nil by itself, and `api.null` inside a table.
+---@alias api.Value string|number|boolean|table|api.Bytes|nil
 ---@alias api.Handler fun(name: string, payload: any)
 ---@alias api.Answer { plugin: string, value: any, error: string? }
 ---@alias api.Event { name: string, payload: any }
@@ -14,6 +30,7 @@ api = {
   LATER = 2,
   ---Stands for null inside a table.
   null = {},
+  json = {},
 }
 
 ---Subscribes to an event, or with a trailing `*` to many. Lower priorities run first.
@@ -43,6 +60,39 @@ function api.provide(name, fn) end
 ---@param default? T
 ---@return string|T
 function api.config(key, default) end
+
+---Makes a function that can wait. Called from plain code, it returns at its first wait.
+---@generic F: function
+---@param fn F
+---@return F
+function api.async(fn) end
+
+---Makes bytes of a string, which then leaves the plugin unchanged, and not as text.
+---@param content string|api.Bytes
+---@return api.Bytes
+function api.bytes(content) end
+
+---Marks a table as a map, so that it is one even when it is empty.
+---@generic T: table
+---@param fields? T
+---@return T
+function api.map(fields) end
+
+---Sends a request to a host that the option `net` lists, and waits for the response.
+---@async
+---@param request api.Request
+---@return api.Response
+function api.http(request) end
+
+---JSON with its keys sorted. Bytes become base64.
+---@param value api.Value
+---@return string
+function api.json.encode(value) end
+
+---Null is nil by itself, and `api.null` inside a table.
+---@param json string|api.Bytes
+---@return any
+function api.json.decode(json) end
 
 -- Written by `npm run stubs` from the table of operations. Do not edit.
 

@@ -1,49 +1,40 @@
 // One plugin in a Lua state of its own.
 import { readFileSync } from "node:fs";
 import {
-  Breakdown,
-  type Failure,
-  type Handler,
-  HandlerTable,
   lazy,
   packageFile,
   PluginError,
   type PluginInstance,
   type Scope,
-  snakeCase,
   summarize,
-  type Value,
 } from "../../src/adapter.ts";
-import { BINDINGS, type Operation, perform } from "../shared/perform.ts";
-import { LuaData } from "./data.ts";
-import type { HostFunction, LuaState, LuaThread } from "./engine.ts";
-import { captureFailure, parseMessage, raiseHere, warnOnce } from "./failures.ts";
-import { LuaLimits } from "./limits.ts";
+import { Bridge } from "./bridge.ts";
+import type { HostFunction, LuaState } from "./engine.ts";
+import { parseMessage, raiseHere } from "./failures.ts";
+import { type Fields, pushFields } from "./markers.ts";
 import type { Chunk, LuaModules } from "./modules.ts";
+import { apiFunctions } from "./operations.ts";
+import { LuaOutput } from "./output.ts";
+import { Tasks } from "./tasks.ts";
 
-/** Room on the stack for a call, besides its arguments. */
-const CALL_SLOTS = 4;
+const ownCode = lazy(() => {
+  const read = (name: string): string => readFileSync(packageFile(`hosts/lua/${name}.lua`), "utf8");
+  return { sandbox: read("sandbox"), libraries: read("libraries"), coroutines: read("coroutines") };
+});
 
-const sandboxCode = lazy(() => readFileSync(packageFile("hosts/lua/sandbox.lua"), "utf8"));
+/** Where the two tables that all our chunks get are on the stack. */
+const [API, HOST] = [1, 2];
 
 export class LuaPlugin implements PluginInstance {
   readonly #state: LuaState;
-  readonly #data: LuaData;
-  readonly #handlers = new HandlerTable<unknown>();
   readonly #modules: LuaModules;
   readonly #main: number;
-  /** The thread that is calling the host. Nested handlers run on it, so Lua sees their depth. */
-  #running: LuaThread;
-  #scope!: Scope;
-  #limits!: LuaLimits;
-  #failure: Failure | undefined;
+  #output: LuaOutput | undefined;
 
   constructor(state: LuaState, main: Chunk, modules: LuaModules) {
     const L = state.main;
     this.#state = state;
-    this.#running = L;
     this.#modules = modules;
-    this.#data = new LuaData(L);
     if (!L.compile(main.code, `@${main.name}`)) {
       throw new PluginError(parseMessage(L.toText(-1), main.name));
     }
@@ -52,102 +43,58 @@ export class LuaPlugin implements PluginInstance {
 
   start(scope: Scope): void {
     const L = this.#state.main;
-    this.#scope = scope;
-    this.#state.warn = warnOnce(scope);
+    const { sandbox, libraries, coroutines } = ownCode();
     this.#state.openLibraries();
-    L.compile(sandboxCode(), "=plugbus");
-    L.pushTable();
-    for (const { name, operation, returnsArgument } of BINDINGS) {
-      this.#expose(snakeCase(name), this.#operation(operation, returnsArgument));
-    }
-    L.pushTable();
-    this.#expose("print", this.#operation("print"));
-    this.#expose("findModule", this.#findModule);
-    this.#expose("mustStop", (thread) => {
-      thread.pushBoolean(this.#limits.verdict !== undefined);
-      return 1;
+    const bridge = new Bridge(this.#state, scope);
+    const tasks = new Tasks(bridge);
+    const output = (this.#output = new LuaOutput(bridge));
+    pushFields(L, apiFunctions(bridge, tasks, output));
+    pushFields(L, this.#hostFunctions(bridge, tasks, output));
+    this.#runOwn(sandbox, () => {
+      bridge.data.pushNull(L);
+      L.pushNumber(Math.floor(Math.random() * 2 ** 31));
     });
-    this.#expose("checkLimits", (thread) => {
-      this.#limits.enforce(thread);
-      return 0;
+    this.#runOwn(libraries);
+    this.#runOwn(coroutines, () => {
+      L.pushKept(tasks.held.reference);
     });
-    this.#data.pushNull(L);
-    L.pushNumber(Math.floor(Math.random() * 2 ** 31));
-    if (!L.protectedCall(4, 0)) throw new Error(L.toText(-1));
+    tasks.adoptClose(L);
     L.setTop(0);
-    this.#limits = new LuaLimits(this.#state, scope);
-    this.#call(this.#main, []);
+    bridge.limits.begin();
+    bridge.call(this.#main, []);
   }
 
+  /** With either engine a state is JavaScript's garbage, and goes with this object. */
   dispose(): void {
-    // With either engine a state is JavaScript's garbage, and goes with this object.
+    this.#output?.flush();
   }
 
-  #expose(name: string, fn: HostFunction): void {
+  /** Leaves its result on the stack. */
+  #runOwn(code: string, pushMore?: () => void): void {
     const L = this.#state.main;
-    L.pushText(name);
-    L.pushFunction(fn);
-    L.setField();
+    L.compile(code, "=plugbus");
+    const chunk = L.top();
+    L.pushCopy(API);
+    L.pushCopy(HOST);
+    pushMore?.();
+    if (!L.protectedCall(L.top() - chunk, 0)) throw new Error(L.toText(-1));
   }
 
-  #call(reference: number, args: readonly Value[], wantsResult = false): unknown {
-    const L = this.#running;
-    const top = L.top();
-    if (!L.reserve(CALL_SLOTS + args.length)) throw new Error("stack overflow");
-    try {
-      L.pushFunction(this.#onError);
-      L.pushKept(reference);
-      for (const argument of args) this.#push(L, argument);
-      if (L.protectedCall(args.length, top + 1)) {
-        return wantsResult ? this.#data.read(L, top + 2) : undefined;
-      }
-      // Without a failure, it was one that Lua calls no message handler for.
-      throw new PluginError(this.#failure ?? { message: L.toText(-1) });
-    } catch (error) {
-      if (error instanceof Breakdown) this.#scope.fail(error);
-      throw error;
-    } finally {
-      this.#failure = undefined;
-      L.setTop(top);
-    }
-  }
-
-  #push(L: LuaThread, value: unknown): void {
-    this.#data.push(L, value);
-    // Tables that the host makes take no instructions, so the hook may never see them.
-    if (typeof value === "object") this.#limits.checkMemory();
-  }
-
-  readonly #onError: HostFunction = (L) => {
-    this.#failure = captureFailure(L);
-    // Lua 5.4 also comes here for an overflow inside `load`, which returns the message.
-    L.setTop(1);
-    return 1;
-  };
-
-  #operation(operation: Operation, returnsArgument?: number): HostFunction {
-    return (L) => {
-      const args = new Array<unknown>(L.top());
-      for (let index = 1; index <= args.length; index++) {
-        const type = L.type(index);
-        args[index - 1] =
-          type === "function" ? this.#handlerAt(L, index) : this.#data.read(L, index, type);
-      }
-      const outer = this.#running;
-      this.#running = L;
-      let result;
-      try {
-        result = perform(this.#scope, operation, args);
-      } catch (error) {
-        return raiseHere(L, summarize(error));
-      } finally {
-        this.#running = outer;
-      }
-      if (returnsArgument === undefined) this.#push(L, result);
-      else L.pushCopy(returnsArgument + 1);
-      // A loop may spend so long in the host that it seldom reaches the hook.
-      const verdict = this.#limits.quickVerdict;
-      return verdict === undefined ? 1 : raiseHere(L, verdict);
+  #hostFunctions({ limits }: Bridge, tasks: Tasks, output: LuaOutput): Fields {
+    return {
+      print: output.print,
+      write: output.write,
+      isAsync: tasks.isAsync,
+      start: tasks.start,
+      findModule: this.#findModule,
+      mustStop(L) {
+        L.pushBoolean(limits.verdict !== undefined);
+        return 1;
+      },
+      checkLimits(L) {
+        limits.enforce(L);
+        return 0;
+      },
     };
   }
 
@@ -163,18 +110,4 @@ export class LuaPlugin implements PluginInstance {
     L.pushText(chunk.name);
     return 2;
   };
-
-  #handlerAt(L: LuaThread, index: number): Handler {
-    return this.#handlers.get(L.identity(index), () => {
-      L.pushCopy(index);
-      const reference = L.keep();
-      return {
-        run: (event, payload) => this.#call(reference, [event, payload]),
-        call: (args, name) => this.#call(reference, args, name !== undefined),
-        forget: () => {
-          this.#running.release(reference);
-        },
-      };
-    });
-  }
 }

@@ -2,8 +2,8 @@
 local api, host, null, seed = ...
 
 -- Kept here, so that a plugin which redefines these does not break `api`.
-local error, pairs, select, tostring, type = error, pairs, select, tostring, type
-local concat, load_chunk = table.concat, load
+local error, pairs, rawget, type = error, pairs, rawget, type
+local load_chunk = load
 
 local function keep_only(library, names)
   local kept = {}
@@ -20,47 +20,21 @@ keep_only(_G, [[
   rawlen rawset select setmetatable tonumber tostring type xpcall
   coroutine debug math os string table utf8
 ]])
+-- libraries.lua replaces `debug`.
 keep_only(os, "clock date difftime time")
-keep_only(debug, "traceback")
 string.dump = nil
-
-local function joined(separator, ...)
-  local parts = { ... }
-  for index = 1, select("#", ...) do
-    parts[index] = tostring(parts[index])
-  end
-  return concat(parts, separator)
-end
 
 setmetatable(null, { __metatable = false, __tostring = function() return "null" end })
 
 api.FIRST, api.DEFAULT, api.LATER, api.null = 0, 1, 2, null
 
--- These take values that only Lua understands.
-local config, log = api.config, api.log
-
+-- The default may be a value that only Lua understands.
+local config = api.config
 function api.config(key, default)
   return config(key) or default
 end
 
-function api.log(level, ...)
-  if select("#", ...) == 0 then
-    error("log: it takes a level and a message", 2)
-  end
-  log(level, joined(" ", ...))
-end
-
-for _, level in ipairs({ "debug", "info", "warn", "error" }) do
-  api[level] = function(...)
-    log(level, joined(" ", ...))
-  end
-end
-
-_G.api = api
-
-function _G.print(...)
-  host.print("INFO", joined("\t", ...))
-end
+_G.api, _G.print = api, host.print
 
 -- Lua runs no hooks in a message handler that a hook's error has called, so nothing could stop it.
 local protected_call = xpcall
@@ -74,26 +48,6 @@ function _G.xpcall(fn, handler, ...)
     end
     return handler(problem)
   end, ...)
-end
-
--- Each coroutine counts its instructions anew, so a swarm of short ones never meets the hook.
-local create, wrap, unchecked = coroutine.create, coroutine.wrap, 0
-local function count_coroutine()
-  unchecked = unchecked + 1
-  if unchecked >= 32 then
-    host.checkLimits()
-    unchecked = 0
-  end
-end
-
-function coroutine.create(...)
-  count_coroutine()
-  return create(...)
-end
-
-function coroutine.wrap(...)
-  count_coroutine()
-  return wrap(...)
 end
 
 -- Text only, whatever mode is asked for: bytecode can break out of a Lua state.
@@ -126,7 +80,7 @@ local function mend_wasmoon()
   end
 
   -- Lua runs no hooks in a finalizer, so nothing could stop one. fengari never calls them either.
-  local setmetatable, rawget, rawset, pcall = setmetatable, rawget, rawset, pcall
+  local setmetatable, rawset, pcall = setmetatable, rawset, pcall
   function _G.setmetatable(object, metatable)
     if type(metatable) ~= "table" or rawget(metatable, "__gc") == nil then
       return setmetatable(object, metatable)
@@ -143,29 +97,4 @@ if _VERSION == "Lua 5.3" then
   mend_fengari()
 else
   mend_wasmoon()
-end
-
-local by_name = {
-  _G = _G, api = api, coroutine = coroutine, debug = debug, math = math,
-  os = os, string = string, table = table, utf8 = utf8,
-}
-local by_file, started = {}, {}
-
-function _G.require(name)
-  if type(name) ~= "string" then
-    error("require: the module name must be a string", 2)
-  end
-  if by_name[name] == nil then
-    local chunk, file = host.findModule(name)
-    if by_file[file] == nil then
-      if started[file] then
-        error(("module '%s' requires itself, or has failed before"):format(name), 2)
-      end
-      started[file] = true
-      local result = chunk(name, file)
-      by_file[file] = result == nil or result
-    end
-    by_name[name] = by_file[file]
-  end
-  return by_name[name]
 end

@@ -78,7 +78,9 @@ test("the engines have those operations, and no others", () => {
     "plugins/js/b.js":
       'for (const name in api) if (typeof api[name] === "function") console.log(name);',
   });
-  expect(run.said("a.lua").sort()).toEqual(OPERATIONS.toSorted());
+  const onlyInLua = ["async", "bytes", "http", "map"];
+  expect(run.said("a.lua").sort()).toEqual([...OPERATIONS, ...onlyInLua].sort());
+  for (const name of onlyInLua) expect(source("api/api.lua")).toContain(`function api.${name}(`);
   expect(run.said("b.js").sort()).toEqual(OPERATIONS.map(camelCase).sort());
 });
 

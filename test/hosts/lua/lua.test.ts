@@ -10,14 +10,27 @@ describe.each(["fengari", "wasmoon"])("%s", (engine) => {
     startHost({ ...ini, "plugins/lua/a.lua": source, ...others });
 
   test.each([
-    ...["io", "package", "dofile", "loadfile", "warn", "fengari", "js", "string.dump", '("").dump'],
+    ...[
+      "io.open",
+      "io.read",
+      "io.lines",
+      "io.popen",
+      "package.loadlib",
+      "dofile",
+      "loadfile",
+      "warn",
+      "fengari",
+      "js",
+      "string.dump",
+      '("").dump',
+    ],
     ...["execute", "exit", "getenv", "remove", "rename", "tmpname", "setlocale"].map(
       (name) => `os.${name}`,
     ),
-    ...["sethook", "getinfo", "getregistry", "getupvalue", "debug"].map((name) => `debug.${name}`),
+    ...["getlocal", "getregistry", "setlocal", "debug"].map((name) => `debug.${name}`),
     'require("os").execute',
-    'require("debug").sethook',
-    'load("return io")()',
+    'require("debug").getuservalue',
+    'load("return io.open")()',
     '(load("\\27Lua", "bytecode", "b"))',
   ])("%s is not there", (expression) => {
     expect(startLua(`print(${expression})`).said()).toEqual(["nil"]);
@@ -69,7 +82,7 @@ describe.each(["fengari", "wasmoon"])("%s", (engine) => {
     expect(run.said()).toEqual(["part runs", "part\tpart\ttrue\tdeep\ttrue", "true"]);
   });
 
-  test.each(["io", "package", "../../secret", "link", "up.secret", "data.txt", "ABSOLUTE/secret"])(
+  test.each(["lfs", "../../secret", "link", "up.secret", "data.txt", "ABSOLUTE/secret"])(
     "require(%j) finds nothing",
     (name) => {
       const folder = makeFolder({
@@ -135,6 +148,15 @@ describe.each(["fengari", "wasmoon"])("%s", (engine) => {
     run.send("e");
     run.unload("b");
     expect([run.state("a"), run.state("b")]).toEqual(["running", "unloaded"]);
+  });
+
+  test("the time limit holds in a coroutine after pcall has caught an error there", () => {
+    const run = startLua(
+      'api.on("x", coroutine.wrap(function() pcall(error) while true do end end))',
+      { "plugins.ini": `[HOST]\nengine = ${engine}\ntimeout = 50ms` },
+    );
+    run.send("x");
+    expect(run.errors()).toEqual([expect.stringContaining("timed out after 50ms")]);
   });
 
   test("dates follow the time zone, there and back", () => {
