@@ -3,15 +3,19 @@ import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 import { compute } from "./compute.ts";
 import { crowds, rest, start } from "./footprint.ts";
+import { hooks } from "./hooks.ts";
 import { crossings, pairs, payloads } from "./pairs.ts";
 import { processes } from "./processes.ts";
 import { scaling } from "./scaling.ts";
+import { waiting } from "./waiting.ts";
 
 const SECTIONS: Record<string, () => unknown> = {
   pairs,
   crossings,
   payloads,
   processes,
+  hooks,
+  waiting,
   scaling,
   compute,
   start,
