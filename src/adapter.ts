@@ -88,6 +88,7 @@ export {
 export type { HostFolder } from "./folder/host-folder.ts";
 export type { HostOptions, Prototype } from "./folder/options.ts";
 export type { Sources } from "./folder/sources.ts";
+export { isIsolated } from "./folder/trust.ts";
 export { formatDuration, Guard, timeLimit } from "./scope/guard.ts";
 export { Handler, HandlerTable, type PluginFunction } from "./scope/handler.ts";
 export type { MemoryBudget } from "./scope/memory.ts";

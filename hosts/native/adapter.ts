@@ -1,6 +1,6 @@
 // The adapter for shared libraries.
 import path from "node:path";
-import { type Adapter, ffi } from "../../src/adapter.ts";
+import { type Adapter, ffi, isIsolated } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import { deleteCopiesAtExit, deleteCopiesOf, deleteStaleCopies } from "./copies.ts";
 import { prepareLibrary } from "./instance.ts";
@@ -37,7 +37,7 @@ export const nativeAdapter: Adapter = {
     ffi();
     deleteStaleCopies(path.dirname(file));
     deleteCopiesAtExit();
-    if (options.isolation === "none") return prepareLibrary(file, bytes, options.functions);
+    if (!isIsolated(options)) return prepareLibrary(file, bytes, options.functions);
     return prepareInChild(source, {
       supervisor: "native/child/supervisor.js",
       prepare: [file, bytes.toString("base64"), options.functions],

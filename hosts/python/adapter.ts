@@ -1,14 +1,15 @@
 // The adapter for Python, embedded or in child processes.
 import { constants } from "node:os";
-import type {
-  Adapter,
-  Handler,
-  HostFolder,
-  HostOptions,
-  Log,
-  PluginInstance,
-  PluginSource,
-  Scope,
+import {
+  type Adapter,
+  type Handler,
+  type HostFolder,
+  type HostOptions,
+  isIsolated,
+  type Log,
+  type PluginInstance,
+  type PluginSource,
+  type Scope,
 } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import type { JsonEngine, OwnRequests } from "../shared/json-engine.ts";
@@ -95,7 +96,7 @@ export class PythonAdapter implements Adapter {
       this.#number,
       readPython(sources, file),
     ];
-    const isolated = options.isolation === "process";
+    const isolated = isIsolated(options);
     const interpreter = this.#interpreter(
       folder.root,
       (isolated ? options.python : undefined) ?? hostOptions.python,

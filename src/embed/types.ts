@@ -139,7 +139,14 @@ interface SharedSettings {
   timeout?: number | string;
   deadline?: number | string;
   memory?: number | string;
+  trusted?: boolean;
+  hears?: string | readonly string[];
+  sends?: string | readonly string[];
+  calls?: string | readonly string[];
+  provides?: string | readonly string[];
+  storage?: "shared" | "private";
   isolation?: "none" | "process";
+  group?: string;
   restart?: number;
   engine?: "fengari" | "wasmoon";
   python?: string;

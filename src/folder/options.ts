@@ -4,16 +4,16 @@ import { type Destination, explainDestinations, readDestinations } from "./desti
 import type { PluginKind } from "./kind.ts";
 import { MIB } from "../base/limits.ts";
 import { isEncoding } from "../base/text.ts";
+import { isIsolated, TRUST_DEFAULTS, type TrustOptions } from "./trust.ts";
 
 /** Set under [HOST] for all plugins, or in one's own section. */
-export interface SharedOptions {
+export interface SharedOptions extends TrustOptions {
   /** Milliseconds of its own time for each handler. 0 is no limit. */
   readonly timeout: number;
   /** Milliseconds for an async function to answer, or for a request to end. 0 is no limit. */
   readonly deadline: number;
   /** Bytes, for a sandboxed plugin. */
   readonly memory: number;
-  readonly isolation: "none" | "process";
   /** How often to start it again after a breakdown. */
   readonly restart: number;
   /** For Lua. */
@@ -116,6 +116,14 @@ const names: OptionType<string[]> = {
       .filter(Boolean),
 };
 
+const patterns: OptionType<string[]> = {
+  expected: "names with commas between them, each of which may end in *",
+  parse(text) {
+    const list = names.parse(text);
+    return list?.some((pattern) => /\*.|\s/.test(pattern)) ? undefined : list;
+  },
+};
+
 const filePath: OptionType<string> = {
   expected: "a path",
   parse: (text) => text || undefined,
@@ -176,6 +184,13 @@ const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
   engine: oneOf("fengari", "wasmoon"),
   encoding,
   net: destinations,
+  trusted: boolean,
+  hears: patterns,
+  sends: patterns,
+  calls: patterns,
+  provides: patterns,
+  storage: oneOf("shared", "private"),
+  group: { expected: "a name, or none", parse: (text) => text.toLowerCase() || "none" },
 };
 
 export const HOST_OPTIONS: OptionTypes<HostOptions> = {
@@ -187,6 +202,7 @@ export const HOST_OPTIONS: OptionTypes<HostOptions> = {
 };
 
 export const HOST_DEFAULTS: HostOptions = {
+  ...TRUST_DEFAULTS,
   tick: 16,
   python: undefined,
   store: undefined,
@@ -194,7 +210,6 @@ export const HOST_DEFAULTS: HostOptions = {
   timeout: 5000,
   deadline: 30_000,
   memory: 128 * MIB,
-  isolation: "none",
   restart: 3,
   engine: "fengari",
   encoding: undefined,
@@ -218,7 +233,14 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
     deadline: host.deadline,
     restart: host.restart,
     memory: sandboxed ? host.memory : HOST_DEFAULTS.memory,
-    isolation: sandboxed ? "none" : host.isolation,
+    trusted: host.trusted,
+    hears: host.hears,
+    sends: host.sends,
+    calls: host.calls,
+    provides: host.provides,
+    storage: host.storage,
+    isolation: sandboxed ? undefined : host.isolation,
+    group: sandboxed ? host.group : undefined,
     engine: hasEngines ? host.engine : HOST_DEFAULTS.engine,
     encoding: kind?.scripts && host.encoding,
     net: sandboxed ? host.net : [],
@@ -240,10 +262,11 @@ export function idleOptions(
   { sandboxed, hasEngines }: PluginKind,
 ): string[] {
   return [
-    sandboxed && own.isolation === "process" && "isolation is for Python and native plugins",
+    !sandboxed && own.group !== undefined && "group is for Lua and JS plugins",
+    sandboxed && own.group !== undefined && !isIsolated(all) && "group needs isolation = process",
     !sandboxed && own.memory !== undefined && "memory is for Lua and JS plugins",
     !sandboxed && own.net !== undefined && "net is for Lua and JS plugins",
     !hasEngines && own.engine !== undefined && "engine is for Lua plugins",
-    own.python !== undefined && all.isolation !== "process" && "python needs isolation = process",
+    own.python !== undefined && !isIsolated(all) && "python needs isolation = process",
   ].filter((problem) => problem !== false);
 }

@@ -50,6 +50,11 @@ export class Compiler {
     const { file, options, sources } = version;
     const adapter = this.adapters.find((each) => each === file?.kind);
     if (!adapter || entry === undefined) throw new Refusal("it has no file");
+    if (!options.trusted && !adapter.sandboxed) {
+      const advice =
+        "a Python or native plugin can do whatever the host can, and needs trusted = true";
+      throw new Refusal(`trusted = false is for Lua and JS; ${advice}`);
+    }
     if (adapter.scripts && options.functions[0]) {
       throw new PluginError({
         message: "only a native library can have functions",
