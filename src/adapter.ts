@@ -3,6 +3,7 @@ import type { HostOptions, PluginOptions } from "./folder/options.ts";
 import type { HostFolder } from "./folder/host-folder.ts";
 import type { PluginKind } from "./folder/kind.ts";
 import type { Log } from "./base/log.ts";
+import type { Errand } from "./scope/errand.ts";
 import type { Scope } from "./scope/scope.ts";
 import type { Sources } from "./folder/sources.ts";
 
@@ -31,6 +32,8 @@ export interface PluginSource {
   readonly options: PluginOptions;
   readonly hostOptions: HostOptions;
   readonly log: Log;
+  /** Nobody waits for it to load, so an adapter may leave all the work to `startErrand`. */
+  readonly inBackground: boolean;
 }
 
 export interface PluginInstance {
@@ -38,6 +41,13 @@ export interface PluginInstance {
   readonly interruptSignal?: number | undefined;
   /** Runs the plugin's top level. Throws on failure, a PluginError where the place is known. */
   start(scope: Scope): void;
+  /** For a plugin that was prepared `inBackground`, in place of `start`. It must end the errand. */
+  readonly startErrand?: ((scope: Scope, errand: Errand) => void) | undefined;
+  /**
+   * For one that has errands: waits until those are done that it has now, for about its timeout at
+   * most. False if there were none.
+   */
+  settle?(): boolean;
   /**
    * The plugin's last turn: its handlers are gone, but its scope still works. It returns
    * a promise only if the event loop has to run meanwhile.
@@ -89,6 +99,7 @@ export type { HostFolder } from "./folder/host-folder.ts";
 export type { HostOptions, Prototype } from "./folder/options.ts";
 export type { Sources } from "./folder/sources.ts";
 export { isIsolated } from "./folder/trust.ts";
+export type { Ending, Errand } from "./scope/errand.ts";
 export { formatDuration, Guard, timeLimit } from "./scope/guard.ts";
 export { Handler, HandlerTable, type PluginFunction } from "./scope/handler.ts";
 export type { MemoryBudget } from "./scope/memory.ts";

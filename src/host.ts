@@ -77,6 +77,7 @@ export class Host {
   readonly #ticker: Ticker;
   readonly #reconciler: Reconciler;
   readonly #mayWatch: boolean;
+  readonly #leaveClock: () => void;
   #isReady = false;
   #watcher: Watcher | undefined;
   #closing: Promise<void> | undefined;
@@ -137,6 +138,9 @@ export class Host {
       compiler: new Compiler(folder, adapters, log, () => this.#options),
       announce: this.announce.bind(this),
     });
+    const settle = this.lifecycle.settle.bind(this.lifecycle);
+    clock.beforeMoving?.add(settle);
+    this.#leaveClock = () => clock.beforeMoving?.delete(settle);
     this.#reconciler = new Reconciler(roster, this.lifecycle, log);
     bus.subscribe({
       pattern: "requestPluginList",
@@ -211,6 +215,7 @@ export class Host {
     await this.lifecycle.unloadAll();
     last?.();
     this.#ticker.pause();
+    this.#leaveClock();
     for (const adapter of this.#adapters) adapter.close?.(this.log);
     this.store.close();
     this.#watcher?.close();

@@ -7,6 +7,8 @@ export interface Clock {
   elapsed(): number;
   /** Calls `wake` after about `delay` milliseconds, possibly sooner. Returns the undo. */
   alarm(delay: number, wake: () => void): () => void;
+  /** For a clock that moves when it is told to: each of these must have returned before it does. */
+  readonly beforeMoving?: Set<() => void>;
 }
 
 /** Node fires a longer timeout at once. */

@@ -14,6 +14,9 @@ export const CONFIG_LIMIT: SizeLimit = { bytes: MIB, label: "1 MiB" };
 export const SCRIPT_LIMIT: SizeLimit = { bytes: 16 * MIB, label: "16 MiB" };
 /** Of each kind, for one plugin. */
 export const MAX_REGISTRATIONS = 100_000;
+/** Lower, since the host works for each of them whenever an event comes or a timer is due. */
+export const MAX_UNTRUSTED_REGISTRATIONS = 10_000;
+export const MAX_UNTRUSTED_REPEATS = 100;
 
 /** Counts the UTF-8 bytes only where the length leaves it open. */
 export function exceeds(text: string, { bytes }: SizeLimit): boolean {

@@ -8,6 +8,7 @@ interface Alarm {
 
 export class ManualClock implements Clock {
   readonly alarms = new Set<Alarm>();
+  readonly beforeMoving = new Set<() => void>();
   time = 0;
   #advancing = false;
 
@@ -48,6 +49,7 @@ export class ManualClock implements Clock {
   }
 
   #next(): Alarm | undefined {
+    for (const settle of this.beforeMoving) settle();
     return [...this.alarms].sort((a, b) => a.due - b.due)[0];
   }
 }

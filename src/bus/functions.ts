@@ -30,7 +30,7 @@ export class Functions {
 
   ask(request: Request): Value {
     const callees = this.#calleesOf(request);
-    if (!callees) throw this.#unknown("call", request.name);
+    if (!callees) throw this.#unknown("call", request);
     const round = new Round(request, callees, this.services);
     round.advance();
     const outcome = round.outcome as Outcome;
@@ -39,11 +39,11 @@ export class Functions {
   }
 
   /** `done` is called once, perhaps before this returns. Returns the undo. */
-  askAsync(request: Request, done: (outcome: Outcome) => void): () => void {
+  askAsync(request: Request, done: (outcome: Outcome) => void, mayWait = true): () => void {
     const callees = this.#calleesOf(request);
-    const round = new Round(request, callees ?? [], this.services, done);
+    const round = new Round(request, callees ?? [], this.services, done, mayWait);
     if (callees) round.advance();
-    else done({ error: this.#unknown("call_async", request.name) });
+    else done({ error: this.#unknown(mayWait ? "call_async" : "call", request) });
     return round.abandon.bind(round);
   }
 
@@ -51,8 +51,11 @@ export class Functions {
     return operation === "call" ? this.#providers.get(name) : this.hooks.lineUp(name);
   }
 
-  #unknown(operation: string, name: string): Refusal {
-    const known = nearest(name, this.names());
+  #unknown(operation: string, { name, mayKnow }: Request): Refusal {
+    const known = nearest(
+      name,
+      this.names().filter((each) => mayKnow?.allows(each) ?? true),
+    );
     return new Refusal(
       `${operation}: no plugin provides "${name}"${known ? `; the nearest is "${known}"` : ""}`,
     );

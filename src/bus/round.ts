@@ -24,12 +24,13 @@ export class Round {
   readonly #collected: Value[] = [];
   #collectedLength = 0;
 
-  /** Without `done`, nobody can wait, and `advance` leaves the outcome. */
+  /** Without `done`, `advance` leaves the outcome. `mayWait` is for the async operations. */
   constructor(
     private readonly request: Request,
     private readonly callees: readonly Callee[],
     private readonly services: RoundServices,
     private done?: (outcome: Outcome) => void,
+    private readonly mayWait = false,
   ) {
     this.#args = request.args;
   }
@@ -38,6 +39,7 @@ export class Round {
   advance(): void {
     const { operation, name, caller } = this.request;
     const { cascade } = this.services;
+    const isSideBySide = operation === "collect" && this.mayWait;
     try {
       if (cascade.overflowed) throw this.#refusal("is refused, as the depth limit was hit");
       cascade.enter(operation, name, caller);
@@ -46,7 +48,7 @@ export class Round {
       return;
     }
     try {
-      while (!this.outcome && (this.#unanswered === 0 || operation === "collect")) {
+      while (!this.outcome && (this.#unanswered === 0 || isSideBySide)) {
         const callee = this.callees[this.#next];
         if (!callee) break;
         this.#giveTurn(callee, this.#next++);
@@ -71,7 +73,8 @@ export class Round {
         this.#take(callee, index, turn, outcome);
         if (!this.outcome) this.advance();
       });
-    const turn = { request: this.request, answer, wantsToWait: false, isLast: false };
+    const { request, mayWait } = this;
+    const turn = { request, answer, mayWait, wantsToWait: false, isLast: false };
     try {
       const value = callee.invoke(turn, this.#args);
       if (value === undefined) this.#unanswered++;
@@ -85,7 +88,7 @@ export class Round {
     if (this.outcome) return;
     const { operation, caller } = this.request;
     const { cascade, explain } = this.services;
-    if (turn.wantsToWait && !turn.answer) {
+    if (turn.wantsToWait && !turn.mayWait) {
       const advice = `use ${operation}_async (${operation}Async in JS)`;
       this.#end({ error: this.#refusal(`of ${plugin} is async; ${advice}`) });
     } else if ("value" in outcome) {
@@ -104,8 +107,10 @@ export class Round {
   }
 
   #pass(value: Value, isLast: boolean): void {
-    if (!isNull(value)) this.#args = this.#args.with(0, value);
     if (isLast) this.#next = this.callees.length;
+    if (isNull(value)) return;
+    if (this.#next === this.callees.length) this.#end({ value });
+    else this.#args = this.#args.with(0, value);
   }
 
   #collect(index: number, fields: Record<string, Value>): void {
@@ -126,7 +131,7 @@ export class Round {
 
   #refusal(predicate: string): Refusal {
     const { operation, name } = this.request;
-    return new Refusal(`${operation}${this.done ? "_async" : ""}: "${name}" ${predicate}`);
+    return new Refusal(`${operation}${this.mayWait ? "_async" : ""}: "${name}" ${predicate}`);
   }
 
   #end(outcome: Outcome): void {

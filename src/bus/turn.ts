@@ -10,12 +10,16 @@ export interface Request {
   readonly caller: string;
   /** For a filter, the first is the value. */
   readonly args: readonly Value[];
+  /** The names that an error may suggest, if not all. */
+  readonly mayKnow?: { allows(name: string): boolean } | undefined;
 }
 
 export interface Turn {
   readonly request: Request;
-  /** Where a late answer goes: once, and not during `invoke`. Undefined if the caller cannot wait. */
+  /** Where a late answer goes: once, and not during `invoke`. Undefined if the host stands still. */
   readonly answer: ((outcome: Outcome) => void) | undefined;
+  /** Whether the function may be async. */
+  readonly mayWait: boolean;
   /** It has turned out to be async. */
   wantsToWait: boolean;
   /** It has called `stop()`. */

@@ -46,7 +46,11 @@ export class Compiler {
   }
 
   /** From the files as that version read them. */
-  again({ name }: Plugin, version: Version, entry = version.file?.entry): Prepared {
+  again(
+    { name }: Plugin,
+    version: Version,
+    { entry = version.file?.entry, inBackground = false } = {},
+  ): Prepared {
     const { file, options, sources } = version;
     const adapter = this.adapters.find((each) => each === file?.kind);
     if (!adapter || entry === undefined) throw new Refusal("it has no file");
@@ -70,6 +74,7 @@ export class Compiler {
       options,
       hostOptions: this.hostOptions(),
       log,
+      inBackground,
     };
     // Mapping a library runs its constructors.
     if (!adapter.scripts) watchForCrashes();
@@ -104,7 +109,7 @@ export class Compiler {
     for (const helper of changed) {
       const isCode = before.wasRead(helper) && !this.folder.resources.has(helper);
       if (isCode && version.sources.exists(helper)) {
-        this.again(plugin, version, helper).instance.dispose();
+        this.again(plugin, version, { entry: helper }).instance.dispose();
       }
     }
   }

@@ -10,6 +10,7 @@ import { Restarts } from "./restarts.ts";
 import { StandIns } from "./stand-ins.ts";
 import { hasFailed, logFailedLoad, logLoad } from "./status.ts";
 import { createScope, type Scope } from "../scope/scope.ts";
+import type { Ending } from "../scope/errand.ts";
 import type { Services } from "../scope/services.ts";
 
 export interface LifecycleParts {
@@ -18,6 +19,14 @@ export interface LifecycleParts {
   readonly compiler: Compiler;
   readonly announce: (event: string, payload: string) => void;
 }
+
+interface Sequels {
+  readonly ifItRuns?: () => void;
+  readonly ifItFails?: () => void;
+}
+
+/** Plugins that keep each other busy must not keep a manual clock from moving. */
+const MOST_ROUNDS_OF_SETTLING = 1000;
 
 export class Lifecycle {
   /** Whether any plugin has failed since the host started. */
@@ -82,6 +91,15 @@ export class Lifecycle {
     const running = [...this.#running.values()].find(({ leaving }) => leaving);
     if (running) running.afterwards.push(this.whenSettled.bind(this, action));
     else action();
+  }
+
+  /** Waits until no plugin has an errand left, nor anything that follows from one. */
+  settle(): void {
+    for (let round = 0, wasBusy = true; wasBusy && round < MOST_ROUNDS_OF_SETTLING; round++) {
+      wasBusy = false;
+      for (const running of [...this.#running.values()]) wasBusy = running.settle() || wasBusy;
+      this.#parts.services.backlog.drain();
+    }
   }
 
   /** Loads what is enabled and has not been tried yet. */
@@ -171,7 +189,7 @@ export class Lifecycle {
     running.isReplaced = true;
     this.#retire(plugin, () => {
       if (!this.#isFree(plugin)) next.instance.dispose();
-      else if (this.#start(plugin, () => next, goBack)) {
+      else if (this.#start(plugin, () => next, { ifItFails: goBack })) {
         services.log.info(`${plugin.name} is reloaded`);
       }
     });
@@ -204,7 +222,8 @@ export class Lifecycle {
       .join(", ");
   }
 
-  #start(plugin: Plugin, prepare: () => Prepared, ifItFails?: () => void): boolean {
+  /** True if it runs afterwards, or is still loading in the background. */
+  #start(plugin: Plugin, prepare: () => Prepared, next: Sequels = {}): boolean {
     plugin.failure = plugin.outlook = plugin.manifest = plugin.lacks = undefined;
     let prepared;
     try {
@@ -216,19 +235,27 @@ export class Lifecycle {
     }
     const { services } = this.#parts;
     const scope = createScope(plugin, prepared.version, services, this.#requests);
-    const running = new RunningPlugin(prepared, scope, services.log, ifItFails);
+    const running = new RunningPlugin(prepared, scope, services.log, next.ifItFails);
+    const loaded = (ending: Ending): void => {
+      if ("error" in ending) this.fail(plugin, ending.error);
+      if (running.failure) return;
+      this.#welcome(plugin, running);
+      next.ifItRuns?.();
+    };
     plugin.state = "loading";
     this.#running.set(plugin, running);
     scope.guard.hold();
+    let ending: Ending | undefined = { result: undefined };
     try {
       for (const name of running.version.options.requires) {
         this.#requests.depend(plugin, name, false);
       }
-      running.begin();
+      if (running.beginInBackground(loaded)) ending = undefined;
+      else running.begin();
     } catch (error) {
-      this.fail(plugin, error);
+      ending = { error };
     }
-    if (!running.failure) this.#welcome(plugin, running);
+    if (ending) loaded(ending);
     scope.guard.leave();
     return !running.leaving;
   }
@@ -243,6 +270,9 @@ export class Lifecycle {
   }
 
   #retire(plugin: Plugin, afterwards?: () => void): void {
+    const earlier = this.#running.get(plugin);
+    // What is in its queue was sent to this version.
+    if (earlier && !earlier.failure) earlier.settle();
     const running = this.#running.get(plugin);
     if (!running) {
       afterwards?.();
@@ -271,7 +301,8 @@ export class Lifecycle {
       plugin.requires.clear();
       this.#settle(plugin, failure);
       for (const next of running.afterwards) next();
-      if (failure?.error instanceof Breakdown) this.#planRestart(plugin, running.version);
+      if (failure?.error instanceof Breakdown && !plugin.outlook)
+        this.#planRestart(plugin, running.version);
       const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
       if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
     });
@@ -285,11 +316,13 @@ export class Lifecycle {
       const { origin, file, options } = plugin.entry;
       const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
       if (!isWanted || !this.#isFree(plugin)) return;
-      if (this.#start(plugin, () => compiler.again(plugin, version))) {
-        services.log.info(`${plugin.name} is restarted`);
-      }
       // It may lack what is still on its way back, such as a port or a dependency.
-      else if (plugin.state === "failed" && !plugin.outlook) this.#planRestart(plugin, version);
+      const tryAgain = (): void => {
+        if (plugin.state === "failed" && !plugin.outlook) this.#planRestart(plugin, version);
+      };
+      const prepare = (): Prepared => compiler.again(plugin, version, { inBackground: true });
+      const ifItRuns = services.log.info.bind(services.log, `${plugin.name} is restarted`);
+      if (!this.#start(plugin, prepare, { ifItRuns, ifItFails: tryAgain })) tryAgain();
     });
   }
 

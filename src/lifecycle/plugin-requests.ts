@@ -1,9 +1,9 @@
 // On what terms a plugin may depend on, load and unload another.
 import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
-import { Refusal } from "../base/errors.ts";
+import { Refusal, unlessRefused } from "../base/errors.ts";
 import type { LifecycleRequests } from "../scope/services.ts";
 import type { Log } from "../base/log.ts";
-import type { Plugin, Version } from "../folder/plugin.ts";
+import { Plugin, type Version } from "../folder/plugin.ts";
 
 /** The part of the life cycle that carries requests out. */
 interface Loader {
@@ -44,7 +44,19 @@ export class PluginRequests implements LifecycleRequests {
     }
   }
 
+  lookFor(plugin: Plugin, reference: string, optional: boolean): boolean {
+    // One answer for all that is not running, so that it learns nothing about the folder.
+    const target = unlessRefused(() => this.roster.find(reference));
+    if (target instanceof Plugin && target.state === "running") return true;
+    if (optional) return false;
+    const reason = "it is not running, and a plugin with trusted = false cannot load it";
+    const refusal = new Refusal(`required dependency "${reference}" is not available: ${reason}`);
+    this.lifecycle.fail(plugin, refusal);
+    throw refusal;
+  }
+
   load(plugin: Plugin, reference: string): boolean {
+    this.#refuseUntrusted(plugin, "load_plugin");
     return this.#logRefusal(plugin, `load "${reference}"`, () => {
       this.#assertManages(plugin);
       return this.lifecycle.load(this.roster.find(reference));
@@ -52,6 +64,8 @@ export class PluginRequests implements LifecycleRequests {
   }
 
   unload(plugin: Plugin, reference: string): boolean {
+    // Not even itself: its on_unload functions would hold up the host when it pleases.
+    this.#refuseUntrusted(plugin, "unload_plugin");
     return this.#logRefusal(plugin, `unload "${reference}"`, () => {
       const target = this.roster.find(reference);
       if (target !== plugin) this.#assertManages(plugin);
@@ -73,6 +87,13 @@ export class PluginRequests implements LifecycleRequests {
     throw new Refusal(
       `${target.name} ${target.failure ? `failed: ${target.failure}` : "unloaded itself"}`,
     );
+  }
+
+  /** It throws, since a line in the log would be past the plugin's limit on those. */
+  #refuseUntrusted(plugin: Plugin, operation: string): void {
+    const options = this.lifecycle.runningVersion(plugin)?.options;
+    if (!options || options.trusted || options.manage) return;
+    throw new Refusal(`${operation}: a plugin with trusted = false needs manage = true for it`);
   }
 
   #assertManages(plugin: Plugin): void {

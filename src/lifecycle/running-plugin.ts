@@ -1,5 +1,5 @@
 // One instance of a plugin, from the start of its loading to the end of its unloading.
-import type { PluginInstance } from "../adapter.ts";
+import type { Ending, PluginInstance } from "../adapter.ts";
 import { endsWithin } from "../base/clock.ts";
 import { describe, PluginError, summarize } from "../base/errors.ts";
 import { timeLimit } from "../scope/guard.ts";
@@ -56,6 +56,18 @@ export class RunningPlugin {
       this.#instance.start.bind(this.#instance, this.scope),
       true,
     );
+  }
+
+  /** The same without waiting, if the instance is made for that. False if it is not. */
+  beginInBackground(ended: (ending: Ending) => void): boolean {
+    const { startErrand } = this.#instance;
+    startErrand?.(this.scope, this.scope.loadingErrand(ended));
+    return startErrand !== undefined;
+  }
+
+  /** Waits for its errands. False if it had none. */
+  settle(): boolean {
+    return this.#instance.settle?.() ?? false;
   }
 
   /** The first reason stands. */

@@ -5,10 +5,8 @@ import type { Hooks } from "../bus/hooks.ts";
 import type { Callee } from "../bus/turn.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 
-function isMissed({ state, entry }: Plugin, ran: Version): boolean {
-  const isWanted = entry.origin !== "gone" && (entry.options.enabled || !ran.options.enabled);
-  // While it loads, it may use its own hooks.
-  return isWanted && state !== "loading";
+function isWanted({ entry }: Plugin, ran: Version): boolean {
+  return entry.origin !== "gone" && (entry.options.enabled || !ran.options.enabled);
 }
 
 function whyAway({ failure }: Plugin): string {
@@ -26,7 +24,9 @@ export class StandIns {
     const standIn: Callee = {
       plugin: plugin.name,
       invoke({ request }) {
-        if (request.operation !== "filter" || !isMissed(plugin, ran)) return NULL;
+        // While it loads again, it may use its own hooks.
+        const isOwn = request.caller === plugin.name;
+        if (request.operation !== "filter" || isOwn || !isWanted(plugin, ran)) return NULL;
         throw new Error(whyAway(plugin));
       },
     };

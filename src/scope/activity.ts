@@ -1,7 +1,10 @@
 // One run of a plugin's function, from its start through all its waits.
+import { ArgumentError } from "../base/errors.ts";
 import type { Turn } from "../bus/turn.ts";
 
 export const HANDLER = "the handler of";
+/** Room for two names, with every character escaped. */
+const LONGEST_TOKEN = 16_384;
 
 export class Activity {
   /** The host's call of it has returned. What runs now comes after a wait. */
@@ -34,8 +37,12 @@ export class Activity {
   }
 
   static fromToken(token: string): Activity {
-    const [id, what, name, caller] = JSON.parse(token) as [number, string, string, string | null];
-    const activity = new Activity(id, what, name, caller ?? undefined);
+    const [id, what, name, caller] = JSON.parse(token) as unknown[];
+    const isText = (part: unknown): part is string => typeof part === "string";
+    if (typeof id !== "number" || !isText(what) || !isText(name) || token.length > LONGEST_TOKEN) {
+      throw new ArgumentError("within: that is no activity");
+    }
+    const activity = new Activity(id, what, name, isText(caller) ? caller : undefined);
     activity.hasReturned = true;
     return activity;
   }

@@ -5,6 +5,8 @@ import type { Log } from "../base/log.ts";
 
 const COUNT_EVERY_MS = 10_000;
 
+export type ErrorLog = Pick<Log, "error" | "warn">;
+
 export class ErrorStreak {
   #last: string | undefined;
   #count = 0;
@@ -13,7 +15,7 @@ export class ErrorStreak {
 
   /** `subject` is what failed: `rules.lua: the handler of "tick"`. */
   constructor(
-    private readonly log: Log,
+    private readonly log: ErrorLog,
     private readonly clock: Clock,
     private readonly subject: string,
   ) {}

@@ -22,6 +22,8 @@ export class Guard {
   /** For adapters: a signal that makes the engine check whether its time is up. */
   interruptSignal = 0;
   #depth = 0;
+  /** Those that have begun. They are not on our stack, but the plugin is in the middle of them. */
+  #errands = 0;
   #waiting: (() => void) | undefined;
   #timeouts = 0;
   #isUnfinished = false;
@@ -55,9 +57,32 @@ export class Guard {
 
   /** Takes the error that the code ended with, if any. Returns the one to report. */
   stopClock(error: unknown, loading = false): unknown {
-    const isLate = meter.leave();
+    return this.#judge(meter.leave(), error, loading);
+  }
+
+  get hasErrands(): boolean {
+    return this.#errands > 0;
+  }
+
+  beginErrand(): void {
+    this.#errands++;
+  }
+
+  /** As `enter`, for a part of an errand. Follow it with `meter.leave`, then `leave`. */
+  enterFor(what: string, name: string, limit: number): void {
+    meter.enter(this.plugin, what, name, limit, this.interruptSignal);
+    this.#depth++;
+  }
+
+  /** As `stopClock`, between `hold` and `leave`. */
+  endErrand(isLate: boolean, error: unknown, loading: boolean): unknown {
+    this.#errands--;
+    return this.#judge(isLate, error, loading);
+  }
+
+  #judge(isLate: boolean, error: unknown, loading: boolean): unknown {
     this.#isUnfinished ||= isLate;
-    if (!this.#isUnfinished && this.#depth === 1) this.#timeouts = 0;
+    if (!this.#isUnfinished && this.#depth === 1 && this.#errands === 0) this.#timeouts = 0;
     return isLate ? this.#timedOut(error, loading) : error;
   }
 
@@ -104,10 +129,12 @@ export class Guard {
 
   leave(): void {
     if (--this.#depth > 0) return;
-    const action = this.#waiting;
-    this.#waiting = undefined;
-    this.#isUnfinished = false;
-    action?.();
+    if (this.#errands === 0) {
+      const action = this.#waiting;
+      this.#waiting = undefined;
+      this.#isUnfinished = false;
+      action?.();
+    }
     this.onAway();
   }
 
@@ -118,7 +145,7 @@ export class Guard {
 
   /** Only the first action that waits is kept. */
   whenAway(action: () => void): void {
-    if (this.onStack) this.#waiting ??= action;
+    if (this.onStack || this.hasErrands) this.#waiting ??= action;
     else action();
   }
 

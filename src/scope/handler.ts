@@ -1,5 +1,6 @@
 // A plugin's functions, as the core holds them.
 import type { Value } from "../base/values.ts";
+import type { Elsewhere } from "./errand.ts";
 
 /** How an adapter runs one function of a plugin. `run` and `call` throw when the function fails. */
 export interface PluginFunction {
@@ -11,7 +12,9 @@ export interface PluginFunction {
    */
   readonly call: (args: readonly Value[], name?: string, mayWait?: boolean) => unknown;
   /** Lets the engine collect the function. */
-  readonly forget?: () => void;
+  readonly forget?: (() => void) | undefined;
+  /** For a function in another process. */
+  readonly elsewhere?: Elsewhere | undefined;
 }
 
 /**
@@ -20,12 +23,14 @@ export interface PluginFunction {
 export class Handler {
   readonly run: PluginFunction["run"];
   readonly call: PluginFunction["call"];
+  readonly elsewhere: PluginFunction["elsewhere"];
   readonly #forget: PluginFunction["forget"];
   #holders = 0;
 
-  constructor({ run, call, forget }: PluginFunction) {
+  constructor({ run, call, forget, elsewhere }: PluginFunction) {
     this.run = run;
     this.call = call;
+    this.elsewhere = elsewhere;
     this.#forget = forget;
   }
 
@@ -45,12 +50,12 @@ export class HandlerTable<Key> {
   get(key: Key, adopt: () => PluginFunction): Handler {
     let handler = this.#handlers.get(key);
     if (!handler) {
-      const { run, call, forget } = adopt();
+      const adopted = adopt();
       const forgetBoth = (): void => {
         this.#handlers.delete(key);
-        forget?.();
+        adopted.forget?.();
       };
-      handler = new Handler({ run, call, forget: forgetBoth });
+      handler = new Handler({ ...adopted, forget: forgetBoth });
       this.#handlers.set(key, handler);
     }
     return handler;

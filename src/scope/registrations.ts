@@ -1,9 +1,14 @@
 // The record of what a plugin has registered, so that all of it can be undone.
 import { Refusal } from "../base/errors.ts";
 import type { Handler } from "./handler.ts";
-import { MAX_REGISTRATIONS } from "../base/limits.ts";
+import {
+  MAX_REGISTRATIONS,
+  MAX_UNTRUSTED_REGISTRATIONS,
+  MAX_UNTRUSTED_REPEATS,
+} from "../base/limits.ts";
 
-type Kind = "handlers" | "timers" | "waits";
+/** Repeating timers count apart only for a plugin that is not trusted. */
+type Kind = "handlers" | "timers" | "waits" | "repeating timers";
 
 /** One subscription, timer, wait, or function of some other kind. */
 export interface Registration {
@@ -19,13 +24,24 @@ export interface Registration {
  */
 export class Registrations {
   readonly #byHandler = new Map<Handler, Set<Registration>>();
-  readonly #counts = { handlers: 0, timers: 0, waits: 0 };
+  readonly #counts = { handlers: 0, timers: 0, waits: 0, "repeating timers": 0 };
+
+  readonly #limits: Readonly<Record<Kind, number>>;
+
+  constructor(trusted: boolean) {
+    const most = trusted ? MAX_REGISTRATIONS : MAX_UNTRUSTED_REGISTRATIONS;
+    this.#limits = {
+      handlers: most,
+      timers: most,
+      waits: most,
+      "repeating timers": MAX_UNTRUSTED_REPEATS,
+    };
+  }
 
   assertRoom(operation: string, kind: Kind): void {
-    if (this.#counts[kind] < MAX_REGISTRATIONS) return;
-    throw new Refusal(
-      `${operation}: the plugin is at the limit of ${MAX_REGISTRATIONS.toLocaleString("en")} ${kind}`,
-    );
+    if (this.#counts[kind] < this.#limits[kind]) return;
+    const limit = this.#limits[kind].toLocaleString("en");
+    throw new Refusal(`${operation}: the plugin is at the limit of ${limit} ${kind}`);
   }
 
   add(registration: Registration): Registration {
@@ -35,6 +51,10 @@ export class Registrations {
     this.#counts[registration.kind]++;
     handler.hold();
     return registration;
+  }
+
+  has(registration: Registration): boolean {
+    return this.#byHandler.get(registration.handler)?.has(registration) ?? false;
   }
 
   of(handler: Handler): Registration[] {

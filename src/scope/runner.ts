@@ -1,16 +1,19 @@
 // Runs one plugin's functions under its guard, counts them, and logs their errors.
 import { Activity, HANDLER } from "./activity.ts";
 import * as check from "./arguments.ts";
-import { ErrorStreak } from "./error-streak.ts";
+import { type ErrorLog, ErrorStreak } from "./error-streak.ts";
 import type { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
 import type { Plugin } from "../folder/plugin.ts";
 import { Refusal } from "../base/errors.ts";
 import type { Turn } from "../bus/turn.ts";
 import type { Unanswered } from "./unanswered.ts";
-import type { Services } from "./services.ts";
+import type { Clock } from "../base/clock.ts";
 import type { Value } from "../base/values.ts";
 import { meter } from "./watchdog/meter.ts";
+
+/** So that events with ever new names cannot fill the memory. */
+const MOST_STREAKS = 1000;
 
 export class Runner {
   /**
@@ -26,7 +29,8 @@ export class Runner {
     private readonly plugin: Plugin,
     private readonly guard: Guard,
     private readonly unanswered: Unanswered,
-    private readonly services: Pick<Services, "log" | "clock">,
+    private readonly clock: Clock,
+    private readonly errorLog: ErrorLog,
   ) {}
 
   /** What is running, unless that is the plugin's top level or one of its threads. */
@@ -47,6 +51,26 @@ export class Runner {
     return activity;
   }
 
+  handlerOf(event: string, sender: string): Activity {
+    return new Activity(++this.#lastId, HANDLER, event, sender);
+  }
+
+  functionOf(turn: Turn): Activity {
+    const { operation, name, caller } = turn.request;
+    const what = operation === "call" ? "the function" : "the hook";
+    return new Activity(++this.#lastId, what, name, caller, turn);
+  }
+
+  /** Makes an activity the current one, and leaves its time and errors to the caller. */
+  as<Result>(activity: Activity, code: () => Result): Result {
+    this.#running.push(activity);
+    try {
+      return code();
+    } finally {
+      this.#running.pop();
+    }
+  }
+
   /** From `Activity.toToken`. */
   revive(token: string): Activity {
     const copy = Activity.fromToken(token);
@@ -63,7 +87,7 @@ export class Runner {
     sender: string,
   ): void {
     if (this.crashed) return;
-    const activity = new Activity(++this.#lastId, HANDLER, event, sender);
+    const activity = this.handlerOf(event, sender);
     let thrown;
     this.guard.enter(HANDLER, event);
     try {
@@ -76,7 +100,7 @@ export class Runner {
       this.#return(activity);
       const error = this.guard.stopClock(thrown);
       this.plugin.stats.count(event, meter.lastOwnTime);
-      if (error !== undefined) this.#log(errors, error);
+      if (error !== undefined) this.log(errors, error);
     } finally {
       // Even if the stack has overflowed: a plugin that never leaves it could never be unloaded.
       this.guard.leave();
@@ -86,16 +110,13 @@ export class Runner {
   /** As a provided function or a hook. Its error is for the caller. Undefined if it answers later. */
   call(handler: Handler, turn: Turn, args: readonly Value[]): Value | undefined {
     const { stats } = this.plugin;
-    const { operation, name, caller } = turn.request;
-    const what = operation === "call" ? "the function" : "the hook";
-    const activity = new Activity(++this.#lastId, what, name, caller, turn);
+    const activity = this.functionOf(turn);
+    const { what, name } = activity;
     // Held, so that an unloading which waits for the call does not come between it and its count.
     this.guard.hold();
     try {
       this.#running.push(activity);
-      const result = this.guard.run(what, name, () =>
-        handler.call(args, name, turn.answer !== undefined),
-      );
+      const result = this.guard.run(what, name, () => handler.call(args, name, turn.mayWait));
       if (turn.wantsToWait && this.unanswered.find(activity.id)) return undefined;
       if (turn.wantsToWait) throw new Refusal("it could not put off its answer");
       return check.value(name, "the result", result ?? null);
@@ -111,26 +132,28 @@ export class Runner {
   }
 
   /** As the stretch that follows a wait, with the full time limit. Never throws. */
-  resume(activity: Activity, code: () => void): void {
+  resume(activity: Activity, handler: Handler, event: string, payload: Value): void {
     if (this.crashed) return;
     let thrown;
     this.guard.enter(activity.what, activity.name);
     try {
-      this.#running.push(activity);
-      code();
+      this.as(activity, handler.run.bind(undefined, event, payload));
     } catch (error) {
       thrown = error;
     }
     try {
-      this.#running.pop();
       const error = this.guard.stopClock(thrown);
       this.plugin.stats.addTime(activity.label, meter.lastOwnTime);
-      if (error === undefined) return;
-      if (this.unanswered.overrule(activity.id, error)) this.plugin.stats.errors++;
-      else this.report(activity.description, error);
+      if (error !== undefined) this.failAfterWait(activity, error);
     } finally {
       this.guard.leave();
     }
+  }
+
+  /** The error is for whoever still waits for the activity's answer, and else for the log. */
+  failAfterWait(activity: Activity, error: unknown): void {
+    if (this.unanswered.overrule(activity.id, error)) this.plugin.stats.errors++;
+    else this.report(activity.description, error);
   }
 
   /** As an `on_unload` function. Never throws. */
@@ -144,12 +167,12 @@ export class Runner {
   }
 
   report(what: string, error: unknown): void {
-    this.#log(this.sharedStreak(what), error);
+    this.log(this.sharedStreak(what), error);
   }
 
   /** For one registration, which flushes it when it ends. */
   streak(what: string): ErrorStreak {
-    return new ErrorStreak(this.services.log, this.services.clock, `${this.plugin.name}: ${what}`);
+    return new ErrorStreak(this.errorLog, this.clock, `${this.plugin.name}: ${what}`);
   }
 
   /**
@@ -157,6 +180,7 @@ export class Runner {
    * errors.
    */
   sharedStreak(what: string): ErrorStreak {
+    if (this.#sharedStreaks.size > MOST_STREAKS) this.flush();
     const streak = this.#sharedStreaks.get(what) ?? this.streak(what);
     this.#sharedStreaks.set(what, streak);
     return streak;
@@ -164,6 +188,7 @@ export class Runner {
 
   flush(): void {
     for (const streak of this.#sharedStreaks.values()) streak.flush();
+    this.#sharedStreaks.clear();
   }
 
   #return(activity: Activity): void {
@@ -171,7 +196,7 @@ export class Runner {
     this.#running.pop();
   }
 
-  #log(errors: ErrorStreak, error: unknown): void {
+  log(errors: ErrorStreak, error: unknown): void {
     this.plugin.stats.errors++;
     if (!this.crashed) errors.report(error);
   }

@@ -1,6 +1,8 @@
 // One plugin's view of the host. Every rule of the operations is behind it, once for all languages.
 import { Refusal, summarize } from "../base/errors.ts";
 import type { Plugin } from "../folder/plugin.ts";
+import type { Ending, Errand } from "./errand.ts";
+import { timeLimit } from "./guard.ts";
 import { asyncOperations } from "./operations/async.ts";
 import { eventOperations } from "./operations/events.ts";
 import { functionOperations } from "./operations/functions.ts";
@@ -29,6 +31,7 @@ export function createScope(
   const { name, guard, memory, runner, registrations, unloadHandlers } = state;
   const waits = new Waits(state);
   const undoAll = (): void => {
+    state.isLeaving = true;
     registrations.clear();
     const { failure } = state;
     const end = failure === undefined ? "unloaded" : `stopped: ${summarize(failure)}`;
@@ -50,9 +53,18 @@ export function createScope(
     /** For adapters: the plugin cannot go on. It fails as soon as it is off the call stack. */
     fail: state.fail,
 
+    /** For the life cycle: an errand for running the plugin's top level. */
+    loadingErrand: (end: (ending: Ending) => void): Errand => state.errands.load(end),
+
     /** For the life cycle: runs the `on_unload` functions, the last first, and ends all handlers. */
     takeLeave(): void {
-      for (let handler; (handler = unloadHandlers.pop());) runner.cleanUp(handler);
+      // They hold up the host, so one that is not trusted gets none after a failure, and little time.
+      const { trusted, timeout } = state.options;
+      const until = trusted ? Infinity : performance.now() + timeLimit(timeout);
+      if (!trusted && state.failure !== undefined) unloadHandlers.length = 0;
+      for (let handler; performance.now() < until && (handler = unloadHandlers.pop());) {
+        runner.cleanUp(handler);
+      }
       undoAll();
     },
 
@@ -60,8 +72,8 @@ export function createScope(
     close(): void {
       state.closed = true;
       undoAll();
-      for (const close of state.closers.splice(0)) close();
       runner.flush();
+      for (const close of state.closers.splice(0)) close();
     },
   };
 }

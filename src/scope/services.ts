@@ -25,6 +25,8 @@ export interface Services {
 /** What a plugin may ask of the life cycle. The first argument is the plugin that asks. */
 export interface LifecycleRequests {
   depend(plugin: Plugin, reference: string, optional: boolean): boolean;
+  /** As `depend`, but it neither loads that plugin nor keeps it from being unloaded. */
+  lookFor(plugin: Plugin, reference: string, optional: boolean): boolean;
   load(plugin: Plugin, reference: string): boolean;
   unload(plugin: Plugin, reference: string): boolean;
   fail(plugin: Plugin, error: unknown): void;

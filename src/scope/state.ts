@@ -1,14 +1,20 @@
 // What the operations of one plugin share.
 import { Breakdown, Refusal } from "../base/errors.ts";
 import { toText } from "../base/values.ts";
+import type { Subscription } from "../bus/routes.ts";
 import type { Outcome } from "../bus/turn.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "../folder/options.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 import type { Sources } from "../folder/sources.ts";
 import * as check from "./arguments.ts";
+import { Errands } from "./errands.ts";
+import type { ErrorLog } from "./error-streak.ts";
 import { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
+import { Inbox } from "./inbox.ts";
+import { LogLimit } from "./log-limit.ts";
 import { MemoryBudget } from "./memory.ts";
+import { type Permissions, permissionsOf } from "./permissions.ts";
 import { Registrations } from "./registrations.ts";
 import { Runner } from "./runner.ts";
 import type { LifecycleRequests, Services } from "./services.ts";
@@ -24,7 +30,11 @@ export class ScopeState {
   readonly runner: Runner;
   readonly memory: MemoryBudget;
   readonly unanswered: Unanswered;
-  readonly registrations = new Registrations();
+  readonly registrations: Registrations;
+  readonly permissions: Permissions;
+  readonly errands = new Errands(this);
+  /** Only for a plugin that is not trusted. */
+  readonly inbox: Inbox | undefined;
   readonly unloadHandlers: Handler[] = [];
   /** For what the host has opened for the plugin. */
   readonly closers: (() => void)[] = [];
@@ -32,6 +42,8 @@ export class ScopeState {
   readonly sources: Sources | undefined;
   /** The plugin's own choice for its handlers. The option `priority` comes before it. */
   declaredPriority = DEFAULT_PRIORITY;
+  /** Its functions are left to the engine, which is about to drop them all. */
+  isLeaving = false;
   closed = false;
   /** The first error that it has failed with. */
   failure: unknown;
@@ -48,7 +60,16 @@ export class ScopeState {
     this.sandboxed = file?.kind.sandboxed ?? false;
     this.guard = new Guard(plugin.name, options.timeout, this.fail, services.backlog.drain);
     this.unanswered = new Unanswered(options.deadline, services.timers, this.later);
-    this.runner = new Runner(plugin, this.guard, this.unanswered, services);
+    this.registrations = new Registrations(options.trusted);
+    this.permissions = permissionsOf(plugin.name, options);
+    let errorLog: ErrorLog = services.log;
+    if (!options.trusted) {
+      const inbox = (this.inbox = new Inbox(plugin.name, services));
+      const limit = new LogLimit(plugin.name, "errors", services);
+      errorLog = limit.errorLog;
+      this.closers.push(inbox.close.bind(inbox), limit.flush.bind(limit));
+    }
+    this.runner = new Runner(plugin, this.guard, this.unanswered, services.clock, errorLog);
     this.memory = new MemoryBudget(options.memory, () => services.store.bytesOf(plugin));
   }
 
@@ -59,6 +80,16 @@ export class ScopeState {
   priority(operation: string, given?: unknown): number {
     const priority = given ?? this.options.priority ?? this.declaredPriority;
     return check.integer(operation, "the priority", priority);
+  }
+
+  /** With a wildcard it gets only what the plugin may hear. Returns the undo. */
+  subscribe(pattern: string, priority: number, deliver: Subscription["deliver"]): () => void {
+    const { hears } = this.permissions;
+    const filtered: typeof deliver = (event, payload, sender) => {
+      if (hears?.allows(event)) deliver(event, payload, sender);
+    };
+    const subscription = { pattern, priority, owner: this, deliver: hears ? filtered : deliver };
+    return this.services.bus.subscribe(subscription);
   }
 
   readonly fail = (error: unknown): void => {

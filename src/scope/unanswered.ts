@@ -31,6 +31,11 @@ export class Unanswered {
     return this.#calls.get(id)?.activity;
   }
 
+  isOpen(id: number): boolean {
+    const call = this.#calls.get(id);
+    return call !== undefined && !call.outcome;
+  }
+
   add(activity: Activity): void {
     if (this.#calls.has(activity.id)) return;
     if (this.#calls.size >= MAX_REGISTRATIONS) {

@@ -1,7 +1,10 @@
 // What a plugin waits for. A wait ends once, or goes with its plugin.
 import { summarize } from "../base/errors.ts";
+import { toText, type Value } from "../base/values.ts";
 import type { Outcome } from "../bus/turn.ts";
+import type { Activity } from "./activity.ts";
 import * as check from "./arguments.ts";
+import type { Handler } from "./handler.ts";
 import type { Registration } from "./registrations.ts";
 import type { ScopeState } from "./state.ts";
 
@@ -20,7 +23,7 @@ export class Waits {
    */
   add(operation: string, then: unknown, begin: Begin): number {
     const { state } = this;
-    const { guard, registrations, runner } = state;
+    const { guard, registrations, runner, errands } = state;
     state.assertOpen();
     const handler = check.handler(operation, then);
     registrations.assertRoom(operation, "waits");
@@ -39,11 +42,11 @@ export class Waits {
         if (!this.#byId.has(id)) return;
         handler.hold();
         registrations.remove(registration);
-        runner.resume(activity, () => {
-          if ("value" in outcome) handler.run("result", outcome.value);
-          else handler.run("error", summarize(outcome.error));
-        });
-        if (!state.closed) handler.release();
+        const event = "value" in outcome ? "result" : "error";
+        const payload = "value" in outcome ? outcome.value : summarize(outcome.error);
+        if (errands.takes(handler)) this.#resumeLater(activity, handler, event, payload);
+        else runner.resume(activity, handler, event, payload);
+        if (!state.isLeaving) handler.release();
       });
     } catch (error) {
       registrations.remove(registration);
@@ -52,6 +55,18 @@ export class Waits {
     // It may have ended at once.
     if (!this.#byId.has(id)) stop();
     return id;
+  }
+
+  /** The value counts as the plugin's memory while it is in the queue. */
+  #resumeLater(activity: Activity, handler: Handler, event: string, payload: Value): void {
+    const { state } = this;
+    const bytes = toText(payload).length;
+    const begin = (): boolean => {
+      state.release(bytes);
+      return true;
+    };
+    if (!state.hold(bytes)) state.fail(state.memory.exceeded(false));
+    state.errands.resume(activity, handler, event, payload, { begin });
   }
 
   giveUp(id: unknown): boolean {

@@ -93,7 +93,7 @@ class Inspection {
       if (isTaken(helper)) continue;
       const ways = this.#helpers.get(helper) ?? new Map<string, () => void>();
       ways.set(version.options.engine, () => {
-        this.compiler.again(plugin, version, helper).instance.dispose();
+        this.compiler.again(plugin, version, { entry: helper }).instance.dispose();
       });
       this.#helpers.set(helper, ways);
     }

@@ -1,12 +1,17 @@
 // For an engine's own runtime: what it takes to run functions that wait.
 import { PluginError, Refusal } from "../../base/errors.ts";
 import { NULL } from "../../base/values.ts";
+import type { Activity } from "../activity.ts";
 import * as check from "../arguments.ts";
 import type { ScopeState } from "../state.ts";
 import type { Waits } from "../waits.ts";
 
 export function asyncOperations(state: ScopeState, waits: Waits) {
   const { plugin, runner, unanswered } = state;
+
+  function activityOf(token: unknown): Activity {
+    return token === null ? runner.task() : runner.revive(check.text("within", "the token", token));
+  }
 
   function endWithError(id: unknown, error: unknown): boolean {
     const isAwaited = unanswered.end(check.integer("finish", "the id", id), { error });
@@ -26,7 +31,7 @@ export function asyncOperations(state: ScopeState, waits: Waits) {
         throw new Refusal("defer: only a provided function or a hook has an answer to put off");
       }
       activity.turn.wantsToWait = true;
-      if (!activity.turn.answer) throw new Refusal("defer: the caller cannot wait");
+      if (!activity.turn.mayWait) throw new Refusal("defer: the caller cannot wait");
       unanswered.add(activity);
       return activity.id;
     },
@@ -69,12 +74,17 @@ export function asyncOperations(state: ScopeState, waits: Waits) {
      * With null for the token, it is a task that belongs to none.
      */
     within(token: unknown, handler: unknown): void {
-      const target = check.handler("within", handler);
-      const activity =
-        token === null ? runner.task() : runner.revive(check.text("within", "the activity", token));
-      runner.resume(activity, () => {
-        target.run("", "");
-      });
+      runner.resume(activityOf(token), check.handler("within", handler), "", "");
+    },
+
+    /** For adapters: the same from an errand, whose process stands still until `done`. */
+    withinFromErrand(done: () => void, token: unknown, handler: unknown): void {
+      const begin = (isStillHere: boolean): boolean => {
+        if (!isStillHere) done();
+        return true;
+      };
+      const terms = { isUrgent: true, begin, after: done };
+      state.errands.resume(activityOf(token), check.handler("within", handler), "", "", terms);
     },
   };
 }

@@ -2,13 +2,49 @@
 import { Refusal } from "../../base/errors.ts";
 import { HOST } from "../../base/log.ts";
 import type { Value } from "../../base/values.ts";
+import type { Subscription } from "../../bus/routes.ts";
 import { HANDLER } from "../activity.ts";
 import * as check from "../arguments.ts";
+import type { ErrorStreak } from "../error-streak.ts";
+import type { Handler } from "../handler.ts";
+import type { Registration } from "../registrations.ts";
 import type { ScopeState } from "../state.ts";
 
+type Deliver = Subscription["deliver"];
+
 export function eventOperations(state: ScopeState) {
-  const { registrations, runner } = state;
+  const { registrations, runner, errands, inbox, permissions } = state;
   const { bus, isReady } = state.services;
+
+  /** Runs the handler, or for a plugin that is not trusted puts the event into its queue. */
+  function deliveryTo(handler: Handler, errors: ErrorStreak, isWanted: () => boolean): Deliver {
+    if (!inbox) {
+      return (event, payload, sender) => {
+        runner.handle(handler, errors, event, payload, sender);
+      };
+    }
+    return (event, payload, sender) => {
+      const leaveQueue = inbox.admit(payload);
+      if (!leaveQueue) return;
+      const begin = (isStillHere: boolean): boolean => {
+        // Otherwise it counts as dropped.
+        if (isStillHere) leaveQueue();
+        return isWanted();
+      };
+      errands.handle(handler, errors, [event, payload, sender], { begin });
+    };
+  }
+
+  /** It goes before it runs, so that sending the event again from inside does not run it twice. */
+  function once(handler: Handler, what: string, registration: () => Registration): Deliver {
+    const deliver = deliveryTo(handler, runner.sharedStreak(what), () => true);
+    return (event, payload, sender) => {
+      handler.hold();
+      if (registrations.remove(registration())) deliver(event, payload, sender);
+      if (!state.isLeaving) handler.release();
+    };
+  }
+
   return {
     on(event: unknown, handler: unknown, ...options: unknown[]): void {
       state.assertOpen();
@@ -16,30 +52,18 @@ export function eventOperations(state: ScopeState) {
       const target = check.handler("on", handler);
       const [given, onceGiven] = check.options("on", ["priority", "once"], options);
       const priority = state.priority("on", given);
-      const once = check.flag("on", "once", onceGiven);
+      const isOnce = check.flag("on", "once", onceGiven);
+      permissions.hears?.assertAny("on", pattern);
       registrations.assertRoom("on", "handlers");
-      const what = `the handler of "${pattern}"`;
-      const errors = once ? runner.sharedStreak(what) : runner.streak(what);
-      const deliver = (sent: string, payload: Value, sender: string): void => {
-        runner.handle(target, errors, sent, payload, sender);
-      };
-      // It goes before it runs, so that sending the event again from inside does not run it twice.
-      const deliverOnce = (sent: string, payload: Value, sender: string): void => {
-        target.hold();
-        registrations.remove(registration);
-        deliver(sent, payload, sender);
-        if (!state.closed) target.release();
-      };
-      const subscription = {
-        pattern,
-        priority,
-        owner: state,
-        deliver: once ? deliverOnce : deliver,
-      };
-      const unsubscribe = bus.subscribe(subscription);
+      const what = `${HANDLER} "${pattern}"`;
+      const errors = isOnce ? undefined : runner.streak(what);
+      const deliver = errors
+        ? deliveryTo(target, errors, () => registrations.has(registration))
+        : once(target, what, () => registration);
+      const unsubscribe = state.subscribe(pattern, priority, deliver);
       const undo = (): void => {
         unsubscribe();
-        if (!once) errors.flush();
+        errors?.flush();
       };
       const registration = registrations.add({
         kind: "handlers",
@@ -63,6 +87,7 @@ export function eventOperations(state: ScopeState) {
     send(event: unknown, payload?: unknown): boolean {
       state.assertOpen();
       const name = check.name("send", "the event name", event);
+      permissions.sends?.assert("send", name);
       return bus.send(
         state.name,
         name,
@@ -71,6 +96,7 @@ export function eventOperations(state: ScopeState) {
     },
 
     stop(): void {
+      if (!state.options.trusted) throw new Refusal("stop: a plugin with trusted = false may not");
       const { turn, hasReturned } = runner.current ?? {};
       if (turn && turn.request.operation !== "call") turn.isLast = true;
       else if (hasReturned) throw new Refusal("stop: it comes too late, after a wait");
@@ -85,21 +111,15 @@ export function eventOperations(state: ScopeState) {
       state.assertOpen();
       const target = check.handler("on_ready", handler);
       registrations.assertRoom("on_ready", "handlers");
-      const run = (): void => {
-        target.hold();
-        if (registrations.remove(registration)) {
-          runner.handle(target, runner.sharedStreak(`${HANDLER} "ready"`), "ready", "", HOST);
-        }
-        if (!state.closed) target.release();
-      };
-      const undo = bus.subscribe({
-        pattern: "ready",
-        priority: state.priority("on_ready"),
-        owner: state,
-        deliver: (_event, _payload, sender) => {
-          // Anyone can send an event of that name.
-          if (sender === HOST) run();
-        },
+      const run = once(target, `${HANDLER} "ready"`, () => registration).bind(
+        null,
+        "ready",
+        "",
+        HOST,
+      );
+      const undo = state.subscribe("ready", state.priority("on_ready"), (_event, _text, sender) => {
+        // A plugin can send an event of that name too.
+        if (sender === HOST) run();
       });
       const registration = registrations.add({ kind: "handlers", handler: target, undo });
       if (isReady()) state.later(run);

@@ -1,7 +1,7 @@
 // Providing functions, adding them to hooks, and running them.
 import { ArgumentError } from "../../base/errors.ts";
 import { toText, type Value } from "../../base/values.ts";
-import type { Callee, Request } from "../../bus/turn.ts";
+import type { Callee, Outcome, Request } from "../../bus/turn.ts";
 import * as check from "../arguments.ts";
 import type { Handler } from "../handler.ts";
 import type { ScopeState } from "../state.ts";
@@ -10,26 +10,35 @@ import type { Waits } from "../waits.ts";
 type Kind = Request["operation"];
 
 export function functionOperations(state: ScopeState, waits: Waits) {
-  const { registrations, runner } = state;
+  const { registrations, runner, errands } = state;
+  const { calls, provides } = state.permissions;
   const { functions } = state.services;
 
   function calleeOf(handler: Handler): Callee {
-    return { plugin: state.name, invoke: (turn, args) => runner.call(handler, turn, args) };
+    const { elsewhere } = handler;
+    return {
+      plugin: state.name,
+      invoke(turn, args) {
+        if (!elsewhere || !turn.answer) return runner.call(handler, turn, args);
+        errands.call(handler, elsewhere, turn, args);
+        return undefined;
+      },
+    };
   }
 
-  function requestOf(kind: Kind, operation: string, name: unknown, args: unknown[]): Request {
+  function requestOf(kind: Kind, operation: string, given: unknown, args: unknown[]): Request {
     state.assertOpen();
+    const what = kind === "call" ? "the function's name" : "the hook's name";
+    const name = check.name(operation, what, given);
+    calls?.assert(operation, name);
     return {
       operation: kind,
-      name: check.name(
-        operation,
-        kind === "call" ? "the function's name" : "the hook's name",
-        name,
-      ),
+      name,
       caller: state.name,
       args: (kind === "filter" && args.length === 0 ? [null] : args).map((each, index) =>
         check.value(operation, `argument ${index + 1}`, each ?? null),
       ),
+      mayKnow: calls,
     };
   }
 
@@ -60,6 +69,7 @@ export function functionOperations(state: ScopeState, waits: Waits) {
       state.assertOpen();
       const provided = check.name("provide", "the function's name", name);
       const target = check.handler("provide", handler);
+      provides?.assert("provide", provided);
       registrations.assertRoom("provide", "handlers");
       const undo = functions.provide(provided, calleeOf(target));
       registrations.add({ kind: "handlers", handler: target, undo });
@@ -73,9 +83,23 @@ export function functionOperations(state: ScopeState, waits: Waits) {
       }
       const target = check.handler("hook", handler);
       const priority = state.priority("hook", check.options("hook", ["priority"], options)[0]);
+      provides?.assert("hook", hook);
       registrations.assertRoom("hook", "handlers");
       const undo = functions.hooks.add({ hook, priority }, calleeOf(target));
       registrations.add({ kind: "handlers", handler: target, event: hook, undo });
+    },
+
+    /**
+     * For adapters: a plain call from an errand. The plugin's process stands still until `done`, and
+     * the host does not, even if the function is in a process too.
+     */
+    callFromErrand(
+      done: (outcome: Outcome) => void,
+      kind: Kind,
+      name: unknown,
+      ...args: unknown[]
+    ): void {
+      functions.askAsync(requestOf(kind, kind, name, args), done, false);
     },
 
     call: plain("call"),

@@ -1,15 +1,21 @@
 // A plugin's lines in the log.
 import { parseLevel } from "../../base/log.ts";
 import * as check from "../arguments.ts";
+import { LINES_A_SECOND, LogLimit } from "../log-limit.ts";
 import type { ScopeState } from "../state.ts";
 
-export function logOperations({ name, runner, services }: ScopeState) {
+export function logOperations({ name, options, runner, services, closers }: ScopeState) {
+  const limit = options.trusted ? undefined : new LogLimit(name, "log messages", services);
+  if (limit) closers.push(limit.flush.bind(limit));
+
   /** A level that the host does not know becomes a tag on an INFO line, so the line is not lost. */
   function log(level: unknown, message: unknown): void {
     const label = check.text("log", "the level", level);
-    const line = check.text("log", "the message", message);
+    const text = check.text("log", "the message", message);
     const known = parseLevel(label);
-    services.log.write(known ?? "INFO", name, known ? line : `[${label}] ${line}`);
+    const line = known ? text : `[${label}] ${text}`;
+    const admitted = limit ? limit.admit(line) : line;
+    if (admitted !== undefined) services.log.write(known ?? "INFO", name, admitted);
   }
 
   return {
@@ -17,7 +23,11 @@ export function logOperations({ name, runner, services }: ScopeState) {
 
     /** Printed output: one log line for each of its lines. */
     print(level: unknown, output: unknown): void {
-      for (const line of check.text("print", "the output", output).split(/\r?\n/)) log(level, line);
+      const text = check.text("print", "the output", output);
+      // Millions of lines would take long even to drop.
+      const isTooLong =
+        limit !== undefined && text.split("\n", LINES_A_SECOND).length === LINES_A_SECOND;
+      for (const line of isTooLong ? [text] : text.split(/\r?\n/)) log(level, line);
     },
 
     /** For adapters: logs an error that no caller can catch. `what` failed, as in "a thread". */

@@ -45,6 +45,7 @@ export function pluginOperations(state: ScopeState) {
         "optional",
         check.options("dependency", ["optional"], [optional])[0],
       );
+      if (!options.trusted) return requests.lookFor(plugin, reference, isOptional);
       return requests.depend(plugin, reference, isOptional);
     },
 

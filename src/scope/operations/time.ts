@@ -12,8 +12,8 @@ import type { Waits } from "../waits.ts";
 const NOTHING = { value: NULL };
 
 export function timeOperations(state: ScopeState, waits: Waits) {
-  const { registrations, runner } = state;
-  const { bus, clock, timers, nextTimerId } = state.services;
+  const { registrations, runner, errands } = state;
+  const { clock, timers, nextTimerId } = state.services;
   const byId = new Map<unknown, Registration>();
 
   /** `start` returns the undo. */
@@ -24,12 +24,26 @@ export function timeOperations(state: ScopeState, waits: Waits) {
     start: (fire: () => void) => () => void,
     activity?: Activity,
   ): number {
-    registrations.assertRoom(operation, "timers");
+    const kind = repeats && !state.options.trusted ? "repeating timers" : "timers";
+    registrations.assertRoom(operation, kind);
     const id = nextTimerId();
     const errors = repeats ? runner.streak(`${operation} ${id}`) : runner.sharedStreak("a timer");
+    let isQueued = false;
+    const begin = (): boolean => {
+      isQueued = false;
+      return repeats ? registrations.has(registration) : registrations.remove(registration);
+    };
     const stop = start(() => {
+      // Beats that come while one is in the queue are dropped, as after any stall.
+      if (isQueued) return;
+      if (errands.takes(handler)) {
+        isQueued = true;
+        if (activity) errands.resume(activity, handler, "timer", "", { begin });
+        else errands.handle(handler, errors, ["timer", "", HOST], { begin });
+        return;
+      }
       if (!repeats) byId.delete(id);
-      if (activity) runner.resume(activity, handler.run.bind(undefined, "timer", ""));
+      if (activity) runner.resume(activity, handler, "timer", "");
       else runner.handle(handler, errors, "timer", "", HOST);
       if (!repeats) registrations.remove(registration);
     });
@@ -38,7 +52,7 @@ export function timeOperations(state: ScopeState, waits: Waits) {
       byId.delete(id);
       if (repeats) errors.flush();
     };
-    const registration = registrations.add({ kind: "timers", handler, undo });
+    const registration = registrations.add({ kind, handler, undo });
     byId.set(id, registration);
     return id;
   }
@@ -85,12 +99,12 @@ export function timeOperations(state: ScopeState, waits: Waits) {
       const pattern = check.name("wait", "the event name", event);
       const given = check.options("wait", ["timeout"], [timeout])[0] ?? undefined;
       const delay = given === undefined ? given : check.duration("wait", "the timeout", given);
+      state.permissions.hears?.assertAny("wait", pattern);
       return waits.add("wait", then, (end) => {
         const deliver = (name: string, payload: Value): void => {
           end({ value: mapOf({ name, payload }) });
         };
-        const priority = state.priority("wait");
-        const unsubscribe = bus.subscribe({ pattern, priority, owner: state, deliver });
+        const unsubscribe = state.subscribe(pattern, state.priority("wait"), deliver);
         if (delay === undefined) return unsubscribe;
         const stop = timers.start(delay, false, end.bind(null, NOTHING));
         return () => {
