@@ -23,7 +23,7 @@ const BUNDLED = [
   "src/scope/watchdog/thread.js",
   "hosts/native/child/main.js",
   "hosts/native/child/pipe-reader.js",
-  "hosts/native/child/supervisor.js",
+  "hosts/process/command-supervisor.js",
   "hosts/python/supervisor.js",
 ];
 

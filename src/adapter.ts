@@ -95,6 +95,7 @@ export {
   toValue,
   type Value,
 } from "./base/values.ts";
+export type { Outcome } from "./bus/turn.ts";
 export type { HostFolder } from "./folder/host-folder.ts";
 export type { HostOptions, Prototype } from "./folder/options.ts";
 export type { Sources } from "./folder/sources.ts";

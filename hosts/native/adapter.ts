@@ -1,6 +1,6 @@
 // The adapter for shared libraries.
 import path from "node:path";
-import { type Adapter, ffi, isIsolated } from "../../src/adapter.ts";
+import { type Adapter, ffi, isIsolated, packageFile } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import { deleteCopiesAtExit, deleteCopiesOf, deleteStaleCopies } from "./copies.ts";
 import { prepareLibrary } from "./instance.ts";
@@ -39,7 +39,11 @@ export const nativeAdapter: Adapter = {
     deleteCopiesAtExit();
     if (!isIsolated(options)) return prepareLibrary(file, bytes, options.functions);
     return prepareInChild(source, {
-      supervisor: "native/child/supervisor.js",
+      command: [process.execPath, packageFile("dist/hosts/native/child/main.js")],
+      env: { ...process.env },
+      readsWhileWriting: true,
+      isSandbox: false,
+      grace: 0,
       prepare: [file, bytes.toString("base64"), options.functions],
       cleanUp: (pid) => {
         deleteCopiesOf(pid, file);

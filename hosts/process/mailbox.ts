@@ -9,6 +9,8 @@ export interface MailboxEnd {
 }
 
 export class Mailbox<In, Out> {
+  #seen = 0;
+
   constructor(private readonly end: MailboxEnd) {}
 
   static ends(): [MailboxEnd, MailboxEnd] {
@@ -26,20 +28,31 @@ export class Mailbox<In, Out> {
     Atomics.notify(this.end.posted, 0);
   }
 
+  /** False if `take` would certainly find nothing. It is much quicker to ask. */
+  get hasNews(): boolean {
+    return Atomics.load(this.end.posted, 0) !== this.#seen;
+  }
+
+  /** Whether a thread that listens waits for letters. */
+  set keepsAlive(isNeeded: boolean) {
+    if (isNeeded) this.end.port.ref();
+    else this.end.port.unref();
+  }
+
   /** Blocks. Undefined if no letter came in time, and perhaps a little sooner. */
   take(milliseconds = Infinity): In | undefined {
     const { port, posted } = this.end;
     const seen = Atomics.load(posted, 0);
     const letter = receiveMessageOnPort(port);
     if (letter) return letter.message as In;
+    this.#seen = seen;
     Atomics.wait(posted, 0, seen, milliseconds);
     return receiveMessageOnPort(port)?.message as In | undefined;
   }
 
   /** For the letters that come while the thread is in its event loop. */
-  listen(onLetter: (letter: In) => void, keepsThreadAlive = true): void {
+  listen(onLetter: (letter: In) => void): void {
     this.end.port.on("message", onLetter);
-    if (!keepsThreadAlive) this.end.port.unref();
   }
 
   close(): void {

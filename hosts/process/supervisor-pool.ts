@@ -1,6 +1,7 @@
-// Hands out supervisor threads. One takes as long to start as its child, so a few are used again.
+// Hands out supervisor threads. One holds all children that have a command. Any other holds one
+// child at a time, and takes as long to start as that does, so a few are used again.
 import { Worker } from "node:worker_threads";
-import { packageFile, THREAD_LIMITS } from "../../src/adapter.ts";
+import { lazy, packageFile, THREAD_LIMITS } from "../../src/adapter.ts";
 import type { Assignment } from "./supervisor.ts";
 
 const SPARES_OF_EACH_KIND = 2;
@@ -19,8 +20,17 @@ function startThread(module: string): Worker {
   return thread;
 }
 
+const forCommands = lazy(() => startThread("process/command-supervisor.js"));
+
 /** Has a thread start a child. Call the result once the child is gone, and say if it left in order. */
-export function assign(module: string, assignment: Assignment): (inOrder: boolean) => void {
+export function assign(
+  module: string | undefined,
+  assignment: Assignment,
+): (inOrder: boolean) => void {
+  if (module === undefined) {
+    forCommands().postMessage(assignment, [assignment.end.port]);
+    return () => undefined;
+  }
   const idle = spares.get(module) ?? [];
   spares.set(module, idle);
   const thread = idle.pop() ?? startThread(module);

@@ -1,5 +1,5 @@
-// What the supervisors share. A supervisor is a thread that holds one child process, so that the host's main
-// thread can block on the child and still learn at once that it has died.
+// What the supervisors share. A supervisor is a thread that holds child processes, so that the
+// host's main thread can block on a child and still get its output, and learn that it has died.
 import type { ChildProcess } from "node:child_process";
 import type { Readable } from "node:stream";
 import { setImmediate, setTimeout } from "node:timers/promises";
@@ -13,7 +13,6 @@ import { Output } from "./output.ts";
 export type Report =
   | { readonly pid: number }
   | { readonly message: string }
-  | { readonly wake: true }
   | { readonly level: Level; readonly output: string }
   | { readonly level: Level; readonly batch: readonly string[] }
   | { readonly ended: string };
@@ -24,10 +23,20 @@ export type Report =
  */
 const LAST_WORDS = { quietMs: 50, waits: 20 };
 
-/** A supervisor holds one child at a time. */
-export interface Assignment {
-  readonly end: MailboxEnd;
+export interface Launch {
   readonly env: NodeJS.ProcessEnv;
+  /** The program and its arguments. It talks on descriptor 3. */
+  readonly command?: readonly [string, ...string[]];
+  /** On Windows, a read that waits on a plain pipe holds up every write to it. */
+  readonly readsWhileWriting?: boolean;
+  /** In place of a command: the module, from hosts/, of a thread that starts it. */
+  readonly supervisor?: string;
+}
+
+export interface Assignment extends Launch {
+  readonly end: MailboxEnd;
+  /** The child's end of a socket to the main thread. Without one, messages go by the mailbox. */
+  readonly channel: number | undefined;
   /** Counts the batches of lines that the host has yet to log. */
   readonly backlog: Int32Array;
 }
@@ -75,12 +84,11 @@ function watch(child: ChildProcess, mailbox: ToHost, backlog: Int32Array): void 
 }
 
 /** Makes this thread a supervisor. `start` starts a child, and joins its messages to the mailbox. */
-export function supervise(start: (mailbox: ToHost) => ChildProcess): void {
+export function supervise(start: (mailbox: ToHost, assignment: Assignment) => ChildProcess): void {
   let mailbox: ToHost | undefined;
-  parentPort?.on("message", ({ end, env, backlog }: Assignment) => {
-    process.env = env;
-    mailbox = new Mailbox(end);
-    watch(start(mailbox), mailbox, backlog);
+  parentPort?.on("message", (assignment: Assignment) => {
+    mailbox = new Mailbox(assignment.end);
+    watch(start(mailbox, assignment), mailbox, assignment.backlog);
   });
   process.on("uncaughtException", (error) => {
     if (mailbox) reportLoss(mailbox, error);

@@ -21,6 +21,8 @@ import { awaitThreads, clearAway } from "./threads.ts";
 
 /** What _plugbus/main_thread.py listens to. Windows has no such signal. */
 const INTERRUPT = (constants.signals as Partial<typeof constants.signals>).SIGURG;
+/** How long a child has to give in to it. */
+const INTERRUPT_FOR_MS = 250;
 
 /** Plugins use `unittest.mock` too. */
 const TEST_IMPORT = /^(import|from) (pytest|nose2?|unittest(?!\.mock| import mock))\b/m;
@@ -49,18 +51,14 @@ export class PythonAdapter implements Adapter {
   }
 
   prepare(source: PluginSource): PluginInstance {
-    const instance = this.#prepare(source);
     let started: Scope | undefined;
-    return {
-      ...instance,
-      start: (scope) => {
-        instance.start((started = scope));
-      },
-      dispose: () => {
-        if (started) this.#signals.forget(started);
-        instance.dispose();
-      },
+    const instance = this.#prepare(source, (scope) => (started = scope));
+    const dispose = instance.dispose.bind(instance);
+    instance.dispose = (): void => {
+      if (started) this.#signals.forget(started);
+      dispose();
     };
+    return instance;
   }
 
   describeEngine({ root }: HostFolder, { python }: HostOptions): string {
@@ -78,17 +76,20 @@ export class PythonAdapter implements Adapter {
     this.#giveBackProcess = undefined;
   }
 
-  #prepare(source: PluginSource): PluginInstance {
+  #prepare(source: PluginSource, onStart: (scope: Scope) => void): PluginInstance {
     const { file, folder, sources, options, hostOptions, log } = source;
-    const requestsOf = (scope: Scope): OwnRequests => ({
-      exists: (path: string) => sources.exists(path),
-      read: (path: string) => readPython(sources, path),
-      // Or it would be forgotten after each use, which takes one more message.
-      keep: (handler: Handler) => {
-        handler.hold();
-      },
-      ...this.#signals.requestsOf(scope, log),
-    });
+    const requestsOf = (scope: Scope): OwnRequests => {
+      onStart(scope);
+      return {
+        exists: (path: string) => sources.exists(path),
+        read: (path: string) => readPython(sources, path),
+        // Or it would be forgotten after each use, which takes one more message.
+        keep: (handler: Handler) => {
+          handler.hold();
+        },
+        ...this.#signals.requestsOf(scope, log),
+      };
+    };
     const prepare = [
       file,
       folder.root,
@@ -114,8 +115,10 @@ export class PythonAdapter implements Adapter {
     }
     return prepareInChild(source, {
       supervisor: "python/supervisor.js",
-      env: { PYTHON_BIN: interpreter.executable },
+      env: { ...process.env, PYTHON_BIN: interpreter.executable },
+      isSandbox: false,
       interrupt: INTERRUPT,
+      grace: INTERRUPT === undefined ? 0 : INTERRUPT_FOR_MS,
       prepare,
       requestsOf,
       afterDispose(engine, id, leftThreads) {

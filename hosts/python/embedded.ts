@@ -4,7 +4,13 @@ import { isMainThread } from "node:worker_threads";
 import type { LibraryHandle } from "koffi";
 import { CString, ffi, hasFfi, ownSymbols, packageFile } from "../../src/adapter.ts";
 import { CallbackPool } from "../shared/c-callbacks.ts";
-import { type HostSide, type Transport, JsonEngine, type Run } from "../shared/json-engine.ts";
+import {
+  type Answer,
+  type HostSide,
+  type Transport,
+  JsonEngine,
+  type Run,
+} from "../shared/json-engine.ts";
 import type { Interpreter } from "./interpreter.ts";
 
 /** More than a PyPreConfig takes in any version. Python fills it in. */
@@ -142,10 +148,11 @@ function start(interpreter: Interpreter, ownsProcess: boolean, host: HostSide): 
   if (failed) throw new Error("Python cannot start: see its traceback on standard error");
 
   const [request, runWithText, runWithData] = koffi.decode(entries, "void *", ENTRIES) as bigint[];
+  const obey = koffi.decode(request, koffi.proto("str", ["str"])) as (json: string) => string;
   const runner = koffi.proto("str", ["int64_t", "str", "str"]);
   koffi.free(entries);
   return {
-    request: koffi.decode(request, koffi.proto("str", ["str"])) as Transport["request"],
+    tell: (message) => JSON.parse(obey(JSON.stringify(message))) as Answer,
     runWithText: koffi.decode(runWithText, runner) as Run,
     runWithData: koffi.decode(runWithData, runner) as Run,
   };

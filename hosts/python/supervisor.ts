@@ -3,6 +3,7 @@ import processes, { type ChildProcess } from "node:child_process";
 import { createRequire } from "node:module";
 import { packageFile } from "../../src/adapter.ts";
 import { onMessages } from "../process/lines.ts";
+import { WAKE } from "../process/protocol.ts";
 import { reportLoss, supervise, type ToHost } from "../process/supervisor.ts";
 
 /** pythonia's own types leave out `com`, and do not compile under strict options. */
@@ -81,13 +82,14 @@ async function serve(pythonia: Pythonia, mailbox: ToHost): Promise<void> {
   await child.serve$(exchange, { $timeout: Infinity });
 }
 
-supervise((mailbox) => {
+supervise((mailbox, { env }) => {
+  process.env = env;
   Reflect.deleteProperty(require.cache, require.resolve("pythonia"));
   const pythonia = require("pythonia") as Pythonia;
   const { proc } = pythonia.com;
   if (usesStdio) readWholeMessages(pythonia, mailbox);
   pythonia.com.register("wake", () => {
-    mailbox.post({ wake: true });
+    mailbox.post({ message: WAKE });
   });
   proc.on("close", () => {
     pythonia.python.exit();

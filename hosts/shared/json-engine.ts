@@ -1,23 +1,42 @@
-// The host's side of an engine that speaks JSON: Python, or a native plugin's child process.
+// The host's side of an engine that speaks JSON: Python, or any child process.
 import {
   Breakdown,
+  type Ending,
+  type Errand,
   type Failure,
   PluginError,
   type PluginFunction,
   type Scope,
   toText,
 } from "../../src/adapter.ts";
-import type { Operation } from "./perform.ts";
+import { isOperation } from "./perform.ts";
 import {
   decodeValue,
-  refusalReply,
   type Encoded,
-  type Reply,
   OperationServer,
+  refusalReply,
+  type Reply,
 } from "./operation-server.ts";
 
-/** What the other side calls. Messages and replies are JSON. */
+/** A command to the other side. */
+export type Message = readonly [command: string, ...args: unknown[]];
+
+export interface Answer {
+  readonly value?: unknown;
+  readonly failure?: Failure;
+  /** By the other side's own clock, the command has run out of time. */
+  readonly late?: unknown;
+}
+
+export type Request =
+  | [plugin: number, operation: string, ...args: Encoded[]]
+  | [plugin: number, operation: "report", what: string, failure: Failure];
+
+/** What the other side calls. */
 export interface HostSide {
+  /** With `later`, the reply to what waits for other code goes there, and this returns nothing. */
+  serve(request: Request, later?: (reply: Reply) => void): Reply | undefined;
+  /** The same in JSON, and at once. */
   request(message: string): string;
   /** The short way for `send`. Returns null for true, else a reply. */
   send(plugin: number, event: string, payload: string): string | null;
@@ -25,88 +44,115 @@ export interface HostSide {
   wake(): void;
 }
 
-/** The short way to run a handler, with C strings. Returns null for success, else a reply. */
+/** The short way to run a handler, with C strings. Returns null for success, else an answer. */
 export type Run = (handler: number, event: string, payload: string) => string | null;
+
+/** How to tell another process something without waiting for it. */
+export interface Distance {
+  /** Whether that is the way to tell it of functions that the host no longer holds. */
+  readonly forgetsLater: boolean;
+  post(compose: () => Message, errand: Errand, onEnd: (end: Answer | Breakdown) => undefined): void;
+  postChore(description: string, compose: () => Message): void;
+}
 
 /** What we call. */
 export interface Transport {
-  request(message: string): string;
+  tell(message: Message): Answer;
   readonly runWithText?: Run;
   readonly runWithData?: Run;
+  readonly distance?: Distance;
 }
 
 /** What an adapter answers itself, by name, beside the operations: files to import, for instance. */
 export type OwnRequests = Readonly<Record<string, (...args: never[]) => unknown>>;
 
-type Request =
-  | [plugin: number, operation: Operation, ...args: Encoded[]]
-  | [plugin: number, operation: "report", what: string, failure: Failure];
-
 interface Attached {
-  readonly server: OperationServer;
+  /** None before it has started. */
+  readonly server?: OperationServer;
   readonly own: OwnRequests;
 }
 
-function answer({ server, own }: Attached, request: Request): Reply {
-  if (request[1] === "report") {
-    server.scope.report(request[2], new PluginError(request[3]));
-    return { value: undefined };
+function answer(
+  { server, own }: Attached,
+  [, operation, ...rest]: Request,
+  later?: (reply: Reply) => void,
+): Reply | undefined {
+  const args = rest as Encoded[];
+  if (server && isOperation(operation)) {
+    return later ? server.serveErrand(operation, args, later) : server.serve(operation, args);
   }
-  const [, operation, ...args] = request;
-  const serveOwn = Object.hasOwn(own, operation) ? own[operation] : undefined;
-  if (!serveOwn) return server.serve(operation, args);
   try {
-    return { value: serveOwn(...(args.map(server.decode) as never[])) };
+    if (server && operation === "report") {
+      server.scope.report(rest[0] as string, new PluginError(rest[1] as Failure));
+      return { value: undefined };
+    }
+    const serveOwn = Object.hasOwn(own, operation) ? own[operation] : undefined;
+    if (!serveOwn) return refusalReply(`there is no operation "${operation.slice(0, 60)}" now`);
+    return { value: serveOwn(...(args.map(server?.decode ?? decodeValue) as never[])) };
   } catch (error) {
     return refusalReply(error);
   }
 }
 
-function unwrap(reply: string): unknown {
-  const { value, failure } = JSON.parse(reply) as { value?: unknown; failure?: Failure };
-  if (failure) throw new PluginError(failure);
-  return value;
+/** Throws if the command has failed. */
+export function valueOf(outcome: Answer | Breakdown, errand?: Errand): unknown {
+  if (outcome instanceof Breakdown) throw outcome;
+  if (errand && outcome.late === true) errand.left = Math.min(errand.left, 0);
+  if (outcome.failure) throw new PluginError(outcome.failure);
+  return outcome.value;
+}
+
+function endingOf(outcome: Answer | Breakdown, errand: Errand): Ending {
+  try {
+    return { result: decodeValue(valueOf(outcome, errand) as Encoded) };
+  } catch (error) {
+    return { error };
+  }
 }
 
 export class JsonEngine implements HostSide {
   readonly #transport: Transport;
   readonly #plugins = new Map<number, Attached>();
+  /** Functions that the other side has yet to be told to forget. */
+  readonly #unused = new Set<number>();
+  #isForgetting = false;
 
   constructor(connect: (host: HostSide) => Transport) {
     this.#transport = connect(this);
   }
 
-  /** Runs a command of _plugbus/commands.py or native/child/main.ts. */
-  tell(command: string, ...args: unknown[]): unknown {
-    return unwrap(this.#transport.request(JSON.stringify([command, ...args])));
+  tell(...message: Message): unknown {
+    return valueOf(this.#transport.tell(message));
+  }
+
+  /** For a plugin that has yet to start. */
+  offer(plugin: number, own: OwnRequests): void {
+    this.#plugins.set(plugin, { own });
   }
 
   attach(plugin: number, scope: Scope, own: OwnRequests = {}): void {
-    this.#plugins.set(plugin, {
-      server: new OperationServer(scope, (id) => this.#adopt(id)),
-      own,
-    });
-  }
-
-  isAttached(plugin: number): boolean {
-    return this.#plugins.has(plugin);
+    this.#plugins.set(plugin, { server: new OperationServer(scope, (id) => this.#adopt(id)), own });
   }
 
   detach(plugin: number): void {
     this.#plugins.delete(plugin);
   }
 
-  request(message: string): string {
-    const request = JSON.parse(message) as Request;
+  serve(request: Request, later?: (reply: Reply) => void): Reply | undefined {
     const plugin = this.#plugins.get(request[0]);
-    if (!plugin) return JSON.stringify(refusalReply("the plugin has been unloaded"));
-    return JSON.stringify(plugin.server.scope.guard.serve(() => answer(plugin, request)));
+    if (!plugin) return refusalReply("the plugin has been unloaded");
+    const serve = answer.bind(undefined, plugin, request, later);
+    return plugin.server ? plugin.server.scope.guard.serve(serve) : serve();
+  }
+
+  request(message: string): string {
+    return JSON.stringify(this.serve(JSON.parse(message) as Request));
   }
 
   send(plugin: number, event: string, payload: string): string | null {
     const server = this.#plugins.get(plugin)?.server;
     if (!server?.scope.guard.onStack) {
-      return this.request(JSON.stringify([plugin, "send", event, payload]));
+      return JSON.stringify(this.serve([plugin, "send", event, payload]));
     }
     const reply = server.send(event, payload);
     return reply ? JSON.stringify(reply) : null;
@@ -118,6 +164,17 @@ export class JsonEngine implements HostSide {
 
   #adopt(id: number): PluginFunction {
     const transport = this.#transport;
+    const { distance } = transport;
+    const post = (message: Message, errand: Errand): void => {
+      distance?.post(
+        () => message,
+        errand,
+        (outcome) => {
+          errand.end(endingOf(outcome, errand));
+        },
+      );
+    };
+    this.#unused.delete(id);
     return {
       run: (event, payload) => {
         const text = toText(payload);
@@ -128,17 +185,41 @@ export class JsonEngine implements HostSide {
           return;
         }
         const reply = run(id, event, text);
-        if (reply !== null) unwrap(reply);
+        if (reply !== null) valueOf(JSON.parse(reply) as Answer);
       },
       call: (args, name) => decodeValue(this.tell("call", id, args, name ?? null) as Encoded),
-      forget: () => {
-        try {
-          this.tell("forget", id);
-        } catch (error) {
-          // A child that has crashed has forgotten everything, and that has been reported.
-          if (!(error instanceof Breakdown)) throw error;
-        }
+      forget: this.#forget.bind(this, id),
+      elsewhere: distance && {
+        run(event, payload, errand) {
+          post(["run", id, event, payload], errand);
+        },
+        call(args, name, errand) {
+          post(["call", id, args, name], errand);
+        },
       },
     };
+  }
+
+  #forget(id: number): void {
+    const { distance } = this.#transport;
+    if (distance?.forgetsLater) {
+      this.#unused.add(id);
+      if (this.#isForgetting) return;
+      this.#isForgetting = true;
+      // Until its turn, the other side may name one of them again.
+      distance.postChore("forgetting functions", () => {
+        const ids = [...this.#unused];
+        this.#unused.clear();
+        this.#isForgetting = false;
+        return ["forget", ...ids];
+      });
+      return;
+    }
+    try {
+      this.tell("forget", id);
+    } catch (error) {
+      // A child that has crashed has forgotten everything, and that has been reported.
+      if (!(error instanceof Breakdown)) throw error;
+    }
   }
 }

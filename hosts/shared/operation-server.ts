@@ -4,6 +4,7 @@ import {
   type ByteMask,
   Foreign,
   HandlerTable,
+  type Outcome,
   parseValue,
   type PluginFunction,
   type Scope,
@@ -26,6 +27,8 @@ export type Encoded =
 export type Reply = ({ value: unknown } | { refused: string; badArgument: boolean }) & {
   /** The caller is out of time, and its engine should stop it. */
   late?: true;
+  /** For another process: the milliseconds that the command has left. */
+  left?: number;
 };
 
 /** For anything but a function. */
@@ -59,6 +62,32 @@ export class OperationServer {
   serve(operation: Operation, args: readonly Encoded[]): Reply {
     try {
       return this.#timed({ value: perform(this.scope, operation, args.map(this.decode)) });
+    } catch (error) {
+      return this.#timed(refusalReply(error));
+    }
+  }
+
+  /**
+   * For an errand. An operation that runs other code, which may be in a process too, gives its reply
+   * to `later`, and then this returns nothing.
+   */
+  serveErrand(
+    operation: Operation,
+    args: readonly Encoded[],
+    later: (reply: Reply) => void,
+  ): Reply | undefined {
+    const isCall = operation === "call" || operation === "filter" || operation === "collect";
+    if (!isCall && operation !== "within") return this.serve(operation, args);
+    try {
+      const [first, ...rest] = args.map(this.decode);
+      if (isCall) {
+        const done = (outcome: Outcome): void => {
+          later("error" in outcome ? refusalReply(outcome.error) : outcome);
+        };
+        this.scope.callFromErrand(done, operation, first, ...rest);
+      } else
+        this.scope.withinFromErrand(later.bind(undefined, { value: undefined }), first, rest[0]);
+      return undefined;
     } catch (error) {
       return this.#timed(refusalReply(error));
     }

@@ -61,6 +61,13 @@ export const SCOPE_OPERATIONS = [
   ...new Set([...BINDINGS.map(({ operation }) => operation), ...FOR_RUNTIMES]),
 ];
 
+const KNOWN = new Set<string>(SCOPE_OPERATIONS);
+
+/** A Scope has other methods too, which are not for engines. */
+export function isOperation(name: string): name is Operation {
+  return KNOWN.has(name);
+}
+
 /** How many arguments each operation takes, for those that take no rest. */
 const ARITIES = new Map(
   Object.entries<Signature>(OPERATIONS)

@@ -28,13 +28,15 @@ export function startHost(
   const sink = (record) => records.push(record);
   const host = new Host({ folder, adapters, clock, sink, level: "DEBUG", watch: false });
   atEnd(() => host.close());
-  host.start();
+  /** Tests that are not about it need not mind that the host does not wait for some plugins. */
+  const settled = (result) => (host.lifecycle.settle(), result);
+  settled(host.start());
   return {
     ...transcript(records),
     host,
     clock,
     folder,
-    send: (event, payload = "") => host.bus.send("test", event, payload),
+    send: (event, payload = "") => settled(host.bus.send("test", event, payload)),
     /** `ask("filter", "order", 1)`, with plain values in and out. */
     ask: (...request) => plain(host.functions.ask(requestOf(...request))),
     /** The same for the async forms. Returns a list that gets each `{ value }` or `{ error }`. */
@@ -43,7 +45,7 @@ export function startHost(
       host.functions.askAsync(requestOf(...request), ({ value, error }) =>
         outcomes.push(error ? { error: error.message } : { value: plain(value) }),
       );
-      return outcomes;
+      return settled(outcomes);
     },
     /** Returns a list that gets `[name, payload]` of each such event. */
     listen(...patterns) {
@@ -54,9 +56,9 @@ export function startHost(
       }
       return heard;
     },
-    load: (name) => host.lifecycle.load(host.roster.find(name)),
-    unload: (name) => host.lifecycle.unload(host.roster.find(name)),
-    reload: (name) => host.lifecycle.reload(host.roster.find(name)),
+    load: (name) => settled(host.lifecycle.load(host.roster.find(name))),
+    unload: (name) => settled(host.lifecycle.unload(host.roster.find(name))),
+    reload: (name) => settled(host.lifecycle.reload(host.roster.find(name))),
     /** Writes files, and has the host look at them as its watcher would. */
     edit(changed) {
       write(folder, changed);

@@ -33,6 +33,8 @@ from .plugin import Plugin, moved, plugins, running
 
 Failure = dict[str, str]
 
+_PROTOCOL_VERSION = 1
+
 # Unloaded plugins whose threads still ran at that time.
 _lingering: dict[int, Plugin] = {}
 _loops = loops.by_plugin
@@ -92,6 +94,10 @@ def _follow(plugin: Plugin, result: object, what: str) -> None:
 
 def _answer_later(plugin: Plugin, result: object) -> None:
     _async_functions().answer(plugin, result)
+
+
+def hello(_host_version: int) -> int:
+    return _PROTOCOL_VERSION
 
 
 def prepare(number: int, file: str, root: str, script_folder: str, host: int, source: str) -> None:
@@ -240,6 +246,7 @@ def exit_process() -> None:
 
 
 _BY_NAME: dict[str, Callable[..., object]] = {
+    "hello": hello,
     "prepare": prepare,
     "start": start,
     "run": _run_from_json,

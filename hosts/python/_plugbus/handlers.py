@@ -60,10 +60,11 @@ def number_of(plugin: Plugin, function: Function) -> int:
     return _numbers[key]
 
 
-def forget(number: int) -> None:
-    handler = by_number.pop(number, None)
-    if handler:
-        del _numbers[handler.key]
+def forget(*numbers: int) -> None:
+    for number in numbers:
+        handler = by_number.pop(number, None)
+        if handler:
+            del _numbers[handler.key]
 
 
 def forget_all(plugin: Plugin) -> None:

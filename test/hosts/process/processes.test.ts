@@ -196,12 +196,12 @@ sysconfig.get_config_vars().update(INSTSONAME="libpython.a", LDLIBRARY="libpytho
 test("options that cannot apply get a warning", () => {
   const run = startHost({
     "plugins.ini":
-      "[HOST]\nmemory = 1GB\n[a]\nisolation = process\n[b]\nmemory = 5\npython = other",
+      "[HOST]\nmemory = 1GB\n[a]\ngroup = some\n[b]\nmemory = 5\npython = other",
     "plugins/lua/a.lua": "",
     "plugins/python/b.py": "",
   });
   expect(run.warnings().map((warning) => warning.split(",")[0])).toEqual([
-    "plugins.ini:3: isolation is for Python and native plugins",
+    "plugins.ini:3: group needs isolation = process",
     "plugins.ini:5: memory is for Lua and JS plugins",
     "plugins.ini:5: python needs isolation = process",
   ]);

@@ -1,18 +1,20 @@
 // In a child process, stands in for the plugin's scope, which stays in the host with all its rules.
-import { Data, failureOf, Guard, Handler, Refusal } from "../../../src/adapter.ts";
-import type { NativeScope } from "../session.ts";
-import { SCOPE_OPERATIONS } from "../../shared/perform.ts";
-import { encodeValue, type Encoded, type Reply } from "../../shared/operation-server.ts";
+import { Data, failureOf, Guard, Handler, Refusal, type Scope } from "../../src/adapter.ts";
+import { type Operation, SCOPE_OPERATIONS } from "../shared/perform.ts";
+import { encodeValue, type Encoded, type Reply } from "../shared/operation-server.ts";
+
+/** The part of a scope that also exists in a child process. */
+export type ProxiedScope = Pick<Scope, Operation | "name" | "guard" | "report">;
 
 export class ScopeProxy {
-  readonly operations: NativeScope;
+  readonly operations: ProxiedScope;
   readonly #id: number;
-  readonly #exchange: (request: string) => string;
+  readonly #exchange: (request: readonly unknown[]) => Reply;
   readonly #handlers = new Map<number, Handler>();
   readonly #numbers = new Map<Handler, number>();
   #lastNumber = 0;
 
-  constructor(id: number, name: string, exchange: (request: string) => string) {
+  constructor(id: number, name: string, exchange: (request: readonly unknown[]) => Reply) {
     this.#id = id;
     this.#exchange = exchange;
     const forwarded = SCOPE_OPERATIONS.map((operation) => [
@@ -20,7 +22,7 @@ export class ScopeProxy {
       (...args: unknown[]) => this.#ask(operation, args.map(this.#encode)),
     ]);
     this.operations = {
-      ...(Object.fromEntries(forwarded) as NativeScope),
+      ...(Object.fromEntries(forwarded) as ProxiedScope),
       name,
       // Only to tell the plugin's threads from its handlers. The host keeps the time.
       guard: new Guard(name, 0, () => undefined),
@@ -63,9 +65,7 @@ export class ScopeProxy {
   };
 
   #ask(operation: string, args: unknown[]): unknown {
-    const reply = JSON.parse(
-      this.#exchange(JSON.stringify([this.#id, operation, ...args])),
-    ) as Reply;
+    const reply = this.#exchange([this.#id, operation, ...args]);
     if ("refused" in reply) throw new Refusal(reply.refused);
     const { value } = reply;
     const isData = typeof value === "object" && value !== null && "json" in value;
