@@ -43,7 +43,7 @@ export class Lifecycle {
     this.#parts = parts;
     this.#requests = new PluginRequests(this, parts.roster, parts.services.log);
     this.#restarts = new Restarts(parts.services.timers, parts.services.clock, parts.services.log);
-    this.#standIns = new StandIns(parts.services.functions.hooks);
+    this.#standIns = new StandIns(parts.services.functions.hooks, parts.services.clock);
   }
 
   /** The loaded plugins, each after those it requires. */
@@ -262,7 +262,7 @@ export class Lifecycle {
 
   #welcome(plugin: Plugin, running: RunningPlugin): void {
     plugin.state = "running";
-    this.#standIns.remove(plugin);
+    this.#standIns.welcome(plugin, running);
     this.#running.delete(plugin);
     this.#running.set(plugin, running);
     logLoad(this.#parts.services.log, plugin);
@@ -294,7 +294,8 @@ export class Lifecycle {
       else log.error(`${plugin.name} was stopped: ${describe(failure.error)}`);
     }
     const isInterrupted = failure !== undefined || running.isReplaced || this.#closing;
-    if (isInterrupted && plugin.state === "running") this.#standIns.place(plugin, running.version);
+    if (isInterrupted) this.#standIns.place(plugin, running.version);
+    else this.#standIns.remove(plugin);
     plugin.state = "unloading";
     running.end(() => {
       this.#running.delete(plugin);

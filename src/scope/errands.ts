@@ -129,8 +129,10 @@ export class Errands {
     const { guard, runner, plugin } = state;
     const limit = Math.min(timeLimit(state.options.timeout, loading), NO_LIMIT);
     const release = (): void => {
+      state.unfinished--;
       if (!state.isLeaving) handler?.release();
     };
+    state.unfinished++;
     handler?.hold();
     const errand: Errand = {
       description: activity.description,
@@ -161,8 +163,8 @@ export class Errands {
           const error = guard.endErrand(errand.left <= 0, thrown, loading);
           if (isFirst) plugin.stats.calls++;
           if (!loading) plugin.stats.addTime(activity.label, limit - errand.left);
-          end(error === undefined ? ending : { error });
           release();
+          end(error === undefined ? ending : { error });
         } finally {
           guard.leave();
         }

@@ -53,6 +53,10 @@ export class Registrations {
     return registration;
   }
 
+  count(kind: Kind): number {
+    return this.#counts[kind];
+  }
+
   has(registration: Registration): boolean {
     return this.#byHandler.get(registration.handler)?.has(registration) ?? false;
   }

@@ -53,6 +53,10 @@ export function createScope(
     /** For adapters: the plugin cannot go on. It fails as soon as it is off the call stack. */
     fail: state.fail,
 
+    /** For the life cycle: whether something that the plugin has begun is still to go on. */
+    isWaiting: (): boolean =>
+      registrations.count("waits") + registrations.count("timers") + state.unfinished > 0,
+
     /** For the life cycle: an errand for running the plugin's top level. */
     loadingErrand: (end: (ending: Ending) => void): Errand => state.errands.load(end),
 

@@ -45,6 +45,8 @@ export class ScopeState {
   /** Its functions are left to the engine, which is about to drop them all. */
   isLeaving = false;
   closed = false;
+  /** Its errands that have not ended, and `on_ready` functions that are about to run. */
+  unfinished = 0;
   /** The first error that it has failed with. */
   failure: unknown;
 

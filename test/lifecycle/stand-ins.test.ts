@@ -67,6 +67,41 @@ describe("while a filter waits, a later plugin", () => {
   });
 });
 
+describe("after a reload, a hook that is added only after a wait", () => {
+  const HOOK = 'api.hook("h", () => "checked");';
+  const reloadedAs = (source) => {
+    const run = startHost({ "plugins/js/a.js": HOOK });
+    run.edit({ "plugins/js/a.js": source });
+    return { ...run, filter: () => run.ask("filter", "h", "unchecked") };
+  };
+
+  test.each([
+    `await api.sleep(10); ${HOOK}`,
+    `api.onReady(async () => { await api.sleep(10); ${HOOK} });`,
+    'await api.sleep(10); throw new Error("a bad edit");',
+  ])("lets nothing pass until then: %s", (source) => {
+    const run = reloadedAs(source);
+    expect(run.filter).toThrow("has yet to add this hook");
+    run.clock.advance(10);
+    expect(run.filter()).toBe("checked");
+  });
+
+  test("is given up at the deadline, or at once if the plugin waits for nothing", () => {
+    const waiting = reloadedAs('api.wait("never");');
+    waiting.clock.advance(30_000);
+    expect([waiting.filter(), reloadedAs("").filter()]).toEqual(["unchecked", "unchecked"]);
+  });
+});
+
+test("a function that a plugin swaps during a filter does not take the old one's turn", () => {
+  const run = startHost({
+    "plugins/js/a.js": `
+      const old = api.hook("h", () => "old", 2);
+      api.hook("h", () => { api.off(old); api.hook("h", () => "new"); }, 1);`,
+  });
+  expect(run.ask("filter", "h", "kept")).toBe("kept");
+});
+
 test("no filter passes unchecked between two versions, or as the host shuts down", async () => {
   const run = startHost({
     "plugins/js/a.js": `api.on("pluginUnloaded", () => {

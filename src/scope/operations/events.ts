@@ -122,7 +122,12 @@ export function eventOperations(state: ScopeState) {
         if (sender === HOST) run();
       });
       const registration = registrations.add({ kind: "handlers", handler: target, undo });
-      if (isReady()) state.later(run);
+      if (!isReady()) return;
+      state.unfinished++;
+      state.later(() => {
+        run();
+        state.unfinished--;
+      });
     },
   };
 }

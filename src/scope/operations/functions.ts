@@ -85,7 +85,7 @@ export function functionOperations(state: ScopeState, waits: Waits) {
       const priority = state.priority("hook", check.options("hook", ["priority"], options)[0]);
       provides?.assert("hook", hook);
       registrations.assertRoom("hook", "handlers");
-      const undo = functions.hooks.add({ hook, priority }, calleeOf(target));
+      const undo = functions.hooks.add({ hook, priority }, calleeOf(target), state);
       registrations.add({ kind: "handlers", handler: target, event: hook, undo });
     },
 
