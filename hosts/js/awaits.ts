@@ -6,8 +6,7 @@ export const WITHOUT_AWAIT = { "async-await": false, "async-generator": false, "
 
 /** Whether code may use an operation whose meaning depends on the function that it is in. */
 export function asksWhereItRuns(texts: readonly string[]): boolean {
-  const has = (word: RegExp): boolean => texts.some((text) => word.test(text));
-  return has(/\bcaller\b/) || (has(/\bstop\b/) && has(/\bhook\b/));
+  return texts.some((text) => /\b(caller|stop)\b/.test(text));
 }
 
 export function mayAwait(code: string): boolean {

@@ -82,7 +82,8 @@ export class ModuleGraph {
 
   /** Imports the plugin, and so tells when a top level that awaits has ended. */
   #entry(): Module {
-    const code = 'import "api"; import "plugin"; export var loaded = true;';
+    const code = `import { markLoaded } from "./create-api.js"; import "api"; import "plugin";
+      export var loaded = true; markLoaded();`;
     const entry = this.#compile(`${OWN_PREFIX}entry`, code);
     this.#connect(entry, "plugin", this.#file(this.source.file));
     return entry;

@@ -5,11 +5,9 @@ import { ask, running } from "./host-calls.ts";
 
 type Callback = (...args: unknown[]) => unknown;
 
-let isFollowing = false;
-
 /** The callback as a part of what is running now, whenever it runs. */
 export function carrying(callback: Callback): Callback {
-  if (!isFollowing) return callback;
+  if (!running.isFollowing) return callback;
   const activity = running.inherited ?? (ask("activity") as string);
   return (...args) => {
     const outer = running.inherited;
@@ -24,7 +22,7 @@ export function carrying(callback: Callback): Callback {
 
 /** For a plugin whose `await`s have been compiled into calls of `then`: see ../awaits.ts. */
 export function followPromises(): void {
-  isFollowing = true;
+  running.isFollowing = true;
   const promises = Promise.prototype as { then: Callback };
   promises.then = new Proxy(promises.then, {
     apply(then, promise, callbacks: unknown[]) {

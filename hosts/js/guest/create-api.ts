@@ -9,10 +9,28 @@ function log(level: string, ...message: unknown[]): void {
   ask("log", level, format(message));
 }
 
+let isLoaded = false;
+let onLoaded: () => void;
+const loading = new Promise<void>((resolve) => (onLoaded = resolve));
+
+/** The plugin's top level has run to its end, through all its `await`s. */
+export function markLoaded(): void {
+  isLoaded = true;
+  onLoaded();
+}
+
+function onReady(fn: unknown): unknown {
+  const run = (): unknown =>
+    isLoaded ? (fn as () => unknown)() : loading.then(fn as () => unknown);
+  ask("onReady", typeof fn === "function" ? run : fn);
+  return fn;
+}
+
 export function createApi(bindings: readonly Binding[]): object {
   return {
     ...bindOperations(bindings, { ask, begin: ask, format }),
     send,
+    onReady,
     log,
     caller: () => askInActivity("caller"),
     stop: () => askInActivity("stop"),

@@ -43,8 +43,8 @@ const functions = new Map<number, PluginFunction>();
 const ids = new Map<PluginFunction, number>();
 let lastId = 0;
 
-/** The activity of the running callback, from the code that registered it: see activities.ts. */
-export const running: { inherited?: string | undefined } = {};
+/** For activities.ts. `inherited` is the running callback's, from the code that registered it. */
+export const running: { isFollowing?: true; inherited?: string | undefined } = {};
 
 export function connect(...calls: HostCalls): void {
   [serve, sendText, formatInHost, reportToHost, toBase64, fromBase64] = calls;
@@ -118,6 +118,11 @@ async function watch(result: PromiseLike<unknown>, what: string | number): Promi
   }
 }
 
+/** Before esbuild took its `await`s away. */
+function wasAsync(fn: PluginFunction | undefined): boolean {
+  return running.isFollowing === true && /^[^{=]*(=>|\{\s*return)\s*__async\(/.test(String(fn));
+}
+
 export function run(id: number, event: string, payload: unknown): void {
   const { inherited } = running;
   running.inherited = undefined;
@@ -143,7 +148,7 @@ export function call(id: number, args: string, name?: string, mask?: string): st
   try {
     const fn = functions.get(id);
     // Before it runs, so that it does not run for a caller who cannot wait.
-    const deferred = name !== undefined && isAsync(fn) ? ask("defer") : undefined;
+    const deferred = name !== undefined && (isAsync(fn) || wasAsync(fn)) ? ask("defer") : undefined;
     const result = fn?.(...(decodeData(args, mask) as unknown[]));
     if (name === undefined) follow(result, undefined);
     else if (isThenable(result)) void watch(result, (deferred ?? ask("defer")) as number);

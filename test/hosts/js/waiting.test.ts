@@ -74,10 +74,29 @@ test.each(["api.sleep(10)", "new Promise((resolve) => setTimeout(resolve, 10))"]
   },
 );
 
-test("a plain call does not run an async function, and any promise may be the result", () => {
+test("on_ready waits for a top level that awaits", () => {
+  const run = startHost({
+    "plugins/js/a.js":
+      "api.onReady(() => console.log(late)); const late = await api.sleep(5) ?? 1;",
+  });
+  run.clock.advance(5);
+  expect([run.said(), run.errors()]).toEqual([["1"], []]);
+});
+
+test("a late stop does not end the event that has woken its handler", () => {
   const run = startHost({
     "plugins/js/a.js": `
-      api.provide("declared", async () => console.log("ran"));
+      const gate = new Promise((resolve) => api.on("second", resolve));
+      api.on("first", async () => { await gate; api.stop(); });`,
+  });
+  run.send("first");
+  expect([run.send("second"), run.errors()]).toEqual([true, [expect.stringContaining("too late")]]);
+});
+
+test.each(["0", "api.caller()"])("a plain call does not run an async function with %s", (use) => {
+  const run = startHost({
+    "plugins/js/a.js": `
+      api.provide("declared", async ({ n } = {}) => console.log("ran", n, await ${use}));
       api.provide("thenable", () => ({ then: (resolve) => resolve("text") }));
       api.provide("no data", async () => () => {});`,
   });
