@@ -1,4 +1,5 @@
 // A clock that moves only when it is told to.
+import { setImmediate } from "node:timers/promises";
 import type { Clock } from "./clock.ts";
 
 interface Alarm {
@@ -30,6 +31,17 @@ export class ManualClock implements Clock {
   }
 
   advance(milliseconds: number): void {
+    const steps = this.#steps(milliseconds);
+    while (!steps.next().done);
+  }
+
+  /** The program's own promises go on before each step, as a plugin's do in `advance`. */
+  async advanceAsync(milliseconds: number): Promise<void> {
+    const steps = this.#steps(milliseconds);
+    while (!steps.next().done) await setImmediate();
+  }
+
+  *#steps(milliseconds: number): Generator<void> {
     if (!Number.isFinite(milliseconds) || milliseconds < 0) {
       throw new RangeError("advance: expected milliseconds, 0 or more");
     }
@@ -37,7 +49,11 @@ export class ManualClock implements Clock {
     const end = this.time + milliseconds;
     this.#advancing = true;
     try {
-      for (let next = this.#next(); next && next.due <= end; next = this.#next()) {
+      for (;;) {
+        for (const settle of this.beforeMoving) settle();
+        yield;
+        const next = this.#next();
+        if (!next || next.due > end) break;
         this.alarms.delete(next);
         this.time = Math.max(this.time, next.due);
         next.wake();
@@ -49,7 +65,6 @@ export class ManualClock implements Clock {
   }
 
   #next(): Alarm | undefined {
-    for (const settle of this.beforeMoving) settle();
     return [...this.alarms].sort((a, b) => a.due - b.due)[0];
   }
 }

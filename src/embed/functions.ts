@@ -38,10 +38,15 @@ export class OwnFunctions {
 
   adopt(fn: AnyFunction): PluginFunction {
     const isDeclaredAsync = isAsync(fn);
-    const invoke = (args: readonly unknown[], mayWait = isDeclaredAsync): unknown => {
+    // Following costs more than a plain function does, so it ends once that has proved to be one.
+    let hasWaited: boolean | undefined;
+    const invoke = (args: readonly unknown[], mayWait = false): unknown => {
       try {
         const plain = args.map(fromHost);
-        return mayWait ? this.#followed(fn, plain) : fn(...plain);
+        const isPlain = hasWaited === false && !mayWait && this.#unfinished === 0;
+        const result = isPlain ? fn(...plain) : this.#followed(fn, plain, mayWait);
+        hasWaited ||= isThenable(result);
+        return result;
       } catch (error) {
         throw withTrace(error);
       }
@@ -70,7 +75,7 @@ export class OwnFunctions {
     return this.scope.guard.onStack ? undefined : this.#activity.getStore();
   }
 
-  #followed(fn: AnyFunction, args: unknown[]): unknown {
+  #followed(fn: AnyFunction, args: unknown[], wantsResult: boolean): unknown {
     const end = (): void => {
       if (--this.#unfinished === 0) this.#activity.disable();
     };
@@ -78,11 +83,12 @@ export class OwnFunctions {
     this.#unfinished++;
     try {
       result = this.#activity.run(this.scope.activity(), fn, ...args);
-      // Asked only once: the `then` of a query builder runs the query.
-      if (isThenable(result)) result = Promise.resolve(result).finally(end);
+      // Asked only once, and only if somebody wants to know: a query builder's `then` runs the query.
+      if (isThenable(result) && wantsResult) result = Promise.resolve(result);
+      if (result instanceof Promise) result = result.finally(end);
       return result;
     } finally {
-      if (!isThenable(result)) end();
+      if (!(result instanceof Promise)) end();
     }
   }
 

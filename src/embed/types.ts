@@ -189,6 +189,8 @@ export interface ManualClock {
   now(): number;
   /** Runs every timer, tick and sleep that falls due on the way, in order, and then returns. */
   advance(milliseconds: number): void;
+  /** The same, and lets the program's own async functions go on between the steps. */
+  advanceAsync(milliseconds: number): Promise<void>;
 }
 
 export interface HostOptions {

@@ -43,6 +43,25 @@ test("the program has hooks of its own, which can stop, fail and be removed", as
   expect([host.off(first), host.filter("h", 1), host.caller()]).toEqual([true, 2, undefined]);
 });
 
+test("a handler that only returns a promise has its own caller, and stops no filter", async () => {
+  const { host, errors } = embed(`api.provide("tell", () => api.send("e"));
+    api.hook("h", () => "checked", 9);`);
+  const callers = [];
+  host.on("e", () => setImmediate().then(() => (callers.push(host.caller()), host.stop())));
+  host.hook("h", async () => void (host.call("tell"), await setImmediate(), await setImmediate()));
+  expect([await host.filterAsync("h", ""), callers]).toEqual(["checked", ["a.js"]]);
+  expect(errors()).toEqual([expect.stringContaining("stop: it comes too late")]);
+});
+
+test("advanceAsync lets the program answer before time goes on", async () => {
+  const { host, clock, said } = embed(
+    'api.timer("1m", async () => api.info(await api.callAsync("db")), true);',
+  );
+  host.provide("db", async () => "row");
+  await clock.advanceAsync(120_000);
+  expect(said()).toEqual(["row", "row"]);
+});
+
 test("a result whose `then` does the work is asked once", async () => {
   const { host } = embed();
   let queries = 0;
