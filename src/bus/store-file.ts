@@ -6,7 +6,7 @@ import { ConfigError, messageOf, Refusal } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
 import { lazy } from "../base/lazy.ts";
 import { holdLock } from "./store-lock.ts";
-import type { Backing } from "./store.ts";
+import type { Backing, StoredEntry } from "./store-parts.ts";
 import { FIRST_SCHEMA, LATEST_VERSION, StoreTable } from "./store-table.ts";
 import type { Value } from "../base/values.ts";
 
@@ -74,7 +74,7 @@ export class StoreFile implements Backing {
   readonly #shownAs: string;
   readonly #realPath: string;
   readonly #database: Libsql.Database;
-  readonly #entries: [string, Value][];
+  readonly #entries: StoredEntry[];
   readonly #table: StoreTable;
   readonly #unlock: () => void;
 
@@ -103,16 +103,20 @@ export class StoreFile implements Backing {
     openFiles.add(this.#realPath);
   }
 
-  readAll(): [string, Value][] {
+  readAll(): StoredEntry[] {
     return this.#entries.splice(0);
   }
 
-  set(key: string, value: Value): void {
-    this.#write(this.#table.set.bind(this.#table, key, value));
+  set(key: string, value: Value, plugin?: string): void {
+    this.#write(this.#table.set.bind(this.#table, key, value, plugin));
   }
 
-  delete(key: string): void {
-    this.#write(this.#table.delete.bind(this.#table, key));
+  delete(key: string, plugin?: string): void {
+    this.#write(this.#table.delete.bind(this.#table, key, plugin));
+  }
+
+  deleteAllOf(plugin: string): void {
+    this.#write(this.#table.deleteAllOf.bind(this.#table, plugin));
   }
 
   close(): void {

@@ -1,8 +1,9 @@
-// The formats of the store's table. A file has the oldest one that can hold its values, so that
+// The formats of the store's tables. A file has the oldest one that can hold its values, so that
 // earlier releases can open it for as long as possible.
 import type Libsql from "libsql";
 import type { ByteMask } from "../base/bytes.ts";
 import { Data, type Value } from "../base/values.ts";
+import type { StoredEntry } from "./store-parts.ts";
 
 /** Raise it only together with a migration, and keep a file of each version in test/fixtures. */
 export const LATEST_VERSION = 2;
@@ -15,10 +16,26 @@ export const FIRST_SCHEMA = `
   );
   PRAGMA user_version = 1`;
 
-/** `bytes` is the JSON of a value's ByteMask. */
-const TO_VERSION_2 = "ALTER TABLE store ADD COLUMN bytes TEXT; PRAGMA user_version = 2";
+/** `bytes` is the JSON of a value's ByteMask, and `plugin` a name in lower case. */
+const TO_VERSION_2 = `
+  ALTER TABLE store ADD COLUMN bytes TEXT;
+  CREATE TABLE private_store (
+    plugin TEXT NOT NULL,
+    key TEXT NOT NULL,
+    value TEXT NOT NULL,
+    is_data INTEGER NOT NULL,
+    bytes TEXT,
+    PRIMARY KEY (plugin, key)
+  );
+  PRAGMA user_version = 2`;
 
-type Row = [key: Buffer, value: Buffer, isData: number, bytes: string | null];
+/** As blobs, because libsql cuts text at a NUL. */
+const COLUMNS = "CAST(key AS BLOB), CAST(value AS BLOB), is_data";
+const READ_VERSION_1 = `SELECT ${COLUMNS}, NULL, NULL FROM store`;
+const READ_VERSION_2 = `SELECT ${COLUMNS}, bytes, NULL FROM store
+  UNION ALL SELECT ${COLUMNS}, bytes, CAST(plugin AS BLOB) FROM private_store`;
+
+type Row = [key: Buffer, value: Buffer, isData: number, bytes: string | null, plugin: Buffer | null];
 
 function valueOf([, value, isData, bytes]: Row): Value {
   if (!isData) return value.toString();
@@ -26,48 +43,57 @@ function valueOf([, value, isData, bytes]: Row): Value {
 }
 
 export class StoreTable {
-  readonly #upsert: Libsql.Statement;
-  readonly #delete: Libsql.Statement;
-  #upsertWithBytes: Libsql.Statement | undefined;
+  readonly #statements = new Map<string, Libsql.Statement>();
 
   constructor(
     private readonly database: Libsql.Database,
     private version: number,
-  ) {
-    this.#upsert = database.prepare("REPLACE INTO store (key, value, is_data) VALUES (?, ?, ?)");
-    this.#delete = database.prepare("DELETE FROM store WHERE key = ?");
-  }
+  ) {}
 
-  read(): [string, Value][] {
-    // As blobs, because libsql cuts text at a NUL.
-    const query = `SELECT CAST(key AS BLOB), CAST(value AS BLOB), is_data,
-      ${this.version < 2 ? "NULL" : "bytes"} FROM store`;
+  read(): StoredEntry[] {
+    const query = this.version < 2 ? READ_VERSION_1 : READ_VERSION_2;
     const rows = this.database.prepare(query).raw().all() as Row[];
-    return rows.map((row) => [row[0].toString(), valueOf(row)]);
+    return rows.map((row) => [row[0].toString(), valueOf(row), row[4]?.toString()]);
   }
 
-  set(key: string, value: Value): void {
-    if (typeof value === "string") this.#upsert.run([key, value, 0]);
-    else if (!value.bytes) this.#upsert.run([key, value.json, 1]);
-    else if (this.version < 2) this.#migrateAndSet(key, value);
-    else this.#setWithBytes(key, value);
+  set(key: string, value: Value, plugin?: string): void {
+    const isText = typeof value === "string";
+    const row = isText ? [key, value, 0] : [key, value.json, 1];
+    const bytes = !isText && value.bytes ? JSON.stringify(value.bytes) : null;
+    if (plugin !== undefined) {
+      this.#runInVersion2("REPLACE INTO private_store VALUES (?, ?, ?, ?, ?)", [plugin, ...row, bytes]);
+    } else if (bytes !== null) {
+      this.#runInVersion2("REPLACE INTO store VALUES (?, ?, ?, ?)", [...row, bytes]);
+    } else {
+      this.#run("REPLACE INTO store (key, value, is_data) VALUES (?, ?, ?)", row);
+    }
   }
 
-  delete(key: string): void {
-    this.#delete.run([key]);
+  delete(key: string, plugin?: string): void {
+    if (plugin === undefined) this.#run("DELETE FROM store WHERE key = ?", [key]);
+    else this.#run("DELETE FROM private_store WHERE plugin = ? AND key = ?", [plugin, key]);
   }
 
-  #setWithBytes(key: string, { json, bytes }: Data): void {
-    this.#upsertWithBytes ??= this.database.prepare("REPLACE INTO store VALUES (?, ?, 1, ?)");
-    this.#upsertWithBytes.run([key, json, JSON.stringify(bytes)]);
+  deleteAllOf(plugin: string): void {
+    this.#run("DELETE FROM private_store WHERE plugin = ?", [plugin]);
   }
 
-  /** Both or neither. */
-  #migrateAndSet(key: string, value: Data): void {
+  #run(sql: string, parameters: unknown[]): void {
+    let statement = this.#statements.get(sql);
+    if (!statement) this.#statements.set(sql, (statement = this.database.prepare(sql)));
+    statement.run(parameters);
+  }
+
+  /** If the file must be migrated first, both happen or neither. */
+  #runInVersion2(sql: string, parameters: unknown[]): void {
+    if (this.version >= 2) {
+      this.#run(sql, parameters);
+      return;
+    }
     const { database } = this;
     try {
       database.exec(`BEGIN; ${TO_VERSION_2}`);
-      this.#setWithBytes(key, value);
+      this.#run(sql, parameters);
       database.exec("COMMIT");
     } catch (error) {
       // On a full disk SQLite has rolled back by itself.

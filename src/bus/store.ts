@@ -1,23 +1,11 @@
-// The one map that all plugins share. Reads never touch the backing.
-import { toText, type Value } from "../base/values.ts";
-
-/** Where a durable store keeps its values. A write that throws has changed nothing. */
-export interface Backing {
-  readAll(): Iterable<[string, Value]>;
-  set(key: string, value: Value): void;
-  delete(key: string): void;
-  close(): void;
-}
-
-/** What a map spends on an entry, and on the heads of its two strings. */
-const ENTRY_BYTES = 100;
-
-function sizeOf(key: string, value: Value): number {
-  return ENTRY_BYTES + key.length + Buffer.byteLength(toText(value));
-}
+// The map that plugins share, and the way to their private keys. Reads never touch the backing.
+import type { Value } from "../base/values.ts";
+import { type Backing, type Keys, keysWith, sizeOf } from "./store-parts.ts";
+import { type PrivateKeys, PrivateStore } from "./store-private.ts";
 
 export class Store {
-  readonly #values: Map<string, Value>;
+  readonly #values = new Map<string, Value>();
+  readonly #private: PrivateStore;
   /** Who wrote each entry, for those writers whose memory is limited. */
   readonly #charges = new Map<string, { owner: object; bytes: number }>();
   readonly #totals = new WeakMap<object, number>();
@@ -25,7 +13,29 @@ export class Store {
 
   constructor(backing?: Backing) {
     this.#backing = backing;
-    this.#values = new Map(backing?.readAll());
+    this.#private = new PrivateStore(backing);
+    for (const [key, value, plugin] of backing?.readAll() ?? []) {
+      if (plugin === undefined) this.#values.set(key, value);
+      else this.#private.put(plugin, key, value);
+    }
+  }
+
+  privateTo(plugin: string): PrivateKeys {
+    return this.#private.of(plugin);
+  }
+
+  /** What `owner` writes counts against its memory, if that is limited. */
+  sharedWith(owner: object, isLimited: boolean): Keys {
+    return {
+      get: (key) => this.get(key),
+      set: (key, value) => {
+        this.set(key, value, isLimited ? owner : undefined);
+      },
+      delete: (key) => this.delete(key),
+      keys: (prefix) => this.keys(prefix),
+      bytes: () => this.bytesOf(owner),
+      bytesAfter: (key, value) => this.bytesAfter(key, value, owner),
+    };
   }
 
   set(key: string, value: Value, owner?: object): void {
@@ -60,9 +70,8 @@ export class Store {
     return this.#values.delete(key);
   }
 
-  /** Sorted, so that the result does not depend on which plugin wrote first. */
   keys(prefix: string): string[] {
-    return [...this.#values.keys()].filter((key) => key.startsWith(prefix)).sort();
+    return keysWith(prefix, this.#values.keys());
   }
 
   close(): void {

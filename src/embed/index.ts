@@ -9,6 +9,7 @@ import { formatText } from "../base/log-format.ts";
 import { LEVELS, type LogSink, parseLevel } from "../base/log.ts";
 import { ManualClock as Clock } from "../base/manual-clock.ts";
 import { operationsOf, type OwnOperations } from "./operations.ts";
+import { storeOf } from "./private-keys.ts";
 import { sectionsOf } from "./settings.ts";
 import type { Adapter, Host, HostOptions, ManualClock } from "./types.ts";
 
@@ -103,6 +104,10 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
   const { api, rejectWaits } = operationsOf(scope);
   let started = false;
   let closed: Promise<void> | undefined;
+  let isOver = false;
+  const assertOpen = (): void => {
+    if (isOver) throw new Error("the host has been closed");
+  };
   const host: Host = {
     ...api,
     start() {
@@ -123,10 +128,12 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
         state,
         ...(state === "failed" && { failure }),
       })),
+    storeOf: (name) => storeOf(core.store, name, assertOpen),
     close: () =>
       (closed ??= core.close(() => {
         scope.takeLeave();
         scope.close();
+        isOver = true;
         rejectWaits("the host has been closed");
       })),
   };

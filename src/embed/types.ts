@@ -117,6 +117,8 @@ export interface PluginStatus {
   readonly failure?: string;
 }
 
+export type PluginStore = Pick<Operations, "store" | "load" | "has" | "remove" | "keys">;
+
 /** With a contract, the operations take only the names and values that it declares. */
 export type Host<Contract = unknown> = Omit<UsualHost, keyof Declared<Contract>> &
   Declared<Contract>;
@@ -127,6 +129,8 @@ interface UsualHost extends Omit<Operations, "config" | "manifest" | "dependency
   /** True if the plugin's latest version runs afterwards, or will once it has returned. */
   reloadPlugin(name: string): boolean;
   plugins(): PluginStatus[];
+  /** The private keys of the plugin with this name, whether or not it is loaded. */
+  storeOf(name: string): PluginStore;
   /** Sends `shutdown` and unloads everything. Afterwards nothing keeps the process alive. */
   close(): Promise<void>;
 }

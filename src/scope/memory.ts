@@ -4,6 +4,8 @@ import { MIB } from "../base/limits.ts";
 
 /** The engine is asked again each time the host has kept another such share of the limit. */
 const MEASURE_EVERY = 1 / 16;
+/** The share of the limit that a plugin has to run in, however many private keys it starts with. */
+const ROOM_TO_RUN = 1 / 2;
 
 export class MemoryBudget {
   /** For adapters to set: the bytes that the engine holds for the plugin. */
@@ -11,15 +13,21 @@ export class MemoryBudget {
   #engineBytes = 0;
   #keptAtLastMeasure = 0;
   #underWay = 0;
+  /** The bytes of earlier keys that count only against storing more, so that it can remove them. */
+  #excused: number;
 
   constructor(
     readonly limit: number,
     private readonly stored: () => number,
-  ) {}
+    hasPrivateKeys = false,
+  ) {
+    this.#excused = hasPrivateKeys ? this.#excess() : 0;
+  }
 
   /** What the host keeps for the plugin: in the store, and values on their way. */
   kept(): number {
-    return this.stored() + this.#underWay;
+    if (this.#excused > 0) this.#excused = Math.min(this.#excused, this.#excess());
+    return this.stored() - this.#excused + this.#underWay;
   }
 
   /** Whether the plugin may have `bytes` in the store. */
@@ -35,6 +43,10 @@ export class MemoryBudget {
 
   release(bytes: number): void {
     this.#underWay -= bytes;
+  }
+
+  #excess(): number {
+    return Math.max(0, this.stored() - this.limit * (1 - ROOM_TO_RUN));
   }
 
   #allows(bytes: number): boolean {

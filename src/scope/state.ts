@@ -2,10 +2,12 @@
 import { Breakdown, Refusal } from "../base/errors.ts";
 import { toText } from "../base/values.ts";
 import type { Subscription } from "../bus/routes.ts";
+import type { Keys } from "../bus/store-parts.ts";
 import type { Outcome } from "../bus/turn.ts";
 import { DEFAULT_PRIORITY, type PluginOptions } from "../folder/options.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
 import type { Sources } from "../folder/sources.ts";
+import { hasPrivateKeys } from "../folder/trust.ts";
 import * as check from "./arguments.ts";
 import { Errands } from "./errands.ts";
 import type { ErrorLog } from "./error-streak.ts";
@@ -28,6 +30,7 @@ export class ScopeState {
   readonly sandboxed: boolean;
   readonly guard: Guard;
   readonly runner: Runner;
+  readonly store: Keys;
   readonly memory: MemoryBudget;
   readonly unanswered: Unanswered;
   readonly registrations: Registrations;
@@ -72,7 +75,10 @@ export class ScopeState {
       this.closers.push(inbox.close.bind(inbox), limit.flush.bind(limit));
     }
     this.runner = new Runner(plugin, this.guard, this.unanswered, services.clock, errorLog);
-    this.memory = new MemoryBudget(options.memory, () => services.store.bytesOf(plugin));
+    this.store = hasPrivateKeys(options)
+      ? services.store.privateTo(plugin.name)
+      : services.store.sharedWith(plugin, this.sandboxed);
+    this.memory = new MemoryBudget(options.memory, () => this.store.bytes(), hasPrivateKeys(options));
   }
 
   assertOpen(): void {

@@ -5,6 +5,7 @@ import { messageOf, Refusal } from "../../base/errors.ts";
 import type { Host } from "../../host.ts";
 import { table } from "../../base/table.ts";
 import { Foreign, parseJson, toText, toValue, type Value } from "../../base/values.ts";
+import { chooseKeys } from "./keys.ts";
 import { statsTable } from "./stats-table.ts";
 import type { LineReader } from "./terminal.ts";
 import { traceTo } from "./trace.ts";
@@ -173,21 +174,25 @@ export class Commands implements LineReader {
         },
       },
       {
-        usage: "get KEY",
-        summary: "show a value of the store",
+        usage: "get [--plugin NAME] KEY",
+        summary: "show a value of the store, or of a plugin's private keys",
         choices: storeKeys,
-        run(argument) {
-          const key = argument.trim();
-          const value = store.get(key);
+        run: (argument) => {
+          const [keys, rest] = chooseKeys(this.#host, argument);
+          const key = rest.trim();
+          const value = keys.get(key);
           log.reply(value === undefined ? `${key} is not set` : `${key} = ${show(value)}`);
         },
       },
       {
-        usage: "set KEY TEXT",
-        summary: "put a value into the store",
+        usage: "set [--plugin NAME] KEY TEXT",
+        summary: "put a value into the store, or into a plugin's private keys",
         choices: storeKeys,
-        run(argument) {
-          store.set(...splitWord(argument));
+        run: (argument) => {
+          const [keys, rest] = chooseKeys(this.#host, argument);
+          const [key, text] = splitWord(rest);
+          if (text === "") throw new Refusal("the text is missing");
+          keys.set(key, text);
         },
       },
       {
@@ -224,7 +229,7 @@ export class Commands implements LineReader {
 
 /** "quit smoking" is a line for the plugins, not a command. */
 function fits({ usage }: Command, argument: string): boolean {
-  const parameters = usage.split(" ").slice(1);
+  const parameters = usage.match(/\[.*?\]|\S+/g)?.slice(1) ?? [];
   const words = argument.split(/\s+/).filter(Boolean).length;
   if (parameters.length === 0) return words === 0;
   return words >= parameters.filter((parameter) => !parameter.startsWith("[")).length;

@@ -1,21 +1,19 @@
-// The map that all plugins share.
+// The map that plugins share, or the plugin's private one.
 import type { Value } from "../../base/values.ts";
 import * as check from "../arguments.ts";
 import type { ScopeState } from "../state.ts";
 
 export function storeOperations(state: ScopeState) {
-  const { plugin, memory } = state;
-  const { store } = state.services;
+  const { store, memory } = state;
   return {
     store(key: unknown, value: unknown): true {
       state.assertOpen();
       const name = check.key("store", key);
       const stored = check.value("store", "the value", value);
-      const owner = state.sandboxed ? plugin : undefined;
-      if (owner && !memory.allowsStoring(store.bytesAfter(name, stored, owner))) {
+      if (state.sandboxed && !memory.allowsStoring(store.bytesAfter(name, stored))) {
         throw state.runOutOfMemory("store");
       }
-      store.set(name, stored, owner);
+      store.set(name, stored);
       return true;
     },
 
