@@ -162,6 +162,7 @@ export interface HostSettings extends SharedSettings {
   tick?: number | string;
   store?: string;
   watch?: boolean;
+  languages?: string | readonly string[];
 }
 
 export interface PluginSettings extends SharedSettings {

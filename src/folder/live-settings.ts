@@ -73,7 +73,8 @@ export class LiveSettings {
   #apply(text: string | Section[]): Config {
     const warnings = new Set(this.#doubts);
     const warn = (message: string): unknown => warnings.add(message);
-    const config = parseConfig(text, warn, this.#log.secrets);
+    const languages = this.#folder.kinds.map(({ language }) => language);
+    const config = parseConfig(text, warn, this.#log.secrets, languages);
     this.#roster.update(config, warn);
     for (const warning of warnings) if (!this.#warnings.has(warning)) this.#log.warn(warning);
     this.#warnings = warnings;

@@ -32,6 +32,8 @@ export interface HostOptions extends SharedOptions {
   /** The file that makes the store durable. */
   readonly store: string | undefined;
   readonly watch: boolean;
+  /** The only ones whose plugins may load. Undefined allows all. */
+  readonly languages: readonly string[] | undefined;
 }
 
 /** A line of `[Name.functions]`. */
@@ -54,6 +56,8 @@ export interface PluginOptions extends SharedOptions {
   readonly functions: readonly Prototype[];
   /** The error for an environment variable that it lacks, which keeps it from loading. */
   readonly unset: string | undefined;
+  /** Whether the host's `languages` leaves its language out. */
+  readonly isBarred: boolean;
 }
 
 export const DEFAULT_PRIORITY = 1;
@@ -175,6 +179,21 @@ const destinations: OptionType<readonly Destination[]> = {
   explain: explainDestinations,
 };
 
+/** `known` are the languages that the host has. Without it, any name passes. */
+export function languages(known?: readonly string[]): OptionType<readonly string[]> {
+  return {
+    expected: `one or more of ${known?.join(", ") ?? "the languages"}, with commas between them`,
+    parse(text) {
+      const list = names.parse(text.toLowerCase()) ?? [];
+      return list.length > 0 && list.every((each) => known?.includes(each) ?? true) ? list : undefined;
+    },
+  };
+}
+
+export function allows(host: HostOptions, { language }: PluginKind): boolean {
+  return host.languages?.includes(language) ?? true;
+}
+
 const SHARED_OPTIONS: OptionTypes<SharedOptions> = {
   timeout: duration,
   deadline: duration,
@@ -199,6 +218,7 @@ export const HOST_OPTIONS: OptionTypes<HostOptions> = {
   python: filePath,
   store: filePath,
   watch: boolean,
+  languages: languages(),
 };
 
 export const HOST_DEFAULTS: HostOptions = {
@@ -207,6 +227,7 @@ export const HOST_DEFAULTS: HostOptions = {
   python: undefined,
   store: undefined,
   watch: true,
+  languages: undefined,
   timeout: 5000,
   deadline: 30_000,
   memory: 128 * MIB,
@@ -216,7 +237,9 @@ export const HOST_DEFAULTS: HostOptions = {
   net: [],
 };
 
-export const PLUGIN_OPTIONS: OptionTypes<Omit<PluginOptions, "config" | "functions" | "unset">> = {
+type WrittenOptions = Omit<PluginOptions, "config" | "functions" | "unset" | "isBarred">;
+
+export const PLUGIN_OPTIONS: OptionTypes<WrittenOptions> = {
   ...SHARED_OPTIONS,
   enabled: boolean,
   manage: boolean,
@@ -252,6 +275,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
     config: new Map(),
     functions: [],
     unset: undefined,
+    isBarred: kind !== undefined && !allows(host, kind),
   };
 }
 

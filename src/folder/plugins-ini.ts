@@ -15,6 +15,7 @@ import {
   HOST_DEFAULTS,
   HOST_OPTIONS,
   type HostOptions,
+  languages,
   type OptionType,
   type OptionTypes,
   PLUGIN_OPTIONS,
@@ -184,6 +185,7 @@ export function parseConfig(
   source: string | Section[],
   warn: Warn,
   secrets = new Secrets(),
+  knownLanguages?: readonly string[],
 ): Config {
   if (typeof source === "string" && source.includes("\0")) {
     throw new ConfigError(`${FILE_NAME} has NUL bytes, so it is not text; save it as UTF-8`);
@@ -201,7 +203,8 @@ export function parseConfig(
       const strays = settings.filter(({ value }) => value !== undefined || all.length === 1);
       for (const stray of strays) warn(`${at(stray)}: ignored, because no [Section] is above it`);
     } else if (name.toUpperCase() === "HOST") {
-      host = { ...host, ...readOptions(section, HOST_OPTIONS, hostValues) };
+      const types = { ...HOST_OPTIONS, languages: languages(knownLanguages) };
+      host = { ...host, ...readOptions<HostOptions>(section, types, hostValues) };
     } else if (name.toUpperCase() === "PLUGINS") {
       listings = settings.map((setting) => readListing(setting, reader()));
     } else if (name.toUpperCase() !== "METADATA") {

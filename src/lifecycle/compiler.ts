@@ -1,6 +1,6 @@
 // Has the adapters compile plugins. Nothing here runs one, or touches one that runs.
 import type { Adapter, PluginInstance } from "../adapter.ts";
-import type { HostOptions } from "../folder/options.ts";
+import { allows, type HostOptions } from "../folder/options.ts";
 import { PluginError, Refusal, summarize } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "../folder/host-folder.ts";
 import { timeLimit } from "../scope/guard.ts";
@@ -54,6 +54,11 @@ export class Compiler {
     const { file, options, sources } = version;
     const adapter = this.adapters.find((each) => each === file?.kind);
     if (!adapter || entry === undefined) throw new Refusal("it has no file");
+    const hostOptions = this.hostOptions();
+    if (!allows(hostOptions, adapter)) {
+      const allowed = hostOptions.languages?.join(", ") ?? "";
+      throw new Refusal(`it is a ${adapter.language} plugin, and [HOST] has languages = ${allowed}`);
+    }
     if (!options.trusted && !adapter.sandboxed) {
       const advice =
         "a Python or native plugin can do whatever the host can, and needs trusted = true";
@@ -72,7 +77,7 @@ export class Compiler {
       folder,
       sources,
       options,
-      hostOptions: this.hostOptions(),
+      hostOptions,
       log,
       inBackground,
     };

@@ -41,6 +41,9 @@ export class Reconciler {
     }
     // A mistyped path in plugins.ini is a bad edit, and no reason to unload.
     if (!file) return this.#runningFileExists(plugin) ? undefined : "its file is gone";
+    if (options.isBarred && this.lifecycle.runningVersion(plugin)?.file?.kind === file.kind) {
+      return `languages no longer has ${file.kind.language}`;
+    }
     // One that was loaded by hand while disabled stays.
     const wasEnabled = this.lifecycle.runningVersion(plugin)?.options.enabled ?? true;
     return wasEnabled && !options.enabled ? "it is disabled" : undefined;
@@ -56,7 +59,8 @@ export class Reconciler {
       const reason = this.#whyUnwanted(plugin);
       if (reason === undefined) this.#refusals.delete(plugin);
       else if (!this.lifecycle.isLeaving(plugin)) {
-        this.#remove(plugin, reason, this.#isRenamed(plugin, touched));
+        const mustGo = plugin.entry.options.isBarred || this.#isRenamed(plugin, touched);
+        this.#remove(plugin, reason, mustGo);
       }
     }
   }

@@ -4,7 +4,7 @@ import path from "node:path";
 import type { Adapter } from "../../adapter.ts";
 import { BuiltIn, Roster } from "../../folder/roster.ts";
 import { systemClock } from "../../base/clock.ts";
-import type { HostOptions } from "../../folder/options.ts";
+import { allows, type HostOptions } from "../../folder/options.ts";
 import { LiveSettings } from "../../folder/live-settings.ts";
 import { ConfigError, messageOf, Refusal, summarize } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
@@ -137,7 +137,7 @@ function describeHost(
 ): void {
   for (const adapter of adapters) {
     try {
-      if (adapter.describeEngine) {
+      if (adapter.describeEngine && allows(options, adapter)) {
         say("ok", `${adapter.language}: ${adapter.describeEngine(folder, options)}`);
       }
     } catch (error) {
