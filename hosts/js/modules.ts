@@ -39,8 +39,9 @@ interface PackageImport {
   readonly origin: Origin;
 }
 
-function whyMissing(specifier: string): string {
+function whyMissing(specifier: string, { sources }: PluginSource): string {
   if (isBuiltin(specifier)) return `it is a module of Node, and ${SANDBOX}`;
+  if (sources.confinement) return `it is not found; ${sources.confinement}`;
   if (isJson(specifier)) return "there is no such JSON file under plugins/";
   return "there is no such JavaScript file or installed package under plugins/, and the sandbox has nothing else";
 }
@@ -160,14 +161,14 @@ export class ModuleGraph {
     if (!origin) return this.resolve(specifier, from);
     const file = this.#findFile(specifier, origin.file);
     const mayBePackage = file === undefined || this.#isPlugin(file);
-    const home = mayBePackage ? findPackageHome(specifier, origin.file, this.source) : undefined;
+    const home = mayBePackage ? findPackageHome(specifier, origin.file, this.source, this.adapter) : undefined;
     const isOwn = file !== undefined && this.source.sources.isEntry(file);
     if (home !== undefined && (file === undefined || isOwn || !isOnlyIndirect(specifier, home))) {
       return { specifier, home, from, origin };
     }
     const importsItself = file === origin.file && !specifier.startsWith(".");
     if (file !== undefined && !importsItself) return this.#file(file);
-    throw this.#cannotImport({ specifier, origin }, whyMissing(specifier));
+    throw this.#cannotImport({ specifier, origin }, whyMissing(specifier, this.source));
   }
 
   #findFile(specifier: string, importer: string): string | undefined {

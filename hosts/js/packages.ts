@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import path from "node:path";
+import type Esbuild from "esbuild";
 import {
   type Adapter,
-  contains,
   messageOf,
   type PluginSource,
   type Sources,
@@ -33,21 +33,22 @@ function packageName(specifier: string): string | undefined {
 export function findPackageHome(
   specifier: string,
   importer: string,
-  { folder, sources }: PluginSource,
+  { sources }: PluginSource,
+  adapter: Adapter,
 ): string | undefined {
   const name = packageName(specifier);
   if (name === undefined) return undefined;
   const homes = [];
-  const isInReach = (home: string): boolean =>
-    [folder.plugins, ...sources.linkedHome].some((top) => contains(top, home));
-  for (let home = path.dirname(importer); isInReach(home); home = path.dirname(home)) {
+  for (let home = path.dirname(importer); sources.mayHavePackagesIn(home); home = path.dirname(home)) {
     homes.push(home);
     if (home === path.dirname(home)) break;
   }
+  const isThere = (manifest: string): boolean =>
+    sources.exists(manifest) && (!sources.confinement || sources.mayReach(adapter, manifest));
   return [...homes, ...sources.linkedHome].find(
     (home) =>
       bundles.get(sources)?.get(home)?.specifiers.includes(specifier) === true ||
-      sources.exists(path.join(home, "node_modules", name, "package.json")),
+      isThere(path.join(home, "node_modules", name, "package.json")),
   );
 }
 
@@ -58,10 +59,17 @@ export function isOnlyIndirect(specifier: string, home: string): boolean {
   return stat(manifest) !== undefined && !readFileSync(manifest, "utf8").includes(listed);
 }
 
-function explain(error: unknown): string {
-  const message = firstMessage(error);
-  if (!message) return messageOf(error);
-  const missing = /^Could not resolve "(.+)"/.exec(message.text)?.[1];
+function unresolvedIn({ text }: Esbuild.Message): string | undefined {
+  return /^Could not resolve "(.+)"/.exec(text)?.[1];
+}
+
+/** Whether the message would be the same whatever exists outside the file that it is about. */
+function isAboutItsFile(message: Esbuild.Message): boolean {
+  return isBuiltin(unresolvedIn(message) ?? "") || /^(Expected|Unexpected|Unterminated) /.test(message.text);
+}
+
+function explain(message: Esbuild.Message): string {
+  const missing = unresolvedIn(message);
   const place = message.location?.file.includes("node_modules")
     ? ` (${message.location.file}:${message.location.line})`
     : "";
@@ -76,6 +84,12 @@ function build(
   { folder, sources }: PluginSource,
   adapter: Adapter,
 ): string {
+  const { confinement } = sources;
+  // One wording for what is missing, outside or broken there, so that it tells nothing of them.
+  const refusal = confinement && `it needs something that is not found or cannot be used; ${confinement}`;
+  const mayShow = (message: Esbuild.Message): boolean =>
+    isAboutItsFile(message) &&
+    sources.mayReach(adapter, path.resolve(folder.root, message.location?.file ?? ""));
   let result;
   try {
     result = withEsbuild((tool) =>
@@ -97,17 +111,24 @@ function build(
         target: TARGET,
         tsconfigRaw: {},
         logLevel: "silent",
+        logOverride: confinement ? { "empty-glob": "error" } : {},
       }),
     );
   } catch (error) {
-    throw new Error(explain(error), { cause: error });
+    const { errors } = error as Partial<Esbuild.BuildFailure>;
+    const message = confinement ? errors?.find(mayShow) : firstMessage(error);
+    const otherwise = (errors && refusal) ?? messageOf(error);
+    throw new Error(message ? explain(message) : otherwise, { cause: error });
   }
+  // esbuild lets a missing file pass inside `try`. One that is outside must look no different.
+  const leftOut = Object.values(result.metafile.outputs).flatMap(({ imports }) => imports);
+  if (refusal && leftOut.some((each) => !isBuiltin(each.path))) throw new Error(refusal);
   for (const input of Object.keys(result.metafile.inputs).filter(
     (each) => !/^(<stdin>|\(disabled\))/.test(each),
   )) {
     const file = path.resolve(folder.root, input);
     if (!sources.exists(file) || !sources.mayReach(adapter, file)) {
-      throw new Error(`it needs ${input}, which is outside plugins/`);
+      throw new Error(refusal ?? `it needs ${input}, which is outside plugins/`);
     }
   }
   return result.outputFiles[0]?.text ?? "";

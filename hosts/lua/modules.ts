@@ -38,6 +38,7 @@ export class LuaModules {
     );
     const found = sources.findImport(this.adapter, candidates);
     if (found !== undefined) return this.read(found);
+    if (sources.confinement) throw new Error(`module '${name}' not found; ${sources.confinement}`);
     const places = [...bases].map((base) => `${folder.display(base)}/`).join(", ");
     throw new Error(
       `module '${name}' not found in ${places}; the sandbox has only Lua files under plugins/`,

@@ -5,6 +5,7 @@ import { PluginError, Refusal } from "../base/errors.ts";
 import { contains, identityOf, stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
 import { type PluginKind, takes } from "./kind.ts";
+import { OwnFolder } from "./own-folder.ts";
 import { SCRIPT_LIMIT, VALUE_LIMIT } from "../base/limits.ts";
 import { decodeText, EncodingError } from "../base/text.ts";
 
@@ -22,6 +23,7 @@ interface Reader {
   /** The file that it runs. */
   readonly entry: string;
   readonly encoding: string | undefined;
+  readonly trusted: boolean;
   warn(message: string): void;
 }
 
@@ -49,6 +51,8 @@ function holds(file: string, bytes: Buffer): boolean {
 export class Sources {
   /** Where the plugin's file really is, if the file itself is a link. Its helpers are there. */
   readonly linkedHome: readonly string[];
+  /** For a plugin that is not trusted. */
+  readonly #own: OwnFolder | undefined;
   readonly #sightings = new Map<string, Sighting>();
   readonly #doubted = new Set<string>();
 
@@ -56,8 +60,20 @@ export class Sources {
     private readonly folder: HostFolder,
     private readonly reader?: Reader,
   ) {
-    const isLink = reader && lstatSync(reader.entry).isSymbolicLink();
+    this.#own = reader && !reader.trusted ? new OwnFolder(folder, reader.entry) : undefined;
+    const isLink = reader?.trusted && lstatSync(reader.entry).isSymbolicLink();
     this.linkedHome = isLink ? [path.dirname(realpathSync(reader.entry))] : [];
+  }
+
+  /** For a plugin that has only its own files: the words for a refusal. */
+  get confinement(): string | undefined {
+    return this.#own?.rule;
+  }
+
+  /** Whether the node_modules in that folder is one for this plugin. */
+  mayHavePackagesIn(home: string): boolean {
+    if (this.#own) return this.#own.mayHold(home);
+    return [this.folder.plugins, ...this.linkedHome].some((top) => contains(top, home));
   }
 
   wasRead(file: string): boolean {
@@ -106,9 +122,10 @@ export class Sources {
 
   /**
    * Whether a sandboxed script may have this file, once every link has been followed: it must be under
-   * plugins/, the language's folder or the plugin's own.
+   * plugins/, the language's folder or the plugin's own. Without trust, only the last will do.
    */
   mayReach(kind: PluginKind, file: string): boolean {
+    if (this.#own) return this.#own.holds(file);
     const entry = this.reader?.entry;
     const own = entry !== undefined && stat(entry) ? [path.dirname(realpathSync(entry))] : [];
     return [this.folder.plugins, this.folder.scriptFolder(kind), ...own].some(
@@ -120,7 +137,7 @@ export class Sources {
   findImport(kind: PluginKind, candidates: readonly string[]): string | undefined {
     const homes = [this.folder.plugins, ...this.linkedHome];
     const isAllowed = (file: string): boolean =>
-      homes.some((home) => contains(home, file)) &&
+      (this.#own?.mayHold(file) ?? homes.some((home) => contains(home, file))) &&
       takes(kind, file) &&
       this.exists(file) &&
       this.mayReach(kind, file) &&
@@ -145,14 +162,17 @@ export class Sources {
     const refusal = (reason: string): Refusal => new Refusal(`resource: "${written}" ${reason}`);
     const home = this.linkedHome[0] ?? path.dirname(this.reader?.entry ?? "");
     const file = path.resolve(home, written.replaceAll("\\", "/"));
+    const own = this.#own;
+    const isOutside = refusal(own ? `is not found; ${own.rule}` : "is outside the plugin's own folder");
+    if (own?.mayHold(file) === false) throw isOutside;
     if (this.wasRead(file)) return file;
-    const isOutside = refusal("is outside the plugin's own folder");
     if (!contains(home, file)) throw isOutside;
     // Watched even if it is missing, so that a plugin which has failed for it starts when it comes.
     if (this.#sightings.size < MAX_WATCHED && !written.includes("\0")) {
       this.folder.resources.add(file);
       this.exists(file);
     }
+    if (own?.holds(file) === false) throw isOutside;
     const stats = stat(file);
     if (!stats?.isFile()) throw refusal(`is no file in ${this.folder.display(home)}`);
     if (!contains(realpathSync(home), realpathSync(file))) throw isOutside;

@@ -36,6 +36,7 @@ export class Compiler {
     const sources = new Sources(this.folder, {
       entry: file.entry,
       encoding: options.encoding,
+      trusted: options.trusted,
       warn,
     });
     const version = (plugin.tried = { file, options, sources });
