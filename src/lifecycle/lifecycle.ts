@@ -86,6 +86,18 @@ export class Lifecycle {
     return this.#running.get(plugin)?.leaving ?? false;
   }
 
+  /** Whether it could not be replaced before this call returns. */
+  isBusy(plugin: Plugin): boolean {
+    const running = this.#running.get(plugin);
+    return running !== undefined && (running.leaving || running.scope.guard.onStack);
+  }
+
+  /** For one that is not loaded, and is not to come back. */
+  forget(plugin: Plugin): void {
+    this.#restarts.forget(plugin);
+    this.#standIns.remove(plugin);
+  }
+
   /** Runs an action once no plugin is in the middle of unloading, which is usually now. */
   whenSettled(action: () => void): void {
     const running = [...this.#running.values()].find(({ leaving }) => leaving);
