@@ -45,6 +45,26 @@ test("a store of format version 1 opens whole", () => {
 test("a store of format version 2 opens whole", () => {
   const run = startHost({ ...DURABLE, "state.db": fixture("store-v2.db") });
   expect(contents(run)).toEqual({ ...IN_VERSION_1, ...BYTES });
+  const privateOf = (name) => contents({ host: { store: run.host.store.privateTo(name) } });
+  expect(privateOf("Acme")).toEqual({ ...IN_VERSION_1, ...BYTES });
+  expect(privateOf("größe.lua")).toEqual({ empty: "its own" });
+});
+
+test("the first private key changes a store to version 2, and nothing before it", async () => {
+  const folder = makeFolder({ ...DURABLE, "state.db": VERSION_1 });
+  const versionAfter = async (change) => {
+    const { host } = startHost({}, { folder });
+    change(host.store.privateTo("a"));
+    await host.close();
+    return versionOf(folder);
+  };
+  expect(await versionAfter((keys) => [keys.delete("empty"), keys.clear()])).toBe(1);
+  expect(await versionAfter((keys) => keys.set("empty", "mine"))).toBe(2);
+  const run = startHost({}, { folder });
+  expect([contents(run), run.host.store.privateTo("A").get("empty")]).toEqual([
+    IN_VERSION_1,
+    "mine",
+  ]);
 });
 
 test("a store has version 1 until the first bytes are stored, and then loses nothing", async () => {

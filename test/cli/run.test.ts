@@ -249,7 +249,7 @@ describe("the console", () => {
   test("explains a line that does nothing", async () => {
     expect(await replies({}, ["hello", "", "set k", "unload nobody"])).toEqual([
       expect.stringContaining("no plugin listens to consoleInput; try help"),
-      "usage: set KEY TEXT",
+      "usage: set [--plugin NAME] KEY TEXT",
       'cannot unload: "nobody" was not found under plugins/',
     ]);
     expect((await replies({}, ["help"])).join()).toContain("send EVENT [TEXT]");
