@@ -161,7 +161,9 @@ export class ModuleGraph {
     if (!origin) return this.resolve(specifier, from);
     const file = this.#findFile(specifier, origin.file);
     const mayBePackage = file === undefined || this.#isPlugin(file);
-    const home = mayBePackage ? findPackageHome(specifier, origin.file, this.source, this.adapter) : undefined;
+    const home = mayBePackage
+      ? findPackageHome(specifier, origin.file, this.source, this.adapter)
+      : undefined;
     const isOwn = file !== undefined && this.source.sources.isEntry(file);
     if (home !== undefined && (file === undefined || isOwn || !isOnlyIndirect(specifier, home))) {
       return { specifier, home, from, origin };

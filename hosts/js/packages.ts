@@ -39,7 +39,11 @@ export function findPackageHome(
   const name = packageName(specifier);
   if (name === undefined) return undefined;
   const homes = [];
-  for (let home = path.dirname(importer); sources.mayHavePackagesIn(home); home = path.dirname(home)) {
+  for (
+    let home = path.dirname(importer);
+    sources.mayHavePackagesIn(home);
+    home = path.dirname(home)
+  ) {
     homes.push(home);
     if (home === path.dirname(home)) break;
   }
@@ -65,7 +69,10 @@ function unresolvedIn({ text }: Esbuild.Message): string | undefined {
 
 /** Whether the message would be the same whatever exists outside the file that it is about. */
 function isAboutItsFile(message: Esbuild.Message): boolean {
-  return isBuiltin(unresolvedIn(message) ?? "") || /^(Expected|Unexpected|Unterminated) /.test(message.text);
+  return (
+    isBuiltin(unresolvedIn(message) ?? "") ||
+    /^(Expected|Unexpected|Unterminated) /.test(message.text)
+  );
 }
 
 function explain(message: Esbuild.Message): string {
@@ -86,7 +93,8 @@ function build(
 ): string {
   const { confinement } = sources;
   // One wording for what is missing, outside or broken there, so that it tells nothing of them.
-  const refusal = confinement && `it needs something that is not found or cannot be used; ${confinement}`;
+  const refusal =
+    confinement && `it needs something that is not found or cannot be used; ${confinement}`;
   const mayShow = (message: Esbuild.Message): boolean =>
     isAboutItsFile(message) &&
     sources.mayReach(adapter, path.resolve(folder.root, message.location?.file ?? ""));
@@ -111,7 +119,7 @@ function build(
         target: TARGET,
         tsconfigRaw: {},
         logLevel: "silent",
-        logOverride: confinement ? { "empty-glob": "error" } : {},
+        logOverride: { "empty-glob": confinement ? "error" : "warning" },
       }),
     );
   } catch (error) {

@@ -35,7 +35,13 @@ const READ_VERSION_1 = `SELECT ${COLUMNS}, NULL, NULL FROM store`;
 const READ_VERSION_2 = `SELECT ${COLUMNS}, bytes, NULL FROM store
   UNION ALL SELECT ${COLUMNS}, bytes, CAST(plugin AS BLOB) FROM private_store`;
 
-type Row = [key: Buffer, value: Buffer, isData: number, bytes: string | null, plugin: Buffer | null];
+type Row = [
+  key: Buffer,
+  value: Buffer,
+  isData: number,
+  bytes: string | null,
+  plugin: Buffer | null,
+];
 
 function valueOf([, value, isData, bytes]: Row): Value {
   if (!isData) return value.toString();
@@ -61,7 +67,11 @@ export class StoreTable {
     const row = isText ? [key, value, 0] : [key, value.json, 1];
     const bytes = !isText && value.bytes ? JSON.stringify(value.bytes) : null;
     if (plugin !== undefined) {
-      this.#runInVersion2("REPLACE INTO private_store VALUES (?, ?, ?, ?, ?)", [plugin, ...row, bytes]);
+      this.#runInVersion2("REPLACE INTO private_store VALUES (?, ?, ?, ?, ?)", [
+        plugin,
+        ...row,
+        bytes,
+      ]);
     } else if (bytes !== null) {
       this.#runInVersion2("REPLACE INTO store VALUES (?, ?, ?, ?)", [...row, bytes]);
     } else {

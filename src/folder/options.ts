@@ -185,7 +185,9 @@ export function languages(known?: readonly string[]): OptionType<readonly string
     expected: `one or more of ${known?.join(", ") ?? "the languages"}, with commas between them`,
     parse(text) {
       const list = names.parse(text.toLowerCase()) ?? [];
-      return list.length > 0 && list.every((each) => known?.includes(each) ?? true) ? list : undefined;
+      return list.length > 0 && list.every((each) => known?.includes(each) ?? true)
+        ? list
+        : undefined;
     },
   };
 }

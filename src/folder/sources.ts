@@ -163,7 +163,9 @@ export class Sources {
     const home = this.linkedHome[0] ?? path.dirname(this.reader?.entry ?? "");
     const file = path.resolve(home, written.replaceAll("\\", "/"));
     const own = this.#own;
-    const isOutside = refusal(own ? `is not found; ${own.rule}` : "is outside the plugin's own folder");
+    const isOutside = refusal(
+      own ? `is not found; ${own.rule}` : "is outside the plugin's own folder",
+    );
     if (own?.mayHold(file) === false) throw isOutside;
     if (this.wasRead(file)) return file;
     if (!contains(home, file)) throw isOutside;

@@ -78,7 +78,11 @@ export class ScopeState {
     this.store = hasPrivateKeys(options)
       ? services.store.privateTo(plugin.name)
       : services.store.sharedWith(plugin, this.sandboxed);
-    this.memory = new MemoryBudget(options.memory, () => this.store.bytes(), hasPrivateKeys(options));
+    this.memory = new MemoryBudget(
+      options.memory,
+      () => this.store.bytes(),
+      hasPrivateKeys(options),
+    );
   }
 
   assertOpen(): void {
