@@ -14,10 +14,12 @@ export interface Entry {
   readonly file: PluginFile | undefined;
   readonly options: PluginOptions;
   /**
-   * Listed in plugins.ini, found in a language's folder, asked for by name, or none of these any
-   * more.
+   * Listed in plugins.ini, found in a language's folder, asked for by name, given by the program,
+   * or none of these any more.
    */
-  readonly origin: "listed" | "found" | "asked" | "gone";
+  readonly origin: "listed" | "found" | "asked" | "installed" | "gone";
+  /** The files of an installed plugin, by the paths that they would have. */
+  readonly texts?: ReadonlyMap<string, string>;
   /** The line of plugins.ini. */
   readonly listedAt?: string;
 }
@@ -34,6 +36,8 @@ export class Plugin {
   state: PluginState = "idle";
   /** Why it is in the state `failed`. */
   failure: string | undefined;
+  /** The first error in loading since this was cleared, even if an earlier version runs on. */
+  loadError: unknown;
   /** What `restart` has in store for it, while it is failed. */
   outlook: string | undefined;
   readonly stats = new Stats();

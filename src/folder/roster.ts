@@ -3,9 +3,10 @@ import path from "node:path";
 import type { PluginKind } from "./kind.ts";
 import { type Config, type Listing, RESERVED_SECTIONS } from "./plugins-ini.ts";
 import type { Warn } from "./ini-values.ts";
-import { HOST_DEFAULTS, idleOptions, pluginDefaults } from "./options.ts";
+import { HOST_DEFAULTS, idleOptions, pluginDefaults, type PluginOptions } from "./options.ts";
 import { ConfigError, Refusal, unlessRefused } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "./host-folder.ts";
+import { findOverlap, whyNoName } from "./names.ts";
 import { type Entry, Plugin } from "./plugin.ts";
 import { nearest } from "../base/suggest.ts";
 
@@ -33,14 +34,41 @@ export class Roster {
   #byName = new Map<string, Plugin>();
   #builtIns = new Map<string, BuiltIn>();
   #hostOptions = HOST_DEFAULTS;
-  readonly #folder: HostFolder;
+  /** No reading of the folder touches these. */
+  #installed = new Map<string, Plugin>();
 
-  constructor(folder: HostFolder) {
-    this.#folder = folder;
-  }
+  constructor(readonly folder: HostFolder) {}
 
   get plugins(): Plugin[] {
-    return [...this.#byName.values()];
+    return [...this.#byName.values(), ...this.#installed.values()];
+  }
+
+  hasName(name: string): boolean {
+    return this.#byName.has(name.toLowerCase()) || this.installed(name) !== undefined;
+  }
+
+  installed(name: string): Plugin | undefined {
+    return this.#installed.get(name.toLowerCase());
+  }
+
+  defaultsFor(kind: PluginKind | undefined): PluginOptions {
+    return pluginDefaults(this.#hostOptions, kind);
+  }
+
+  /** Throws a Refusal if the name is not to be had. */
+  install(name: string, entry: Entry): Plugin {
+    const lower = name.toLowerCase();
+    const flaw = whyNoName(name, this.folder.kinds);
+    if (flaw !== undefined) throw new Refusal(`the name ${flaw}`);
+    const holder = this.#builtIn(name) ?? this.#named(name);
+    if (holder) throw new Refusal(`the name is taken by ${holder.name}`);
+    const other = findOverlap(lower, this.#byName.keys()) ?? this.#installedRival(name);
+    if (other !== undefined) {
+      throw new Refusal(`its own names would overlap with those of ${other}`);
+    }
+    const plugin = new Plugin(name, entry);
+    this.#installed.set(lower, plugin);
+    return plugin;
   }
 
   /**
@@ -48,7 +76,8 @@ export class Roster {
    * place stays while it is loaded. If this throws, nothing has changed.
    */
   update(config: Config, warn: Warn): void {
-    const next = new Roster(this.#folder);
+    const next = new Roster(this.folder);
+    next.#installed = this.#installed;
     next.#fill(config, this.plugins, warn);
     const kept = (fresh: Plugin): Plugin => {
       const plugin = this.#byName.get(fresh.name.toLowerCase()) ?? fresh;
@@ -68,13 +97,15 @@ export class Roster {
   }
 
   forget(plugin: Plugin): void {
-    this.#byName.delete(plugin.name.toLowerCase());
+    const name = plugin.name.toLowerCase();
+    if (plugin.entry.origin !== "installed") this.#byName.delete(name);
+    else if (this.#installed.get(name) === plugin) this.#installed.delete(name);
   }
 
   /** The scripts in a language's folder that plugins.ini does not list. */
   unlistedScripts(kind: PluginKind): Plugin[] {
     const known = new Map(this.plugins.map((plugin) => [plugin.entry.file?.entry, plugin]));
-    return this.#folder
+    return this.folder
       .discover(kind)
       .map((file) => known.get(file.entry) ?? this.#add(file, "found"))
       .filter(({ entry }) => entry.origin === "found");
@@ -85,13 +116,17 @@ export class Roster {
    * Throws a Refusal that says why there is none.
    */
   find(reference: string): Target {
+    return this.installed(reference) ?? this.#inFolder(reference);
+  }
+
+  #inFolder(reference: string): Target {
     const found = this.#builtIn(reference) ?? this.#named(reference);
     if (found) return found;
-    const file = this.#folder.locate(reference);
+    const file = this.folder.locate(reference);
     if (!file) return this.#folderOf(reference) ?? this.#missing(reference);
     const known = this.#only(reference, this.#withFile(file));
     if (known) return known;
-    if (!this.#folder.encloses(file.entry)) {
+    if (!this.folder.encloses(file.entry)) {
       throw new Refusal(`"${reference}" is a link to a file outside plugins/`);
     }
     return this.#add(file, "asked");
@@ -107,18 +142,18 @@ export class Roster {
     for (const listing of config.listings) {
       this.#list(listing, uses.get(listing.key.toUpperCase()) !== 1, warn);
     }
-    for (const kind of this.#folder.kinds.filter(({ scripts }) => scripts)) {
+    for (const kind of this.folder.kinds.filter(({ scripts }) => scripts)) {
       this.startOrder.push(...this.unlistedScripts(kind));
-      for (const stray of this.#folder.misplaced(kind)) {
+      for (const stray of this.folder.misplaced(kind)) {
         if (this.#withFile(stray).length > 0) continue;
-        const [shown, home] = [stray.location, this.#folder.scriptFolder(stray.kind)].map((each) =>
-          this.#folder.display(each),
+        const [shown, home] = [stray.location, this.folder.scriptFolder(stray.kind)].map((each) =>
+          this.folder.display(each),
         );
         warn(`${shown ?? ""} does not load by itself; move it to ${home ?? ""}/`);
       }
     }
     for (const { name, entry } of earlier.filter((plugin) => plugin.entry.origin === "asked")) {
-      const file = unlessRefused(() => this.#folder.locate(entry.reference));
+      const file = unlessRefused(() => this.folder.locate(entry.reference));
       if (file && this.#withFile(file).length > 0) continue;
       this.#register(name, { ...entry, file });
     }
@@ -129,7 +164,7 @@ export class Roster {
   }
 
   #missing(reference: string): never {
-    throw new Refusal(this.#folder.explainMissing(reference));
+    throw new Refusal(this.folder.explainMissing(reference));
   }
 
   #named(reference: string): Target | undefined {
@@ -139,9 +174,13 @@ export class Roster {
       this.#builtIns.get(lower) ??
       this.#only(
         reference,
-        this.plugins.filter(({ entry }) => stem(entry.reference) === lower),
+        [...this.#byName.values()].filter(({ entry }) => stem(entry.reference) === lower),
       )
     );
+  }
+
+  #installedRival(name: string): string | undefined {
+    return findOverlap(name.toLowerCase(), this.#installed.keys());
   }
 
   #only(reference: string, matches: Plugin[]): Plugin | undefined {
@@ -156,25 +195,29 @@ export class Roster {
 
   #builtIn(reference: string): BuiltIn | undefined {
     const extension = path.extname(reference).toLowerCase();
-    const libraries = this.#folder.kinds.filter(({ scripts }) => !scripts);
+    const libraries = this.folder.kinds.filter(({ scripts }) => !scripts);
     if (!libraries.some(({ extensions }) => extensions.includes(extension))) return undefined;
     const name = reference.slice(0, -extension.length).replace(/^lib/i, "");
     if (name.toLowerCase() !== "console") return this.#folderOf(name);
-    return this.#folder.locate(reference) ? undefined : new BuiltIn("console", undefined);
+    return this.folder.locate(reference) ? undefined : new BuiltIn("console", undefined);
   }
 
   #folderOf(name: string): BuiltIn | undefined {
     const language = name.toLowerCase();
-    const kind = this.#folder.kinds.find((each) => each.scripts && each.language === language);
+    const kind = this.folder.kinds.find((each) => each.scripts && each.language === language);
     return kind && new BuiltIn(language, kind);
   }
 
   #list({ at, key, reference, shown, unset }: Listing, keyIsRepeated: boolean, warn: Warn): void {
     // A bad reference is explained when the plugin is loaded.
-    const file = unlessRefused(() => this.#folder.locate(reference));
+    const file = unlessRefused(() => this.folder.locate(reference));
     const builtIn = this.#builtIn(reference) ?? (file ? undefined : this.#folderOf(reference));
     const reserved = RESERVED_SECTIONS.includes(key.toUpperCase());
     const namedByKey = key.toUpperCase() !== "PLUGIN" && !reserved && !keyIsRepeated;
+    const rival = namedByKey ? this.#installedRival(key) : undefined;
+    if (rival !== undefined) {
+      throw new ConfigError(`${at}: the name ${key} clashes with the installed plugin ${rival}`);
+    }
     if (builtIn) {
       if (namedByKey) this.#builtIns.set(key.toLowerCase(), builtIn);
       this.startOrder.push(builtIn);
@@ -195,7 +238,7 @@ export class Roster {
   }
 
   #add(file: PluginFile, origin: Entry["origin"]): Plugin {
-    const reference = path.relative(this.#folder.plugins, file.location).replaceAll(path.sep, "/");
+    const reference = path.relative(this.folder.plugins, file.location).replaceAll(path.sep, "/");
     return this.#register(fileName(reference), {
       reference,
       file,
@@ -205,8 +248,10 @@ export class Roster {
 
   /** A name that is taken gives way to the path. */
   #register(name: string, entry: Omit<Entry, "options">, shown = entry.reference): Plugin {
-    const options = pluginDefaults(this.#hostOptions, entry.file?.kind);
-    const free = [name, shown].find((each) => !this.#byName.has(each.toLowerCase()));
+    const options = this.defaultsFor(entry.file?.kind);
+    const free = [name, shown].find(
+      (each) => !this.hasName(each) && this.#installedRival(each) === undefined,
+    );
     const plugin = new Plugin(free ?? `plugins/${shown}`, { ...entry, options });
     this.#byName.set(plugin.name.toLowerCase(), plugin);
     return plugin;
@@ -214,7 +259,7 @@ export class Roster {
 
   #applySections({ sections }: Config, warn: Warn): void {
     for (const section of sections) {
-      const target = unlessRefused(() => this.find(section.plugin));
+      const target = unlessRefused(() => this.#inFolder(section.plugin));
       if (target instanceof Plugin) {
         const { options: earlier, file } = target.entry;
         const own = section.readOptions();
@@ -234,6 +279,10 @@ export class Roster {
       } else if (target) {
         warn(
           `${section.at}: [${section.name}] is ignored, as ${target.name} is built into the host`,
+        );
+      } else if (this.installed(section.plugin)) {
+        warn(
+          `${section.at}: [${section.name}] is ignored, as the program has installed that plugin`,
         );
       } else {
         const endings = ["", ".config", ".functions"];

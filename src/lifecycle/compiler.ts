@@ -6,6 +6,7 @@ import type { HostFolder, PluginFile } from "../folder/host-folder.ts";
 import { timeLimit } from "../scope/guard.ts";
 import type { Log } from "../base/log.ts";
 import type { Plugin, Version } from "../folder/plugin.ts";
+import { InstalledSources } from "../folder/installed-sources.ts";
 import { Sources } from "../folder/sources.ts";
 import { meter } from "../scope/watchdog/meter.ts";
 import { watchForCrashes } from "../scope/watchdog/watchdog.ts";
@@ -28,6 +29,22 @@ export class Compiler {
 
   /** From the files as they are now. `running` is the version that this one would replace. */
   latest(plugin: Plugin, running?: Version): Prepared {
+    try {
+      return this.#installed(plugin) ?? this.#fromFolder(plugin, running);
+    } catch (error) {
+      plugin.loadError ??= error;
+      throw error;
+    }
+  }
+
+  #installed(plugin: Plugin): Prepared | undefined {
+    const { file, texts, options } = plugin.entry;
+    if (!file || !texts) return undefined;
+    const sources = new InstalledSources(this.folder, file.entry, texts, options.trusted);
+    return this.again(plugin, (plugin.tried = { file, options, sources }));
+  }
+
+  #fromFolder(plugin: Plugin, running: Version | undefined): Prepared {
     const { options } = plugin.entry;
     plugin.tried = { file: undefined, options, sources: new Sources(this.folder) };
     if (options.unset !== undefined) throw new Refusal(options.unset);
@@ -48,17 +65,24 @@ export class Compiler {
 
   /** From the files as that version read them. */
   again(
-    { name }: Plugin,
+    plugin: Plugin,
     version: Version,
     { entry = version.file?.entry, inBackground = false } = {},
   ): Prepared {
+    const {
+      name,
+      entry: { origin, texts },
+    } = plugin;
+    if (texts && origin === "gone") throw new Refusal("it has been uninstalled");
     const { file, options, sources } = version;
     const adapter = this.adapters.find((each) => each === file?.kind);
     if (!adapter || entry === undefined) throw new Refusal("it has no file");
     const hostOptions = this.hostOptions();
     if (!allows(hostOptions, adapter)) {
       const allowed = hostOptions.languages?.join(", ") ?? "";
-      throw new Refusal(`it is a ${adapter.language} plugin, and [HOST] has languages = ${allowed}`);
+      throw new Refusal(
+        `it is a ${adapter.language} plugin, and [HOST] has languages = ${allowed}`,
+      );
     }
     if (!options.trusted && !adapter.sandboxed) {
       const advice =

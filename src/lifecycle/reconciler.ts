@@ -33,6 +33,7 @@ export class Reconciler {
 
   #whyUnwanted(plugin: Plugin): string | undefined {
     const { origin, file, options } = plugin.entry;
+    if (origin === "installed") return undefined;
     if (origin === "gone") {
       if (plugin.entry.listedAt !== undefined) return "it is no longer listed";
       return this.#runningFileExists(plugin)
@@ -99,6 +100,7 @@ export class Reconciler {
 
   #isOutdated(plugin: Plugin, touched: ReadonlySet<string>): boolean {
     const { tried, entry, state } = plugin;
+    if (entry.origin === "installed") return false;
     if (!tried || (state !== "running" && state !== "failed")) return false;
     if (this.#whyUnwanted(plugin) !== undefined) return false;
     const running = this.lifecycle.runningVersion(plugin);
@@ -113,7 +115,9 @@ export class Reconciler {
   }
 
   #loadNew(): void {
-    const returning = this.roster.plugins.filter(({ tried }) => tried);
+    const returning = this.roster.plugins.filter(
+      ({ tried, entry }) => tried && entry.origin !== "installed",
+    );
     const stayingFiles = new Set(
       this.roster.plugins
         .filter(({ entry }) => entry.origin === "gone")

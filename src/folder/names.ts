@@ -1,0 +1,23 @@
+// Which names an installed plugin may have.
+import { exceeds, NAME_LIMIT } from "../base/limits.ts";
+import type { PluginKind } from "./kind.ts";
+
+const RESERVED = ["host", "program", "console", "ts"];
+
+/** The first of `taken` whose own names contain those of `name`, or lie within them. In lower case. */
+export function findOverlap(name: string, taken: Iterable<string>): string | undefined {
+  const isWithin = (inner: string, outer: string): boolean =>
+    inner[outer.length] === "." && inner.startsWith(outer);
+  for (const other of taken) {
+    if (other === name || isWithin(name, other) || isWithin(other, name)) return other;
+  }
+  return undefined;
+}
+
+export function whyNoName(name: string, kinds: readonly PluginKind[]): string | undefined {
+  if (name.trim() === "") return "is empty";
+  if (exceeds(name, NAME_LIMIT)) return `is over the limit of ${NAME_LIMIT.label}`;
+  if (/[*\p{Cc}\p{Cs}]/u.test(name)) return "has a * or a control character in it";
+  const reserved = [...RESERVED, ...kinds.map(({ language }) => language)];
+  return reserved.includes(name.toLowerCase()) ? "is reserved" : undefined;
+}
