@@ -8,6 +8,7 @@ import { Host as CoreHost } from "../host.ts";
 import { formatText } from "../base/log-format.ts";
 import { LEVELS, type LogSink, parseLevel } from "../base/log.ts";
 import { ManualClock as Clock } from "../base/manual-clock.ts";
+import { installOperations } from "./install.ts";
 import { operationsOf, type OwnOperations } from "./operations.ts";
 import { storeOf } from "./private-keys.ts";
 import { sectionsOf } from "./settings.ts";
@@ -110,6 +111,7 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
   };
   const host: Host = {
     ...api,
+    ...installOperations(core, () => closed !== undefined),
     start() {
       if (started || closed) return;
       started = true;

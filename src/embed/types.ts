@@ -129,6 +129,10 @@ interface UsualHost extends Omit<Operations, "config" | "manifest" | "dependency
   /** True if the plugin's latest version runs afterwards, or will once it has returned. */
   reloadPlugin(name: string): boolean;
   plugins(): PluginStatus[];
+  /** Starts a plugin from text, or replaces it. If that throws, an earlier version runs on. */
+  install(name: string, plugin: Installation): void;
+  /** False if no such plugin is installed. `removeKeys` removes its private keys in either case. */
+  uninstall(name: string, options?: { removeKeys?: boolean }): boolean;
   /** The private keys of the plugin with this name, whether or not it is loaded. */
   storeOf(name: string): PluginStore;
   /** Sends `shutdown` and unloads everything. Afterwards nothing keeps the process alive. */
@@ -175,6 +179,13 @@ export interface PluginSettings extends SharedSettings {
   config?: Readonly<Record<string, string>>;
   functions?: Readonly<Record<string, string>>;
 }
+
+export type Installation = Omit<PluginSettings, "file" | "functions"> & {
+  /** `lua`, `js`, `ts`, `python`, or that of an adapter. */
+  language: string;
+} & (
+    { source: string; files?: never } | { files: Readonly<Record<string, string>>; source?: never }
+  );
 
 /** A language of the program's own. Its plugins are trusted code, which no timeout can stop. */
 export interface Adapter {
