@@ -121,7 +121,7 @@ declare module "api" {
   >;
   /** The name of the plugin that sent this event or made this call, or `program` or `host`. */
   export function caller(): string | undefined;
-  /** Puts text or data into the map that all plugins share. */
+  /** Puts a value into the store, which all plugins share unless their keys are private. */
   export function store(key: string, value: Value | object): boolean;
   /** The stored value, if there is one. */
   export function load<Result = Value>(key: string): Result | undefined;

@@ -163,7 +163,7 @@ function api.caller() end
 ---@return any
 function api.resource(path, bytes) end
 
----Puts text or data into the map that all plugins share.
+---Puts a value into the store, which all plugins share unless their keys are private.
 ---@param key string
 ---@param value api.Value
 ---@return boolean

@@ -237,7 +237,7 @@ def caller() -> str | None:
 
 
 def store(key: str, value: object) -> bool:
-    """Puts text or data into the map that all plugins share."""
+    """Puts a value into the store, which all plugins share unless their keys are private."""
     return _host.ask("store", key, value)
 
 

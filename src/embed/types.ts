@@ -62,7 +62,7 @@ export interface Operations {
   collectAsync(name: string, ...args: (Value | object)[]): Promise<Answer<Value>[]>;
   /** The name of the plugin that sent this event or made this call, or `program` or `host`. */
   caller(): string | undefined;
-  /** Puts text or data into the map that all plugins share. */
+  /** Puts a value into the store, which all plugins share unless their keys are private. */
   store(key: string, value: Value | object): boolean;
   /** The stored value, if there is one. */
   load(key: string): Value | undefined;

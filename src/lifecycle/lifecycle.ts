@@ -7,6 +7,7 @@ import { PluginRequests } from "./plugin-requests.ts";
 import { Plugin, type Version } from "../folder/plugin.ts";
 import type { Compiler, Prepared } from "./compiler.ts";
 import { Restarts } from "./restarts.ts";
+import { finishErrands, settleAll } from "./settling.ts";
 import { StandIns } from "./stand-ins.ts";
 import { hasFailed, logFailedLoad, logLoad } from "./status.ts";
 import { createScope, type Scope } from "../scope/scope.ts";
@@ -24,9 +25,6 @@ interface Sequels {
   readonly ifItRuns?: () => void;
   readonly ifItFails?: () => void;
 }
-
-/** Plugins that keep each other busy must not keep a manual clock from moving. */
-const MOST_ROUNDS_OF_SETTLING = 1000;
 
 export class Lifecycle {
   /** Whether any plugin has failed since the host started. */
@@ -88,8 +86,9 @@ export class Lifecycle {
 
   /** Whether it could not be replaced before this call returns. */
   isBusy(plugin: Plugin): boolean {
-    const running = this.#running.get(plugin);
-    return running !== undefined && (running.leaving || running.scope.guard.onStack);
+    const running = this.#afterErrands(plugin);
+    if (!running) return false;
+    return running.leaving || running.scope.guard.onStack || running.scope.guard.hasErrands;
   }
 
   /** For one that is not loaded, and is not to come back. */
@@ -107,11 +106,7 @@ export class Lifecycle {
 
   /** Waits until no plugin has an errand left, nor anything that follows from one. */
   settle(): void {
-    for (let round = 0, wasBusy = true; wasBusy && round < MOST_ROUNDS_OF_SETTLING; round++) {
-      wasBusy = false;
-      for (const running of [...this.#running.values()]) wasBusy = running.settle() || wasBusy;
-      this.#parts.services.backlog.drain();
-    }
+    settleAll(this.#running, this.#parts.services.backlog);
   }
 
   /** Loads what is enabled and has not been tried yet. */
@@ -224,6 +219,13 @@ export class Lifecycle {
     this.#retire(plugin);
   }
 
+  /** What is in a plugin's queue was sent to this version, which may end over it. */
+  #afterErrands(plugin: Plugin): RunningPlugin | undefined {
+    const running = this.#running.get(plugin);
+    if (running && !running.failure) finishErrands(running, this.#running);
+    return this.#running.get(plugin);
+  }
+
   #isFree(plugin: Plugin): boolean {
     return !this.#closing && !this.#running.has(plugin);
   }
@@ -282,10 +284,7 @@ export class Lifecycle {
   }
 
   #retire(plugin: Plugin, afterwards?: () => void): void {
-    const earlier = this.#running.get(plugin);
-    // What is in its queue was sent to this version.
-    if (earlier && !earlier.failure) earlier.settle();
-    const running = this.#running.get(plugin);
+    const running = this.#afterErrands(plugin);
     if (!running) {
       afterwards?.();
       return;

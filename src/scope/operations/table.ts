@@ -136,7 +136,7 @@ export const OPERATIONS = {
   store: {
     takes: { key: "text", value: "value" },
     gives: "boolean",
-    help: "Puts text or data into the map that all plugins share.",
+    help: "Puts a value into the store, which all plugins share unless their keys are private.",
   },
   load: {
     takes: { key: "text" },
