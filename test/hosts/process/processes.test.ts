@@ -195,8 +195,7 @@ sysconfig.get_config_vars().update(INSTSONAME="libpython.a", LDLIBRARY="libpytho
 
 test("options that cannot apply get a warning", () => {
   const run = startHost({
-    "plugins.ini":
-      "[HOST]\nmemory = 1GB\n[a]\ngroup = some\n[b]\nmemory = 5\npython = other",
+    "plugins.ini": "[HOST]\nmemory = 1GB\n[a]\ngroup = some\n[b]\nmemory = 5\npython = other",
     "plugins/lua/a.lua": "",
     "plugins/python/b.py": "",
   });
