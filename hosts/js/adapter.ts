@@ -2,6 +2,8 @@
 import type { Adapter } from "../../src/adapter.ts";
 import { describeEngine } from "./engine.ts";
 import { JSON_EXTENSION } from "./json.ts";
+import { warnOfSmallBallast } from "./memory.ts";
+import { ModuleFiles } from "./modules.ts";
 import { JsPlugin } from "./plugin.ts";
 
 const TEST_IMPORT =
@@ -18,5 +20,10 @@ export const jsAdapter: Adapter = {
     testImport: TEST_IMPORT,
   },
   describeEngine,
-  prepare: (source) => new JsPlugin(jsAdapter, source),
+
+  prepare(source) {
+    const plugin = new JsPlugin(new ModuleFiles(jsAdapter, source), source.options.memory);
+    warnOfSmallBallast(source.log);
+    return plugin;
+  },
 };

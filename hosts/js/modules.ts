@@ -1,18 +1,9 @@
-// Compiles the modules of one isolate, and decides what each may import.
-import { readFileSync } from "node:fs";
-import { isBuiltin, type SourceMap } from "node:module";
+// Finds, reads, transpiles and bundles the modules of one plugin, and decides what each may import.
+import { isBuiltin } from "node:module";
 import path from "node:path";
-import {
-  type Adapter,
-  messageOf,
-  packageFile,
-  PluginError,
-  type PluginSource,
-} from "../../src/adapter.ts";
-import { API_MODULE } from "./api-module.ts";
-import { asksWhereItRuns, mayAwait, WITHOUT_AWAIT } from "./awaits.ts";
-import type { Isolate, Module } from "./engine.ts";
-import { escapeFileName, OWN_PREFIX } from "./failures.ts";
+import { type Adapter, messageOf, PluginError, type PluginSource } from "../../src/adapter.ts";
+import { mayAwait, WITHOUT_AWAIT } from "./awaits.ts";
+import type { Code, LinkedBundle, ModuleSupply } from "./graph.ts";
 import { compileJson, isJson, JSON_EXTENSION } from "./json.ts";
 import {
   type Bundle,
@@ -22,7 +13,7 @@ import {
   isOnlyIndirect,
   SANDBOX,
 } from "./packages.ts";
-import { isTypeScript, toSourcePlaces, transpile } from "./typescript.ts";
+import { isTypeScript, transpile } from "./typescript.ts";
 
 /** One of the plugin's own files. */
 interface Origin {
@@ -34,8 +25,7 @@ interface Origin {
 
 interface PackageImport {
   readonly specifier: string;
-  readonly home: string;
-  readonly from: Module;
+  readonly from: number;
   readonly origin: Origin;
 }
 
@@ -46,119 +36,39 @@ function whyMissing(specifier: string, { sources }: PluginSource): string {
   return "there is no such JavaScript file or installed package under plugins/, and the sandbox has nothing else";
 }
 
-const ownSources = new Map([["api.js", API_MODULE]]);
-
-/** The code of a file of ours, from the folder guest/. */
-export function ownSource(name: string): string {
-  const code =
-    ownSources.get(name) ?? readFileSync(packageFile(`dist/hosts/js/guest/${name}`), "utf8");
-  ownSources.set(name, code);
-  return code;
+function toCode(text: string, name: string, withoutAwait: boolean): Code {
+  if (isJson(name)) return { name, code: compileJson(text, name) };
+  const hasAwait = withoutAwait && mayAwait(text);
+  if (!hasAwait && !isTypeScript(name)) return { name, code: text };
+  return { name, ...transpile(text, name, hasAwait ? WITHOUT_AWAIT : {}) };
 }
 
-export class ModuleGraph {
-  readonly #modules = new Map<string, Module>();
-  readonly #origins = new Map<Module, Origin>();
-  readonly #imports = new Map<Module, Map<string, Module>>();
-  readonly #sourceMaps = new Map<string, SourceMap>();
+/** It may serve another process, which can name only the files that it has been given. */
+export class ModuleFiles implements ModuleSupply {
+  /** By their numbers. */
+  readonly #files: string[];
+  readonly #origins = new Map<number, Origin>();
+  /** Those that have been found since the last `bundles`, by home. */
+  readonly #packages = new Map<string, PackageImport[]>();
 
   constructor(
-    private readonly isolate: Isolate,
     private readonly adapter: Adapter,
     private readonly source: PluginSource,
-    readonly withoutAwait = false,
-  ) {}
-
-  /** After `link`. */
-  get asksWhereItRuns(): boolean {
-    return asksWhereItRuns([...this.#origins.values()].map(({ code }) => code));
+  ) {
+    this.#files = [source.file];
   }
 
-  /** A module of ours, from the folder guest/. */
-  #own(name: string): Module {
-    const module = this.#modules.get(name) ?? this.#compile(OWN_PREFIX + name, ownSource(name));
-    this.#modules.set(name, module);
-    return module;
-  }
-
-  /** Imports the plugin, and so tells when a top level that awaits has ended. */
-  #entry(): Module {
-    const code = `import { markLoaded } from "./create-api.js"; import "api"; import "plugin";
-      export var loaded = true; markLoaded();`;
-    const entry = this.#compile(`${OWN_PREFIX}entry`, code);
-    this.#connect(entry, "plugin", this.#file(this.source.file));
-    return entry;
-  }
-
-  #file(file: string): Module {
-    const known = this.#modules.get(file);
-    if (known) return known;
+  read(number: number, withoutAwait: boolean): Code {
+    const file = this.#files.find((_, index) => index === number);
+    if (file === undefined) throw new Error("there is no such module");
     const text = this.source.sources.text(file);
-    const name = this.source.folder.display(file);
-    const code = isJson(file) ? compileJson(text, name) : this.#transpile(text, name);
-    const module = this.#compile(name, code);
-    this.#modules.set(file, module);
-    this.#origins.set(module, { file, text, code });
-    return module;
+    const result = toCode(text, this.source.folder.display(file), withoutAwait);
+    this.#origins.set(number, { file, text, code: result.code });
+    return result;
   }
 
-  #transpile(text: string, name: string): string {
-    const hasAwait = this.withoutAwait && mayAwait(text);
-    if (!hasAwait && !isTypeScript(name)) return text;
-    const { code, map } = transpile(text, name, hasAwait ? WITHOUT_AWAIT : {});
-    this.#sourceMaps.set(name, map);
-    return code;
-  }
-
-  /** Compiles every module, so that errors come from here, with their place. */
-  link(): [runtime: Module, main: Module] {
-    const roots: [Module, Module] = [this.#own("runtime.js"), this.#entry()];
-    const packagesByHome = new Map<string, PackageImport[]>();
-    const linked = new Set<Module>();
-    const visit = (module: Module): void => {
-      if (linked.has(module)) return;
-      linked.add(module);
-      for (const specifier of module.dependencySpecifiers) {
-        const found = this.#find(specifier, module);
-        if (!("home" in found)) visit(this.#connect(module, specifier, found));
-        else packagesByHome.set(found.home, [...(packagesByHome.get(found.home) ?? []), found]);
-      }
-    };
-    roots.forEach(visit);
-    for (const [home, imports] of packagesByHome) this.#linkPackages(home, imports);
-    return roots;
-  }
-
-  /** For V8, after `link`. */
-  readonly resolve = (specifier: string, from: Module): Module =>
-    this.#imports.get(from)?.get(specifier) ?? this.#own(path.posix.basename(specifier));
-
-  /** Makes a stack or a message speak of the lines of TypeScript files. */
-  readonly toSourcePlaces = (text: string): string =>
-    [...this.#sourceMaps].reduce((result, [name, map]) => toSourcePlaces(result, name, map), text);
-
-  /** V8 names the module of a missing export, but not who asked for it. */
-  placeOfImport(specifier: string, name: string): string | undefined {
-    const importers = [...this.#origins].filter(([module]) =>
-      module.dependencySpecifiers.includes(specifier),
-    );
-    const origins = importers.map(([, origin]) => origin);
-    const origin = origins.find(({ code }) => code.includes(name)) ?? origins[0];
-    return origin && this.#placeIn(origin, specifier);
-  }
-
-  #connect(from: Module, specifier: string, to: Module): Module {
-    this.#imports.set(
-      from,
-      (this.#imports.get(from) ?? new Map<string, Module>()).set(specifier, to),
-    );
-    return to;
-  }
-
-  #find(specifier: string, from: Module): Module | PackageImport {
-    if (specifier === "api") return this.#own("api.js");
-    const origin = this.#origins.get(from);
-    if (!origin) return this.resolve(specifier, from);
+  find(specifier: string, from: number): number | null {
+    const origin = this.#originOf(from);
     const file = this.#findFile(specifier, origin.file);
     const mayBePackage = file === undefined || this.#isPlugin(file);
     const home = mayBePackage
@@ -166,11 +76,42 @@ export class ModuleGraph {
       : undefined;
     const isOwn = file !== undefined && this.source.sources.isEntry(file);
     if (home !== undefined && (file === undefined || isOwn || !isOnlyIndirect(specifier, home))) {
-      return { specifier, home, from, origin };
+      const others = this.#packages.get(home) ?? [];
+      const isNew = !others.some((each) => each.from === from && each.specifier === specifier);
+      if (isNew) this.#packages.set(home, [...others, { specifier, from, origin }]);
+      return null;
     }
     const importsItself = file === origin.file && !specifier.startsWith(".");
-    if (file !== undefined && !importsItself) return this.#file(file);
+    if (file !== undefined && !importsItself) return this.#numberOf(file);
     throw this.#cannotImport({ specifier, origin }, whyMissing(specifier, this.source));
+  }
+
+  bundles(withoutAwait: boolean): LinkedBundle[] {
+    const homes = [...this.#packages];
+    this.#packages.clear();
+    return homes.map(([home, imports]) => {
+      const bundle = this.#bundle(home, imports);
+      const facades = imports.map(({ specifier, from, origin }) => {
+        const code = facadeFor(specifier, bundle, origin.code, this.#placeIn(origin, specifier));
+        return { specifier, from, code };
+      });
+      return { ...toCode(bundle.code, "packages", withoutAwait), facades };
+    });
+  }
+
+  placeOf(specifier: string, from: number): string {
+    return this.#placeIn(this.#originOf(from), specifier);
+  }
+
+  #numberOf(file: string): number {
+    if (!this.#files.includes(file)) this.#files.push(file);
+    return this.#files.indexOf(file);
+  }
+
+  #originOf(number: number): Origin {
+    const origin = this.#origins.get(number);
+    if (!origin) throw new Error("there is no such module");
+    return origin;
   }
 
   #findFile(specifier: string, importer: string): string | undefined {
@@ -187,16 +128,6 @@ export class ModuleGraph {
     return (
       sources.isEntry(file) || folder.discover(this.adapter).some(({ entry }) => entry === file)
     );
-  }
-
-  #linkPackages(home: string, imports: readonly PackageImport[]): void {
-    const bundle = this.#bundle(home, imports);
-    const module = this.#compile("packages", this.#transpile(bundle.code, "packages"));
-    for (const { specifier, from, origin } of imports) {
-      const code = facadeFor(specifier, bundle, origin.code, this.#placeIn(origin, specifier));
-      const facade = this.#connect(from, specifier, this.#compile(`${OWN_PREFIX}facade`, code));
-      this.#connect(facade, "bundle", module);
-    }
   }
 
   #bundle(home: string, imports: readonly PackageImport[]): Bundle {
@@ -245,9 +176,5 @@ export class ModuleGraph {
     // TypeScript imports its files by the names that they would have once compiled.
     if (isTypeScript(importer)) names.push(specifier.replace(/\.(m?)js$/, ".$1ts"));
     return bases.flatMap((base) => names.map((name) => path.resolve(base, name)));
-  }
-
-  #compile(name: string, code: string): Module {
-    return this.isolate.compileModuleSync(code, { filename: escapeFileName(name) });
   }
 }

@@ -1,17 +1,10 @@
 // One plugin in a V8 isolate of its own.
-import {
-  type Adapter,
-  messageOf,
-  PluginError,
-  type PluginInstance,
-  type PluginSource,
-  type Scope,
-} from "../../src/adapter.ts";
+import { messageOf, PluginError, type PluginInstance, type Scope } from "../../src/adapter.ts";
 import { IsolateCalls } from "./isolate-calls.ts";
 import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";
-import { createIsolate, warnOfSmallBallast } from "./memory.ts";
-import { ModuleGraph } from "./modules.ts";
+import { ModuleGraph, type ModuleSupply } from "./graph.ts";
+import { createIsolate } from "./memory.ts";
 import { connectWeb } from "./web-calls.ts";
 
 const MISSING_EXPORT = /module '(.+)' does not provide an export named '(.+)'/;
@@ -23,14 +16,13 @@ export class JsPlugin implements PluginInstance {
   readonly #runtime: Module;
   readonly #main: Module;
 
-  constructor(adapter: Adapter, source: PluginSource) {
-    this.#isolate = createIsolate(source.options.memory);
-    warnOfSmallBallast(source.log);
-    let graph = new ModuleGraph(this.#isolate, adapter, source);
+  constructor(supply: ModuleSupply, memory: number) {
+    this.#isolate = createIsolate(memory);
+    let graph = new ModuleGraph(this.#isolate, supply);
     try {
       let roots = graph.link();
       if (graph.asksWhereItRuns) {
-        graph = new ModuleGraph(this.#isolate, adapter, source, true);
+        graph = new ModuleGraph(this.#isolate, supply, true);
         roots = graph.link();
       }
       this.#graph = graph;

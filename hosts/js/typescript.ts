@@ -1,5 +1,5 @@
 // Compiles TypeScript with esbuild, and maps places back to the source.
-import { SourceMap, type SourceMapPayload } from "node:module";
+import type { SourceMap, SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
 import { lazy, messageOf, PluginError } from "../../src/adapter.ts";
 
@@ -35,7 +35,7 @@ export function transpile(
   source: string,
   name: string,
   supported: Record<string, boolean>,
-): { code: string; map: SourceMap } {
+): { code: string; map: SourceMapPayload } {
   try {
     const { code, map } = withEsbuild((tool) =>
       tool.transformSync(source, {
@@ -46,7 +46,7 @@ export function transpile(
         sourcesContent: false,
       }),
     );
-    return { code, map: new SourceMap(JSON.parse(map) as SourceMapPayload) };
+    return { code, map: JSON.parse(map) as SourceMapPayload };
   } catch (error) {
     const message = firstMessage(error);
     if (!message) {

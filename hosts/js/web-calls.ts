@@ -3,8 +3,8 @@ import type * as Crypto from "node:crypto";
 import { lazy, type Scope } from "../../src/adapter.ts";
 import { isolatedVm, type Module } from "./engine.ts";
 import { toPluginError, type ToSource } from "./failures.ts";
+import { ownSource } from "./graph.ts";
 import type { WebCalls } from "./guest/web-globals.ts";
-import { ownSource } from "./modules.ts";
 
 const crypto = lazy((require) => require("node:crypto") as typeof Crypto);
 
