@@ -34,7 +34,7 @@ export class Child {
   #reports = 0;
 
   constructor(
-    { env, command, readsWhileWriting = false, supervisor }: Launch,
+    { env, cwd, command, readsWhileWriting = false, supervisor }: Launch,
     private readonly listener: Listener,
   ) {
     const onNews = listener.onNews.bind(listener);
@@ -54,6 +54,7 @@ export class Child {
     this.#dismiss = assign(supervisor, {
       end,
       env,
+      cwd,
       command,
       readsWhileWriting,
       channel: this.#theirEnd,

@@ -4,9 +4,11 @@ import type { Duplex } from "node:stream";
 import { onMessages } from "./lines.ts";
 import { supervise } from "./supervisor.ts";
 
-supervise((mailbox, { command: [program, ...args] = [""], env, channel, readsWhileWriting }) => {
+supervise((mailbox, assignment) => {
+  const { command: [program, ...args] = [""], env, cwd, channel, readsWhileWriting } = assignment;
   const child = spawn(program, args, {
     env,
+    cwd,
     stdio: ["ignore", "pipe", "pipe", channel ?? (readsWhileWriting ? "overlapped" : "pipe")],
     // Out of the terminal's reach: on Ctrl-C it is for the host to unload the plugin.
     detached: process.platform !== "win32",

@@ -8,6 +8,8 @@ export interface Member {
   readonly id: number;
   readonly source: Pick<PluginSource, "name" | "options" | "log">;
   readonly host: HostSide;
+  /** For a sandbox: the bytes that the host keeps for it. */
+  readonly kept: number | undefined;
   onCrash(error: Breakdown): void;
 }
 

@@ -271,8 +271,10 @@ export class Conversation {
   #serve(command: Command, request: Request): void {
     const { member, errand } = command;
     if (request[0] !== member.id) throw new Nonsense("spoke for another plugin");
-    const lineOf = (reply: Reply): string =>
-      JSON.stringify({ ...reply, left: Math.min(Math.floor(command.remaining), LONGEST_TIMEOUT) });
+    const lineOf = (reply: Reply): string => {
+      const left = Math.min(Math.floor(command.remaining), LONGEST_TIMEOUT);
+      return JSON.stringify({ ...reply, left, kept: member.kept });
+    };
     const later = (reply: Reply): void => {
       command.reply = lineOf(reply);
       this.#workSoon();

@@ -31,6 +31,8 @@ export interface ChildPlugin extends ChildKind {
   readonly group?: string | undefined;
   /** After the child has disposed of the plugin, with its answer. */
   readonly afterDispose?: (engine: JsonEngine, id: number, answer: unknown) => void;
+  /** As the plugin goes, even if its process has crashed. */
+  readonly onLeave?: () => void;
   /** After the child has gone. */
   readonly cleanUp?: (pid: number) => void;
 }
@@ -94,6 +96,10 @@ class ChildInstance implements PluginInstance, Member, Distance {
     return this.plugin.isSandbox || (this.#scope?.guard.hasErrands ?? false);
   }
 
+  get kept(): number | undefined {
+    return this.plugin.isSandbox ? this.#scope?.memory.kept() : undefined;
+  }
+
   post(compose: () => Message, errand: Errand, onEnd: Command["onEnd"]): void {
     this.#conversation.post(new Command(this, compose, errand, onEnd));
   }
@@ -128,9 +134,11 @@ class ChildInstance implements PluginInstance, Member, Distance {
     if (this.#scope && this.#isThere && !this.plugin.isSandbox) this.host.tell("stop", this.id);
   }
 
+  /** The plugins of a group get equal shares. */
   memory(): number | undefined {
-    const { pid } = this.#conversation.child;
-    return pid === undefined ? undefined : residentBytes(pid);
+    const { child, members } = this.#conversation;
+    const bytes = child.pid === undefined ? undefined : residentBytes(child.pid);
+    return bytes && bytes / members.size;
   }
 
   dispose(): void {
@@ -187,6 +195,7 @@ class ChildInstance implements PluginInstance, Member, Distance {
 
   #leave(): void {
     const { members, child } = this.#conversation;
+    this.plugin.onLeave?.();
     this.host.detach(this.id);
     members.delete(this);
     if (members.size > 0) return;

@@ -51,6 +51,9 @@ function isRequest(message: unknown): message is Request {
 
 function isAnswer(message: unknown): message is Answer {
   if (!isMap(message)) return false;
+  if (![message.late, message.crashed].every((flag) => typeof (flag ?? false) === "boolean")) {
+    return false;
+  }
   return message.failure === undefined || isFailure(message.failure);
 }
 

@@ -25,6 +25,7 @@ const LAST_WORDS = { quietMs: 50, waits: 20 };
 
 export interface Launch {
   readonly env: NodeJS.ProcessEnv;
+  readonly cwd?: string | undefined;
   /** The program and its arguments. It talks on descriptor 3. */
   readonly command?: readonly [string, ...string[]];
   /** On Windows, a read that waits on a plain pipe holds up every write to it. */

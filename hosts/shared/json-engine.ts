@@ -24,6 +24,8 @@ export type Message = readonly [command: string, ...args: unknown[]];
 export interface Answer {
   readonly value?: unknown;
   readonly failure?: Failure;
+  /** The failure is the end of the plugin's engine. */
+  readonly crashed?: boolean;
   /** By the other side's own clock, the command has run out of time. */
   readonly late?: unknown;
 }
@@ -98,6 +100,7 @@ function answer(
 export function valueOf(outcome: Answer | Breakdown, errand?: Errand): unknown {
   if (outcome instanceof Breakdown) throw outcome;
   if (errand && outcome.late === true) errand.left = Math.min(errand.left, 0);
+  if (outcome.failure && outcome.crashed) throw new Breakdown(outcome.failure.message, true);
   if (outcome.failure) throw new PluginError(outcome.failure);
   return outcome.value;
 }

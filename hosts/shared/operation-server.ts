@@ -29,6 +29,8 @@ export type Reply = ({ value: unknown } | { refused: string; badArgument: boolea
   late?: true;
   /** For another process: the milliseconds that the command has left. */
   left?: number;
+  /** For a sandbox in another process: the bytes that the host keeps for the plugin. */
+  kept?: number;
 };
 
 /** For anything but a function. */

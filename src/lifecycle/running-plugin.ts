@@ -44,7 +44,7 @@ export class RunningPlugin {
   memory(): number | undefined {
     const { memory } = this.scope;
     if (!this.version.file?.kind.sandboxed) return this.#instance.memory?.();
-    return memory.measureEngine() + memory.kept();
+    return (this.#instance.memory?.() ?? memory.measureEngine()) + memory.kept();
   }
 
   /** Runs the plugin's top level, and throws what that does. */
