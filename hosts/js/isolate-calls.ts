@@ -9,12 +9,12 @@ import {
   listOf,
   LONGEST_TIMEOUT,
   type PluginFunction,
-  type Scope,
   TIMED_OUT,
   toBase64,
 } from "../../src/adapter.ts";
 import type { Operation } from "../shared/perform.ts";
 import { decodeValue, type Encoded, OperationServer } from "../shared/operation-server.ts";
+import type { SandboxScope } from "../shared/sandbox.ts";
 import { type Isolate, isolatedVm, type Module, type Reference } from "./engine.ts";
 import { fromThrown, toPluginError, type ToSource } from "./failures.ts";
 import type { HostCalls } from "./guest/host-calls.ts";
@@ -31,7 +31,7 @@ function maskOf({ bytes }: Data): string[] {
 }
 
 export class IsolateCalls {
-  readonly #scope: Scope;
+  readonly #scope: SandboxScope;
   readonly #isolate: Isolate;
   readonly #memory: JsMemory;
   readonly #guest: Record<"run" | "runWithData" | "call" | "forget", Reference>;
@@ -42,7 +42,7 @@ export class IsolateCalls {
   #failure: Error | undefined;
 
   constructor(
-    scope: Scope,
+    scope: SandboxScope,
     isolate: Isolate,
     runtime: Module,
     private readonly toSource: ToSource,

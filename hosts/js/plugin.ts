@@ -1,5 +1,6 @@
 // One plugin in a V8 isolate of its own.
-import { messageOf, PluginError, type PluginInstance, type Scope } from "../../src/adapter.ts";
+import { messageOf, PluginError } from "../../src/adapter.ts";
+import type { Sandbox, SandboxScope } from "../shared/sandbox.ts";
 import { IsolateCalls } from "./isolate-calls.ts";
 import { type Context, type Isolate, type Module } from "./engine.ts";
 import { fromThrown } from "./failures.ts";
@@ -9,7 +10,7 @@ import { connectWeb } from "./web-calls.ts";
 
 const MISSING_EXPORT = /module '(.+)' does not provide an export named '(.+)'/;
 
-export class JsPlugin implements PluginInstance {
+export class JsPlugin implements Sandbox {
   readonly #isolate: Isolate;
   readonly #graph: ModuleGraph;
   readonly #context: Context;
@@ -40,7 +41,7 @@ export class JsPlugin implements PluginInstance {
     }
   }
 
-  start(scope: Scope): void {
+  start(scope: SandboxScope): void {
     this.#runtime.evaluateSync();
     if (this.#graph.withoutAwait) {
       this.#runtime.namespace

@@ -4,10 +4,10 @@ import {
   Breakdown,
   type Failure,
   PluginError,
-  type Scope,
   summarize,
 } from "../../src/adapter.ts";
 import { type Operation, perform } from "../shared/perform.ts";
+import type { SandboxScope } from "../shared/sandbox.ts";
 import { LuaData } from "./data.ts";
 import type { HostFunction, LuaState, LuaThread } from "./engine.ts";
 import { captureFailure, raiseHere, warnOnce } from "./failures.ts";
@@ -41,7 +41,7 @@ export class Bridge {
 
   constructor(
     state: LuaState,
-    readonly scope: Scope,
+    readonly scope: SandboxScope,
   ) {
     this.running = state.main;
     this.data = new LuaData(state.main);

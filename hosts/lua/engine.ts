@@ -1,5 +1,5 @@
 // What the adapter needs of a Lua: its C API, with JavaScript's strings and functions.
-import type { MemoryBudget } from "../../src/adapter.ts";
+import type { SandboxMemory } from "../shared/sandbox.ts";
 
 /** By the number that `lua_type` gives. */
 export const TYPE_NAMES = [
@@ -136,7 +136,7 @@ export interface LuaState {
    * Calls `runOut` when the state is past its budget. Returns a check, to be made every so many
    * instructions and after the host has made tables.
    */
-  limitMemory(budget: MemoryBudget, runOut: () => void): () => void;
+  limitMemory(budget: SandboxMemory, runOut: () => void): () => void;
 }
 
 export interface LuaEngine {

@@ -1,5 +1,6 @@
 // Turns Lua's errors into a message, a place and a trace.
-import type { Failure, Scope } from "../../src/adapter.ts";
+import type { Failure } from "../../src/adapter.ts";
+import type { SandboxScope } from "../shared/sandbox.ts";
 import type { LuaThread, Position, Warn } from "./engine.ts";
 
 const POSITION = /^(.+?\.lua):(\d+): (.*)$/is;
@@ -34,7 +35,7 @@ export function raiseHere(L: LuaThread, message: string): never {
 }
 
 /** Logs each warning once for each line that causes it: the running one, unless `blamed` knows. */
-export function warnOnce(scope: Scope, blamed: () => string | undefined): Warn {
+export function warnOnce(scope: SandboxScope, blamed: () => string | undefined): Warn {
   const given = new Set<string>();
   return (L, message) => {
     const text = placeHere(L, message, blamed());

@@ -1,5 +1,6 @@
 // Stops one state's code when its time or its memory is up.
-import { type Scope, TIMED_OUT } from "../../src/adapter.ts";
+import { TIMED_OUT } from "../../src/adapter.ts";
+import type { SandboxScope } from "../shared/sandbox.ts";
 import { type Hook, type LuaState, type LuaThread, OUT_OF_MEMORY } from "./engine.ts";
 import { raiseHere } from "./failures.ts";
 
@@ -7,12 +8,12 @@ import { raiseHere } from "./failures.ts";
 const INSTRUCTIONS_PER_CHECK = 1000;
 
 export class LuaLimits {
-  readonly #scope: Scope;
+  readonly #scope: SandboxScope;
   readonly #state: LuaState;
   #checkMemory: (() => void) | undefined;
   #outOfMemory = false;
 
-  constructor(state: LuaState, scope: Scope) {
+  constructor(state: LuaState, scope: SandboxScope) {
     this.#state = state;
     this.#scope = scope;
   }

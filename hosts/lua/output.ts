@@ -25,8 +25,12 @@ class Stream {
     return this.#unfinished.length > LONGEST_LINE ? `${lines}\n${this.take()}` : lines;
   }
 
+  peek(): string {
+    return this.#unfinished && Buffer.from(this.#unfinished, "latin1").toString();
+  }
+
   take(): string {
-    const text = this.#unfinished && Buffer.from(this.#unfinished, "latin1").toString();
+    const text = this.peek();
     this.#unfinished = "";
     return text;
   }
@@ -90,6 +94,11 @@ export class LuaOutput {
     this.bridge.limits.enforceIfLate(L);
     return 0;
   });
+
+  /** By level. */
+  heldBack(): Record<string, string> {
+    return { [this.#stdout.level]: this.#stdout.peek(), [this.#stderr.level]: this.#stderr.peek() };
+  }
 
   flush(): void {
     for (const stream of [this.#stdout, this.#stderr]) {

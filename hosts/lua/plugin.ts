@@ -1,13 +1,7 @@
 // One plugin in a Lua state of its own.
 import { readFileSync } from "node:fs";
-import {
-  lazy,
-  packageFile,
-  PluginError,
-  type PluginInstance,
-  type Scope,
-  summarize,
-} from "../../src/adapter.ts";
+import { lazy, packageFile, PluginError, summarize } from "../../src/adapter.ts";
+import type { Sandbox, SandboxScope } from "../shared/sandbox.ts";
 import { Bridge } from "./bridge.ts";
 import type { HostFunction, LuaState } from "./engine.ts";
 import { parseMessage, raiseHere } from "./failures.ts";
@@ -25,13 +19,13 @@ const ownCode = lazy(() => {
 /** Where the two tables that all our chunks get are on the stack. */
 const [API, HOST] = [1, 2];
 
-export class LuaPlugin implements PluginInstance {
+export class LuaPlugin implements Sandbox {
   readonly #state: LuaState;
-  readonly #modules: LuaModules;
+  readonly #modules: Pick<LuaModules, "find">;
   readonly #main: number;
   #output: LuaOutput | undefined;
 
-  constructor(state: LuaState, main: Chunk, modules: LuaModules) {
+  constructor(state: LuaState, main: Chunk, modules: Pick<LuaModules, "find">) {
     const L = state.main;
     this.#state = state;
     this.#modules = modules;
@@ -41,7 +35,7 @@ export class LuaPlugin implements PluginInstance {
     this.#main = L.keep();
   }
 
-  start(scope: Scope): void {
+  start(scope: SandboxScope): void {
     const L = this.#state.main;
     const { sandbox, libraries, coroutines } = ownCode();
     this.#state.openLibraries();
@@ -62,6 +56,10 @@ export class LuaPlugin implements PluginInstance {
     L.setTop(0);
     bridge.limits.begin();
     bridge.call(this.#main, []);
+  }
+
+  heldBack(): Record<string, string> {
+    return this.#output?.heldBack() ?? {};
   }
 
   /** With either engine a state is JavaScript's garbage, and goes with this object. */

@@ -11,6 +11,7 @@ import {
   summarize,
 } from "../../src/adapter.ts";
 import { type Operation, perform } from "./perform.ts";
+import type { SandboxScope } from "./sandbox.ts";
 
 /** An argument, from an engine that can hand over only plain values. */
 export type Encoded =
@@ -53,11 +54,11 @@ export function refusalReply(error: unknown): Reply {
 }
 
 /** Serves one plugin whose engine refers to functions by number. */
-export class OperationServer {
+export class OperationServer<Served extends SandboxScope = Scope> {
   readonly #handlers = new HandlerTable<number>();
 
   constructor(
-    readonly scope: Scope,
+    readonly scope: Served,
     private readonly adopt: (id: number) => PluginFunction,
   ) {}
 
@@ -74,6 +75,7 @@ export class OperationServer {
    * to `later`, and then this returns nothing.
    */
   serveErrand(
+    this: OperationServer,
     operation: Operation,
     args: readonly Encoded[],
     later: (reply: Reply) => void,

@@ -1,6 +1,6 @@
 // Estimates the memory of a fengari state.
 import { getHeapStatistics } from "node:v8";
-import type { MemoryBudget } from "../../../src/adapter.ts";
+import type { SandboxMemory } from "../../shared/sandbox.ts";
 import { OUT_OF_MEMORY } from "../engine.ts";
 import type { State } from "./api.ts";
 
@@ -92,7 +92,7 @@ export class FengariMemory {
 
   constructor(
     private readonly state: State,
-    private readonly budget: MemoryBudget,
+    private readonly budget: SandboxMemory,
     private readonly runOut: () => void,
   ) {
     budget.measureEngine = () => (this.#live = measure(state));

@@ -1,5 +1,6 @@
 // fengari as a LuaEngine.
-import { type MemoryBudget, messageOf, versionOf } from "../../../src/adapter.ts";
+import { messageOf, versionOf } from "../../../src/adapter.ts";
+import type { SandboxMemory } from "../../shared/sandbox.ts";
 import type { Hook, HostFunction, LuaEngine, LuaState, LuaThread, Warn } from "../engine.ts";
 import { toBytes } from "../text.ts";
 import type { CFunction, State } from "./api.ts";
@@ -37,7 +38,7 @@ class FengariState implements LuaState {
     });
   }
 
-  limitMemory(budget: MemoryBudget, runOut: () => void): () => void {
+  limitMemory(budget: SandboxMemory, runOut: () => void): () => void {
     const memory = (this.memory = new FengariMemory(this.#L, budget, runOut));
     return memory.check.bind(memory);
   }

@@ -1,5 +1,6 @@
 // The option `memory` on wasmoon.
-import { type MemoryBudget, MIB } from "../../../src/adapter.ts";
+import { MIB } from "../../../src/adapter.ts";
+import type { SandboxMemory } from "../../shared/sandbox.ts";
 import type { Machine } from "./machine.ts";
 
 /** Between two checks, making a string or growing a table can take it twice, beside the garbage. */
@@ -17,7 +18,7 @@ export class WasmoonMemory {
   constructor(
     private readonly machine: Machine,
     private readonly collector: Collector,
-    private readonly budget: MemoryBudget,
+    private readonly budget: SandboxMemory,
     private readonly runOut: () => void,
   ) {
     budget.measureEngine = () => {

@@ -1,5 +1,6 @@
 // wasmoon as a LuaEngine.
-import { type MemoryBudget, versionOf } from "../../../src/adapter.ts";
+import { versionOf } from "../../../src/adapter.ts";
+import type { SandboxMemory } from "../../shared/sandbox.ts";
 import type { Hook, HostFunction, LuaEngine, LuaState, LuaThread, Warn } from "../engine.ts";
 import { raiseHere } from "../failures.ts";
 import { type FunctionType, LUA_DEBUG, type Pointer } from "./api.ts";
@@ -30,7 +31,7 @@ class WasmoonState implements LuaState {
     this.#collectGarbage = this.main.keep();
   }
 
-  limitMemory(budget: MemoryBudget, runOut: () => void): () => void {
+  limitMemory(budget: SandboxMemory, runOut: () => void): () => void {
     const memory = (this.memory = new WasmoonMemory(this.machine, this.#collector, budget, runOut));
     return memory.check.bind(memory);
   }
