@@ -1,7 +1,8 @@
 // In a child that is a Node: obeys the host's commands, and makes requests meanwhile.
-import { failureOf } from "../../src/adapter.ts";
+import { Breakdown, failureOf } from "../../src/adapter.ts";
 import type { Answer } from "../shared/json-engine.ts";
 import type { Reply } from "../shared/operation-server.ts";
+import { LONGEST_MESSAGE } from "./lines.ts";
 import { PROTOCOL_VERSION, WAKE } from "./protocol.ts";
 
 export interface Channel {
@@ -38,13 +39,18 @@ export class HostConnection {
       if (value instanceof Promise) void value.then(this.#answer.bind(this, {}));
       else this.#answer({ value });
     } catch (error) {
-      this.#answer({ failure: failureOf(error) });
+      const failure = failureOf(error);
+      this.#answer(error instanceof Breakdown ? { failure, crashed: error.crashed } : { failure });
     }
   }
 
   /** Sends a request and returns its reply. */
   ask(request: readonly unknown[]): Reply {
     const line = JSON.stringify(request);
+    // The host would end the process, and a group's other plugins with it.
+    if (line.length * 3 > LONGEST_MESSAGE && Buffer.byteLength(line) > LONGEST_MESSAGE) {
+      return { refused: "the arguments are too large to leave the process", badArgument: true };
+    }
     return JSON.parse(
       this.#unanswered > 0 ? this.#exchange(line) : this.#fromThread(line),
     ) as Reply;

@@ -1,5 +1,5 @@
 // Reads what a child says, and believes none of it. docs/protocol.md specifies the messages.
-import { type ByteMask, type Failure, MAX_NESTING } from "../../src/adapter.ts";
+import { ArgumentError, type ByteMask, type Failure, MAX_NESTING } from "../../src/adapter.ts";
 import type { Answer, Request } from "../shared/json-engine.ts";
 import type { Encoded } from "../shared/operation-server.ts";
 import { OVERLONG } from "./lines.ts";
@@ -9,6 +9,8 @@ export const PROTOCOL_VERSION = 1;
 export const WAKE = "";
 
 const QUOTED = 60;
+/** More than Lua holds back of a line. */
+const LONGEST_TEXT = 128 * 1024;
 
 /** Its message completes "its process …". */
 export class Nonsense extends Error {}
@@ -33,6 +35,12 @@ export function isEncoded(value: unknown): value is Encoded {
   const size = Object.keys(value).length;
   if (typeof json === "string") return size === 1 || (size === 2 && isMask(bytes));
   return size === 1 && (typeof foreign === "string" || Number.isSafeInteger(id));
+}
+
+/** For an argument of a request that the host keeps. Throws what becomes a refusal. */
+export function textIn(argument: unknown): string {
+  if (typeof argument !== "string") throw new ArgumentError("the request takes text");
+  return argument.slice(0, LONGEST_TEXT);
 }
 
 function isFailure(value: unknown): value is Failure {
