@@ -1,0 +1,65 @@
+// How a sandbox's process is started: with no more of the machine than it needs.
+import path from "node:path";
+import { lazy, MIB, packageFile } from "../../../src/adapter.ts";
+import type { Launch } from "../supervisor.ts";
+import { findPlaces, type Places } from "./places.ts";
+
+/** The child's one argument, as JSON. */
+export interface Briefing {
+  readonly places: Places;
+  /** In megabytes. */
+  readonly heap: number;
+}
+
+/** The time zone and the locale, and what Node may need in order to start. */
+const INHERITED =
+  /^(TZ|TZDIR|LANG|LANGUAGE|LC_(ALL|MESSAGES|TIME|NUMERIC|COLLATE|CTYPE|MONETARY)|NODE_ICU_DATA|(DY)?LD_LIBRARY_PATH|SystemRoot)$/i;
+
+/** An engine notices late that its limit is passed, and values on their way are copied. */
+const HEAP = { timesLimit: 3, besidesMb: 256, leastForGroupMb: 2048 };
+
+const LUA_PACKAGES = { fengari: [], wasmoon: [] };
+const luaPlaces = lazy(() => findPlaces(LUA_PACKAGES));
+const allPlaces = lazy(() =>
+  findPlaces({
+    ...LUA_PACKAGES,
+    koffi: [`@koromix/koffi-${process.platform}-${process.arch}`],
+    "isolated-vm-5": [],
+    "isolated-vm-6": ["node-gyp-build"],
+    "isolated-vm-7": ["node-gyp-build"],
+  }),
+);
+
+/** isolated-vm's room to reserve is worked out from these. */
+const OWN_FIGURES = process.platform === "linux" ? ["/proc/self/limits", "/proc/self/status"] : [];
+
+export interface Needs {
+  /** The option of the plugin that the process is started for, in bytes. */
+  readonly memory: number;
+  readonly isJs: boolean;
+  /** Any plugin may join it later. */
+  readonly isGroup: boolean;
+}
+
+export function confinedLaunch({ memory, isJs, isGroup }: Needs): Launch {
+  const mayRunJs = isJs || isGroup;
+  const places = mayRunJs ? allPlaces() : luaPlaces();
+  const ownHeap = Math.ceil(memory / MIB) * HEAP.timesLimit + HEAP.besidesMb;
+  const heap = Math.max(ownHeap, isGroup ? HEAP.leastForGroupMb : 0);
+  const readable = [packageFile("package.json"), ...Object.values(places)];
+  if (mayRunJs) readable.push(...OWN_FIGURES);
+  return {
+    command: [
+      process.execPath,
+      process.versions.node.startsWith("20.") ? "--experimental-permission" : "--permission",
+      ...readable.map((place) => `--allow-fs-read=${place}`),
+      ...(mayRunJs ? ["--allow-addons", "--no-node-snapshot"] : []),
+      "--no-warnings",
+      `--max-old-space-size=${heap}`,
+      packageFile("dist/hosts/sandbox-child.js"),
+      JSON.stringify({ places, heap } satisfies Briefing),
+    ],
+    env: Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED.test(name))),
+    cwd: path.parse(process.execPath).root,
+  };
+}
