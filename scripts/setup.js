@@ -21,6 +21,7 @@ const BUILD_STAMP = "dist/.built";
 const BUNDLED = [
   "src/cli/main.js",
   "src/scope/watchdog/thread.js",
+  "hosts/sandbox-child.js",
   "hosts/native/child/main.js",
   "hosts/native/child/pipe-reader.js",
   "hosts/process/command-supervisor.js",

@@ -1,5 +1,6 @@
 // The adapter for JavaScript and TypeScript.
-import type { Adapter } from "../../src/adapter.ts";
+import { type Adapter, isIsolated } from "../../src/adapter.ts";
+import { prepareSandbox } from "../process/sandbox/launch.ts";
 import { describeEngine } from "./engine.ts";
 import { JSON_EXTENSION } from "./json.ts";
 import { warnOfSmallBallast } from "./memory.ts";
@@ -22,7 +23,16 @@ export const jsAdapter: Adapter = {
   describeEngine,
 
   prepare(source) {
-    const plugin = new JsPlugin(new ModuleFiles(jsAdapter, source), source.options.memory);
+    const files = new ModuleFiles(jsAdapter, source);
+    if (isIsolated(source.options)) {
+      return prepareSandbox(source, "js", {
+        read_module: files.read.bind(files),
+        find_module: files.find.bind(files),
+        bundles: files.bundles.bind(files),
+        place_of_import: files.placeOf.bind(files),
+      });
+    }
+    const plugin = new JsPlugin(files, source.options.memory);
     warnOfSmallBallast(source.log);
     return plugin;
   },

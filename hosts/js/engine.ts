@@ -39,17 +39,24 @@ interface IsolatedVm {
 }
 
 /** No major of isolated-vm covers every Node, so package.json has one alias for each. */
-function packageForThisNode(): string {
+export function packageForThisNode(): string {
   const node = Number.parseInt(process.versions.node);
   if (node < 22) return "isolated-vm-5";
   return node < 24 ? "isolated-vm-6" : "isolated-vm-7";
+}
+
+let isAlone = false;
+
+/** For a process that is ours alone: it has no other isolated-vm to fear, and is killed to end. */
+export function claimProcess(): void {
+  isAlone = true;
 }
 
 export const isolatedVm = lazy((require) => {
   const name = packageForThisNode();
   enlargeTimerStack();
   try {
-    return loadAddon(require, name) as IsolatedVm;
+    return (isAlone ? require(name) : loadAddon(require, name)) as IsolatedVm;
   } catch (error) {
     throw new Error(
       `JavaScript plugins need the package ${name}, built for Node ${process.versions.node}. ` +

@@ -22,8 +22,15 @@ const HEAP_SAMPLES = 4;
 /** The heap may grow by as much as the ballast, and the rest of the process needs room too. */
 const SHARE_OF_ROOM = 1 / 3;
 
+let wantedMegabytes = BALLAST_MB;
+
+/** Before the first isolate, in a process that may end if a plugin takes more than that at once. */
+export function limitBallast(megabytes: number): void {
+  wantedMegabytes = Math.min(megabytes, BALLAST_MB);
+}
+
 const ballast = lazy(() => {
-  let megabytes = Math.min(BALLAST_MB, (roomBesideIsolate() / MIB) * SHARE_OF_ROOM);
+  let megabytes = Math.min(wantedMegabytes, (roomBesideIsolate() / MIB) * SHARE_OF_ROOM);
   for (; megabytes >= 1; megabytes /= 4) {
     try {
       return new SharedArrayBuffer(Math.floor(megabytes) * MIB);

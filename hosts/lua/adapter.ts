@@ -1,5 +1,6 @@
 // The adapter for Lua, on either engine.
-import type { Adapter } from "../../src/adapter.ts";
+import { type Adapter, isIsolated } from "../../src/adapter.ts";
+import { prepareSandbox } from "../process/sandbox/launch.ts";
 import { fengari } from "./fengari/state.ts";
 import { LuaModules } from "./modules.ts";
 import { LuaPlugin } from "./plugin.ts";
@@ -20,6 +21,12 @@ export const luaAdapter: Adapter = {
   prepare(source) {
     const modules = new LuaModules(luaAdapter, source);
     const main = modules.read(source.file);
+    if (isIsolated(source.options)) {
+      return prepareSandbox(source, source.options.engine, {
+        main_chunk: () => main,
+        find_module: modules.find.bind(modules),
+      });
+    }
     return new LuaPlugin(ENGINES[source.options.engine].createState(), main, modules);
   },
 };
