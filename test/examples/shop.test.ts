@@ -1,32 +1,15 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import path from "node:path";
-import { afterAll, beforeAll, expect, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { BIN } from "../support/command.ts";
-import { makeFolder, ROOT } from "../support/folder.ts";
+import { serveExample } from "./server.ts";
 
-const cwd = makeFolder({}, afterAll);
-let server;
-let url;
-let log = "";
-
-beforeAll(async () => {
-  fs.cpSync(path.join(ROOT, "examples/shop"), cwd, { recursive: true });
-  fs.writeFileSync(path.join(cwd, "package.json"), '{ "type": "module" }');
-  fs.mkdirSync(path.join(cwd, "node_modules"));
-  fs.symlinkSync(ROOT, path.join(cwd, "node_modules/plugbus"));
-  execFileSync(process.execPath, [BIN, "build", "plugins/postage.cpp"], { cwd });
-  server = spawn(process.execPath, ["server.js"], { cwd, env: { ...process.env, PORT: "0" } });
-  server.stderr.on("data", (chunk) => (log += chunk));
-  [url] = await vi.waitFor(() => /http:\S+/.exec(log) ?? expect.unreachable(log), 30_000);
-  return () => server.kill("SIGKILL");
-}, 60_000);
-
-async function ask(where, body = undefined) {
-  const response = await fetch(url + where, body && { method: "POST", body });
-  return [response.status, await response.json()];
-}
+const shop = serveExample("shop", (cwd) =>
+  execFileSync(process.execPath, [BIN, "build", "plugins/postage.cpp"], { cwd }),
+);
+const ask = (...request) => shop.ask(...request);
 const order = (user, ...items) => ask("/orders", JSON.stringify({ user, items }));
 const POT = { sku: "pot", count: 1 };
 
@@ -66,11 +49,13 @@ test("the menu has each plugin's item for that user", async () => {
 });
 
 test("no order passes a plugin that an edit has broken, and the server ends cleanly", async () => {
-  const file = path.join(cwd, "plugins/lua/loyalty.lua");
+  const file = path.join(shop.cwd, "plugins/lua/loyalty.lua");
   fs.writeFileSync(file, fs.readFileSync(file, "utf8").replace("if user.vip", 'error("oops") $&'));
-  await vi.waitUntil(() => log.includes("loyalty.lua is reloaded"), 20_000);
+  await vi.waitUntil(() => shop.log.includes("loyalty.lua is reloaded"), 20_000);
   expect((await order("bob", POT))[0]).toBe(500);
-  server.kill("SIGTERM");
-  expect(await once(server, "close")).toEqual([0, null]);
-  expect(log).toMatch(/of loyalty.lua failed for program: plugins\/lua\/loyalty.lua:\d+: oops/);
+  shop.server.kill("SIGTERM");
+  expect(await once(shop.server, "close")).toEqual([0, null]);
+  expect(shop.log).toMatch(
+    /of loyalty.lua failed for program: plugins\/lua\/loyalty.lua:\d+: oops/,
+  );
 });
