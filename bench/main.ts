@@ -7,6 +7,7 @@ import { hooks } from "./hooks.ts";
 import { crossings, pairs, payloads } from "./pairs.ts";
 import { processes } from "./processes.ts";
 import { scaling } from "./scaling.ts";
+import { parallel, tenants, troubles } from "./tenants.ts";
 import { waiting } from "./waiting.ts";
 
 const SECTIONS: Record<string, () => unknown> = {
@@ -14,6 +15,9 @@ const SECTIONS: Record<string, () => unknown> = {
   crossings,
   payloads,
   processes,
+  parallel,
+  tenants,
+  troubles,
   hooks,
   waiting,
   scaling,

@@ -88,7 +88,7 @@ function install() {
 }
 
 async function compileHost() {
-  const sources = ["src", "hosts", "bench", "scripts/stubs"].flatMap((folder) =>
+  const sources = ["src", "hosts", "bench", "soak", "scripts/stubs"].flatMap((folder) =>
     readdirSync(folder, { recursive: true, encoding: "utf8" })
       .filter((file) => file.endsWith(".ts"))
       .map((file) => path.join(folder, file)),

@@ -1,0 +1,154 @@
+// Fifty plugins that are not trusted, each in a process, one of which makes trouble on request.
+import { readdir, readFile } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Host } from "../src/embed/index.ts";
+import { startHost } from "./workshop.ts";
+
+export const TROUBLES = ["hangs", "hoards", "crashes", "floods"] as const;
+export type Trouble = (typeof TROUBLES)[number];
+
+const OTHERS = 49;
+const CALL_EVERY_MS = 1;
+const PROVOKE_EVERY_MS = 100;
+
+const ANSWERERS = {
+  js: (name: string) => `api.provide("${name}.next", (n) => n + 1);`,
+  lua: (name: string) => `api.provide("${name}.next", function(n) return n + 1 end)`,
+};
+const TROUBLEMAKER = `
+  const hoard = [];
+  api.on("bad.hangs", () => (7n ** (10n ** 8n)).toString());
+  api.on("bad.hoards", () => { for (;;) hoard.push(new Array(1e6).fill(1)); });
+  api.on("bad.floods", () => {
+    for (;;) { api.send("bad.noise", "x".repeat(1000)); api.info("noise"); api.store("k", api.now()); }
+  });
+  api.on("bad.noise", () => {});`;
+
+/** The ids of this process's children, from Linux's /proc. */
+export async function children(): Promise<number[]> {
+  const ids = (await readdir("/proc")).filter((name) => /^\d+$/.test(name));
+  const found = [];
+  for (const id of ids) {
+    const stat = await readFile(`/proc/${id}/stat`, "utf8").catch(() => "");
+    if (/\) [^Z] (\d+)/.exec(stat)?.[1] === String(process.pid)) found.push(Number(id));
+  }
+  return found;
+}
+
+export interface Spell {
+  /** Milliseconds, each from when the call was due, so that a stall of the host counts in full. */
+  readonly waits: number[];
+  /** Calls that failed, or gave another's result. */
+  readonly lost: number;
+  /** How often the troublemaker was stopped, or had events or lines dropped. */
+  readonly upsets: number;
+}
+
+export class Tenancy {
+  readonly host: Host;
+  #upsets = 0;
+  #innocent: number[] = [];
+
+  private constructor() {
+    const log = ({ message }: { message: string }): void => {
+      if (/^bad(: dropped| was stopped)/.test(message)) this.#upsets++;
+    };
+    this.host = startHost({}, { log, settings: { trusted: false } });
+  }
+
+  static async start(): Promise<Tenancy> {
+    const tenancy = new Tenancy();
+    for (let index = 0; index < OTHERS; index++) {
+      const language = index % 2 ? "lua" : "js";
+      tenancy.host.install(`t${index}`, { language, source: ANSWERERS[language](`t${index}`) });
+    }
+    tenancy.#innocent = await children();
+    return tenancy;
+  }
+
+  /** Calls the others in turn for that long. The troublemaker's restarts fall within that time. */
+  async spell(trouble: Trouble | undefined, milliseconds: number): Promise<Spell> {
+    const { host } = this;
+    const limits = { timeout: "300ms", memory: "32MB", restart: 1000 };
+    host.install("bad", { language: "js", source: TROUBLEMAKER, ...limits });
+    this.#upsets = 0;
+    const until = performance.now() + milliseconds;
+    const [calls] = await Promise.all([
+      this.#call(until),
+      trouble && this.#provoke(trouble, until),
+    ]);
+    const upsets = this.#upsets;
+    host.uninstall("bad", { removeKeys: true });
+    return { ...calls, upsets };
+  }
+
+  async #call(until: number): Promise<Omit<Spell, "upsets">> {
+    const waits: number[] = [];
+    const calls: Promise<unknown>[] = [];
+    const call = async (number: number, due: number): Promise<void> => {
+      const result = await this.host.callAsync(`t${number % OTHERS}.next`, number);
+      if (result === number + 1) waits.push(performance.now() - due);
+    };
+    for (let due = performance.now(); due < until; await sleep(CALL_EVERY_MS)) {
+      for (; due <= performance.now() && due < until; due += CALL_EVERY_MS) {
+        calls.push(call(calls.length, due).catch(() => undefined));
+      }
+    }
+    await Promise.all(calls);
+    return { waits, lost: calls.length - waits.length };
+  }
+
+  async #provoke(trouble: Trouble, until: number): Promise<void> {
+    for (; performance.now() < until; await sleep(PROVOKE_EVERY_MS)) {
+      const isRunning = this.host.plugins().at(-1)?.state === "running";
+      if (trouble !== "crashes") this.host.send(`bad.${trouble}`);
+      else if (isRunning) {
+        for (const id of await children())
+          if (!this.#innocent.includes(id)) process.kill(id, "SIGKILL");
+      }
+    }
+  }
+}
+
+export function percentile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length * share)] ?? NaN;
+}
+
+export interface Verdict {
+  readonly trouble: Trouble | undefined;
+  readonly calls: number;
+  readonly lost: number;
+  readonly upsets: number;
+  readonly median: number;
+  readonly p99: number;
+  readonly slowest: number;
+}
+
+/** Quiet and troubled spells take turns, so that a slow spell of the machine hits both. */
+export async function tryTroubles(
+  tenancy: Tenancy,
+  rounds: number,
+  spellMs: number,
+): Promise<Verdict[]> {
+  const kinds = [undefined, ...TROUBLES];
+  const spells = kinds.map((): Spell[] => []);
+  await tenancy.spell(undefined, spellMs);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, kind] of kinds.entries())
+      spells[index]?.push(await tenancy.spell(kind, spellMs));
+  }
+  return spells.map((each, index) => {
+    const waits = each.flatMap((spell) => spell.waits);
+    const sum = (key: "lost" | "upsets"): number =>
+      each.reduce((all, spell) => all + spell[key], 0);
+    return {
+      trouble: kinds[index],
+      calls: waits.length + sum("lost"),
+      lost: sum("lost"),
+      upsets: sum("upsets"),
+      median: percentile(waits, 0.5),
+      p99: percentile(waits, 0.99),
+      slowest: waits.reduce((most, wait) => Math.max(most, wait), 0),
+    };
+  });
+}
