@@ -11,7 +11,7 @@ import {
 } from "../../src/adapter.ts";
 import { describeType, type LuaThread, type LuaType } from "./engine.ts";
 import { LuaBytes } from "./bytes.ts";
-import { createMarker, hasMetatable, type Marker } from "./markers.ts";
+import { createMarker, hasMetatable, type Marker, setSharedMetatable } from "./markers.ts";
 import { describePath, type Step } from "./paths.ts";
 
 /** A key, a value, and a metatable. */
@@ -95,8 +95,7 @@ export class LuaData {
 
   /** For the table on top. */
   markAsMap(L: LuaThread): void {
-    L.pushKept(this.#map.reference);
-    L.setMetatable();
+    setSharedMetatable(L, this.#map);
   }
 
   /** `api.map` */
@@ -110,8 +109,7 @@ export class LuaData {
       throw new ArgumentError("map: the table has a metatable of its own");
     }
     L.pushCopy(1);
-    L.pushKept(this.#declaredMap.reference);
-    L.setMetatable();
+    setSharedMetatable(L, this.#declaredMap);
     return 1;
   }
 

@@ -68,6 +68,20 @@ describe.each(["fengari", "wasmoon"])("%s", (engine) => {
     expect([run.said(), run.errors()]).toEqual([["nil\tX\ttrue\tnil"], []]);
   });
 
+  test("a finalizer on the shared metatable of maps never runs", () => {
+    const run = startLua(`
+      local function finalize() print("finalized") end
+      for _, make in ipairs({ api.map, function() return api.json.decode("{}") end }) do
+        getmetatable(make()).__gc = finalize
+        make()
+      end
+      api.on("x", function(_, map) getmetatable(map).__gc = finalize end)
+      for _ = 1, 3 do api.send("x", { a = 1 }) end
+      collectgarbage()
+      print("collected")`);
+    expect([run.said(), run.errors()]).toEqual([["collected"], []]);
+  });
+
   test("require finds Lua files under plugins/, once each", () => {
     const run = startHost({
       ...ini,
