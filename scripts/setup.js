@@ -21,7 +21,6 @@ const BUILD_STAMP = "dist/.built";
 const BUNDLED = [
   "src/cli/main.js",
   "src/scope/watchdog/thread.js",
-  "hosts/sandbox-child.js",
   "hosts/native/child/main.js",
   "hosts/native/child/pipe-reader.js",
   "hosts/process/command-supervisor.js",
@@ -111,6 +110,17 @@ async function compileHost() {
     packages: "external",
     platform: "node",
     format: "esm",
+  });
+  // A host may start hundreds of these, and each is spared Node's loader of ES modules.
+  buildSync({
+    entryPoints: ["dist/hosts/sandbox-child.js"],
+    outfile: "dist/hosts/sandbox-child.cjs",
+    bundle: true,
+    packages: "external",
+    platform: "node",
+    format: "cjs",
+    banner: { js: '"use strict";' },
+    define: { "import.meta.url": "__filename" },
   });
   const { bundleWeb } = await import("./bundle-web.js");
   await bundleWeb();

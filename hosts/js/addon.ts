@@ -1,5 +1,4 @@
 // Loads isolated-vm's addon so that it cannot end the process: not beside another copy, nor at exit.
-import { randomUUID } from "node:crypto";
 import { rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
@@ -26,7 +25,10 @@ function loadPrivateCopy(entry: string): unknown {
   const bytes = Elf.readMapped(addon)?.withoutUniqueSymbols();
   // The first may forbid running code, and the second writing.
   for (const folder of bytes ? [tmpdir(), path.dirname(addon)] : []) {
-    const copy = path.join(folder, `.plugbus-${process.pid}-${randomUUID()}-isolated-vm.node`);
+    const copy = path.join(
+      folder,
+      `.plugbus-${process.pid}-${crypto.randomUUID()}-isolated-vm.node`,
+    );
     try {
       writeFileSync(copy, bytes ?? "", { flag: "wx", mode: 0o700 });
       const module = { exports: {} as { ivm?: unknown } };

@@ -56,7 +56,7 @@ export function confinedLaunch({ memory, isJs, isGroup }: Needs): Launch {
       ...(mayRunJs ? ["--allow-addons", "--no-node-snapshot"] : []),
       "--no-warnings",
       `--max-old-space-size=${heap}`,
-      packageFile("dist/hosts/sandbox-child.js"),
+      packageFile("dist/hosts/sandbox-child.cjs"),
       JSON.stringify({ places, heap } satisfies Briefing),
     ],
     env: Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED.test(name))),

@@ -20,7 +20,7 @@ function folderOf(name: string, neededBy: string): string | undefined {
 /** In the host. A package that is missing is left out, and fails in the child that needs it. */
 export function findPlaces(packages: Packages): Places {
   const places: Record<string, string> = {
-    "#package/dist": path.resolve(packageFile("dist/hosts/sandbox-child.js"), "../.."),
+    "#package/dist": path.resolve(packageFile("dist/hosts/sandbox-child.cjs"), "../.."),
     "#package/hosts/lua": path.dirname(packageFile("hosts/lua/sandbox.lua")),
   };
   const add = (name: string, neededBy: string): void => {
