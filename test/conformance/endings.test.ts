@@ -14,6 +14,7 @@ const CRASHES = {
   "python in a process": '__import__("os")._exit(1)',
   "c in a process": "__builtin_trap()",
 };
+for (const name of ["lua", "wasmoon", "js"]) CRASHES[`${name} in a process`] = CRASHES[name];
 const NAMES = ["quick", "bad", "slow", "plain"];
 const REQUESTS = [
   ...NAMES.map((name) => ["call", name]),

@@ -11,11 +11,16 @@ const inProcess = (engine) => ({
 });
 const wasmoon = { ...lua, name: "wasmoon", setting: "engine = wasmoon" };
 export const PROCESS_ENGINES = [inProcess(c), inProcess(python)];
+/** A case's plugins share a process. Those of two engines meet across processes. */
+export const CHILD_SANDBOXES = [lua, wasmoon, js].map((engine) => ({
+  ...inProcess(engine),
+  setting: `${engine.setting ?? ""}\nisolation = process\ngroup = ${engine.name}`,
+}));
 
-export const SCRIPT_ENGINES = [python, lua, wasmoon, js, PROCESS_ENGINES[1]];
+export const SCRIPT_ENGINES = [python, lua, wasmoon, js, PROCESS_ENGINES[1], ...CHILD_SANDBOXES];
 /** One for each engine that runs in the host's process. */
 export const LANGUAGES = [c, python, lua, wasmoon, js];
-export const ENGINES = [c, cpp, python, lua, wasmoon, js, ...PROCESS_ENGINES];
+export const ENGINES = [c, cpp, python, lua, wasmoon, js, ...PROCESS_ENGINES, ...CHILD_SANDBOXES];
 
 function spell(engine, node) {
   if (typeof node !== "object") return engine.literal(node);

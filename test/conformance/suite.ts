@@ -1,8 +1,16 @@
 // Runs the same cases on each engine.
-import { afterEach, beforeAll, describe } from "vitest";
+import path from "node:path";
+import { afterEach, beforeAll, describe, expect } from "vitest";
 import { createAdapters } from "../../hosts/index.ts";
 import { startHost } from "../support/host.ts";
-import { ENGINES, LANGUAGES, PROCESS_ENGINES, referenceOf, sourceOf } from "./engines.ts";
+import {
+  CHILD_SANDBOXES,
+  ENGINES,
+  LANGUAGES,
+  PROCESS_ENGINES,
+  referenceOf,
+  sourceOf,
+} from "./engines.ts";
 
 /** The files of a host folder that lists these plugins: `{ name: [engine, program] }`. */
 export function filesFor(plugins, ini = "") {
@@ -47,9 +55,20 @@ export function shareMixed(plugins, ini = "") {
   return run;
 }
 
+/**
+ * A process for each case on each sandbox would take minutes, so they take turns, file by file.
+ * ALL_SANDBOXES=1 runs them all.
+ */
+function isItsTurn(engine) {
+  const index = CHILD_SANDBOXES.indexOf(engine);
+  if (index < 0 || process.env.ALL_SANDBOXES) return true;
+  const name = Buffer.from(path.basename(expect.getState().testPath));
+  return name.reduce((sum, byte) => sum + byte, 0) % CHILD_SANDBOXES.length === index;
+}
+
 /** Defines the same cases for each engine. `start` runs `{ name: program }` on that engine. */
 export function onEach(engines, defineCases) {
-  describe.each(engines)("$name", (engine) => {
+  describe.each(engines.filter(isItsTurn))("$name", (engine) => {
     const start = (programs, ini = "") => {
       const plugins = Object.entries(programs).map(([name, program]) => [name, [engine, program]]);
       return startMixed(Object.fromEntries(plugins), ini);
@@ -66,7 +85,15 @@ export function onEach(engines, defineCases) {
   });
 }
 
-export const pairsOf = (engines) => engines.flatMap((from) => engines.map((to) => ({ from, to })));
-export const PAIRS = pairsOf([...LANGUAGES, ...PROCESS_ENGINES]);
+const ringOf = (engines) => engines.map((from, index) => ({ from, to: engines.at(index - 1) }));
+
+/** Each with each. Sandboxes in a process translate as they do in the host, so a ring does for them. */
+export function pairsOf(engines) {
+  const others = engines.filter((engine) => !CHILD_SANDBOXES.includes(engine));
+  const children = engines.filter((engine) => CHILD_SANDBOXES.includes(engine));
+  return [...others.flatMap((from) => others.map((to) => ({ from, to }))), ...ringOf(children)];
+}
+
+export const PAIRS = pairsOf([...LANGUAGES, ...PROCESS_ENGINES, ...CHILD_SANDBOXES]);
 /** Each engine once on either side, for what passes between them as values do. */
-export const RING = ENGINES.map((from, index) => ({ from, to: ENGINES.at(index - 1) }));
+export const RING = ringOf(ENGINES);
