@@ -1,4 +1,4 @@
-// Native plugins with isolation = process, on Windows.
+// Plugins with isolation = process, on Windows.
 import { expect, test } from "vitest";
 import { PRINTED, printedIn, PRINTER } from "../hosts/process/printer.ts";
 import { cPlugin } from "../support/native.ts";
@@ -57,4 +57,19 @@ test("large messages and a thread's calls cross the channel both ways", async ()
   running.type("send large");
   const run = await running.quit();
   expect([run.errors(), run.said()]).toEqual([[], ["heard", "1000000", "joined"]]);
+});
+
+test("Lua and JS run in processes, alone or in a group, and one that hangs starts again", async () => {
+  const running = launch({
+    "plugins.ini": `[a]\nisolation = process\nengine = wasmoon
+      [b]\nisolation = process\ngroup = g\ntimeout = 3s
+      [c]\nisolation = process\ngroup = g\ntimeout = 3s`,
+    "plugins/lua/a.lua": 'api.provide("echo", function(text) return text end)',
+    "plugins/lua/b.lua": 'print(#api.call("echo", ("x"):rep(1000000)))',
+    "plugins/js/c.ts": 'api.on("x", (): string => (7n ** (10n ** 8n)).toString());',
+  });
+  running.type("send x");
+  await expect.poll(running.said).toEqual(["1000000", "1000000"]);
+  const run = await running.quit();
+  expect(run.errors()).toEqual(Array(2).fill(expect.stringContaining("c.ts timed out")));
 });
