@@ -30,8 +30,11 @@ const allPlaces = lazy(() =>
   }),
 );
 
-/** isolated-vm's room to reserve is worked out from these. */
-const OWN_FIGURES = process.platform === "linux" ? ["/proc/self/limits", "/proc/self/status"] : [];
+/** They tell how much room there is for isolates, and which build of isolated-vm fits. */
+const SYSTEM_FILES =
+  process.platform === "linux"
+    ? ["/proc/self/limits", "/proc/self/status", "/etc/alpine-release"]
+    : [];
 
 export interface Needs {
   /** The option of the plugin that the process is started for, in bytes. */
@@ -47,7 +50,7 @@ export function confinedLaunch({ memory, isJs, isGroup }: Needs): Launch {
   const ownHeap = Math.ceil(memory / MIB) * HEAP.timesLimit + HEAP.besidesMb;
   const heap = Math.max(ownHeap, isGroup ? HEAP.leastForGroupMb : 0);
   const readable = [packageFile("package.json"), ...Object.values(places)];
-  if (mayRunJs) readable.push(...OWN_FIGURES);
+  if (mayRunJs) readable.push(...SYSTEM_FILES);
   return {
     command: [
       process.execPath,
