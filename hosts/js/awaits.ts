@@ -1,9 +1,6 @@
 // V8 tells nobody when an `await` goes on. For the plugins that need to know, esbuild turns each one
 // into a call of `then`, which guest/activities.ts can follow.
 
-/** What to tell esbuild. */
-export const WITHOUT_AWAIT = { "async-await": false, "async-generator": false, "for-await": false };
-
 /** Whether code may use an operation whose meaning depends on the function that it is in. */
 export function asksWhereItRuns(texts: readonly string[]): boolean {
   return texts.some((text) => /\b(caller|stop)\b/.test(text));

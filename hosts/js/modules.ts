@@ -2,7 +2,7 @@
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import { type Adapter, messageOf, PluginError, type PluginSource } from "../../src/adapter.ts";
-import { mayAwait, WITHOUT_AWAIT } from "./awaits.ts";
+import { mayAwait } from "./awaits.ts";
 import type { Code, LinkedBundle, ModuleSupply } from "./graph.ts";
 import { compileJson, isJson, JSON_EXTENSION } from "./json.ts";
 import {
@@ -40,7 +40,7 @@ function toCode(text: string, name: string, withoutAwait: boolean): Code {
   if (isJson(name)) return { name, code: compileJson(text, name) };
   const hasAwait = withoutAwait && mayAwait(text);
   if (!hasAwait && !isTypeScript(name)) return { name, code: text };
-  return { name, ...transpile(text, name, hasAwait ? WITHOUT_AWAIT : {}) };
+  return { name, ...transpile(text, name, hasAwait) };
 }
 
 /** It may serve another process, which can name only the files that it has been given. */

@@ -2,6 +2,7 @@
 import type { SourceMap, SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
 import { lazy, messageOf, PluginError } from "../../src/adapter.ts";
+import { lowerAwaits } from "./lowering.ts";
 
 const esbuild = lazy((require) => require("esbuild") as typeof Esbuild);
 
@@ -28,17 +29,17 @@ export function firstMessage(error: unknown): Esbuild.Message | undefined {
 }
 
 /**
- * Strips any types, without checking them, and rewrites the syntax that is not to be `supported`.
+ * Strips any types, without checking them, and on request the `await`s of functions too.
  * `name` is how messages show the file.
  */
 export function transpile(
   source: string,
   name: string,
-  supported: Record<string, boolean>,
+  withoutAwait: boolean,
 ): { code: string; map: SourceMapPayload } {
-  try {
-    const { code, map } = withEsbuild((tool) =>
-      tool.transformSync(source, {
+  const transform = (text: string, supported: Record<string, boolean>): Esbuild.TransformResult =>
+    withEsbuild((tool) =>
+      tool.transformSync(text, {
         loader: isTypeScript(name) ? "ts" : "js",
         target: isTypeScript(name) ? TARGET : "esnext",
         supported,
@@ -46,6 +47,8 @@ export function transpile(
         sourcesContent: false,
       }),
     );
+  try {
+    const { code, map } = withoutAwait ? lowerAwaits(source, transform) : transform(source, {});
     return { code, map: JSON.parse(map) as SourceMapPayload };
   } catch (error) {
     const message = firstMessage(error);

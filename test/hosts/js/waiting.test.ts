@@ -74,6 +74,28 @@ test.each(["api.sleep(10)", "new Promise((resolve) => setTimeout(resolve, 10))"]
   },
 );
 
+test.each(["a.js", "a.ts"])(
+  "%s can await at its top level, and still tell callers apart",
+  (file) => {
+    const run = startHost({
+      [`plugins/js/${file}`]: [
+        'const größe = "await ~~~~~ é🌍", two = await 2, sum = -await (1) + await api.sleep(1).then(() => 4);',
+        "outer: for await (const n of [Promise.resolve(two), 5]) { console.log(n); continue outer; }",
+        "const shared = api.sleep(5);",
+        'api.provide("f", async () => { await shared; return `${größe} ${sum} ${api.caller()}`; });',
+      ].join("\r\n"),
+    });
+    run.clock.advance(1);
+    const answers = [from(run, "x", "f"), from(run, "y", "f")];
+    run.clock.advance(5);
+    expect([run.errors(), run.said(), answers.flat()]).toEqual([
+      [],
+      ["2", "5"],
+      ["await ~~~~~ é🌍 3 x", "await ~~~~~ é🌍 3 y"],
+    ]);
+  },
+);
+
 test("on_ready waits for a top level that awaits", () => {
   const run = startHost({
     "plugins/js/a.js":
