@@ -89,22 +89,25 @@ export class Tenancy {
       const result = await this.host.callAsync(`t${number % OTHERS}.next`, number);
       if (result === number + 1) waits.push(performance.now() - due);
     };
-    for (let due = performance.now(); due < until; await sleep(CALL_EVERY_MS)) {
+    for (let due = performance.now(); due < until;) {
       for (; due <= performance.now() && due < until; due += CALL_EVERY_MS) {
         calls.push(call(calls.length, due).catch(() => undefined));
       }
+      await sleep(CALL_EVERY_MS);
     }
     await Promise.all(calls);
     return { waits, lost: calls.length - waits.length };
   }
 
   async #provoke(trouble: Trouble, until: number): Promise<void> {
-    for (; performance.now() < until; await sleep(PROVOKE_EVERY_MS)) {
+    while (performance.now() < until) {
+      await sleep(PROVOKE_EVERY_MS);
       const isRunning = this.host.plugins().at(-1)?.state === "running";
       if (trouble !== "crashes") this.host.send(`bad.${trouble}`);
       else if (isRunning) {
-        for (const id of await children())
+        for (const id of await children()) {
           if (!this.#innocent.includes(id)) process.kill(id, "SIGKILL");
+        }
       }
     }
   }
@@ -134,8 +137,9 @@ export async function tryTroubles(
   const spells = kinds.map((): Spell[] => []);
   await tenancy.spell(undefined, spellMs);
   for (let round = 0; round < rounds; round++) {
-    for (const [index, kind] of kinds.entries())
+    for (const [index, kind] of kinds.entries()) {
       spells[index]?.push(await tenancy.spell(kind, spellMs));
+    }
   }
   return spells.map((each, index) => {
     const waits = each.flatMap((spell) => spell.waits);

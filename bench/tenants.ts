@@ -109,8 +109,9 @@ export async function parallel(): Promise<void> {
   const row = startTable("Two isolated plugins that compute", "plugins", ...columns);
   for (const [name, { language, source }] of Object.entries(WORKERS)) {
     const host = startHost({});
-    for (const each of ["a", "b"])
+    for (const each of ["a", "b"]) {
       host.install(each, { language, source: source(each), isolation: "process" });
+    }
     const work = (plugin: string): Promise<unknown> => host.callAsync(`${plugin}.work`);
     const timed = async (both: () => Promise<unknown[]>): Promise<number> => {
       const began = performance.now();

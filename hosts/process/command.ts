@@ -55,7 +55,8 @@ export class Command {
    */
   pause(blocked: number): void {
     this.state = "served";
-    if (this.errand)
+    if (this.errand) {
       this.errand.left -= performance.nodeTiming.idleTime - this.#idleSince + blocked;
+    }
   }
 }

@@ -19,8 +19,9 @@ export class Fifo<Item> {
 
   shift(): Item | undefined {
     if (this.size === 0) return undefined;
-    if (this.#outgoing.length === 0)
+    if (this.#outgoing.length === 0) {
       [this.#outgoing, this.#incoming] = [this.#incoming.reverse(), []];
+    }
     this.taken++;
     return this.#outgoing.pop();
   }

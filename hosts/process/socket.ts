@@ -1,7 +1,7 @@
 // One end of a socket, whose lines a thread can await in its event loop, or block on with a limit.
 // Node cannot do the second, so this is for Linux, where we can call `poll` ourselves.
 import { readSync, writeSync } from "node:fs";
-import { Socket, type SocketConstructorOpts } from "node:net";
+import { Socket } from "node:net";
 import { ffi, hasFfi, lazy, LONGEST_TIMEOUT, ownSymbols } from "../../src/adapter.ts";
 import { LineReader } from "./lines.ts";
 
@@ -39,7 +39,7 @@ export class LineSocket {
   /** A `struct pollfd`: the descriptor, the events to wait for, and those that came. */
   readonly #poll = new Int16Array(new ArrayBuffer(8));
   readonly #unsent: Buffer[] = [];
-  #retry: NodeJS.Timeout | undefined;
+  #willRetry = false;
 
   /** `onNews` is called from the event loop, after lines have come or the socket has closed. */
   constructor(
@@ -54,7 +54,7 @@ export class LineSocket {
       onNews();
     };
     const options = { fd, allowHalfOpen: true, onread: { buffer: chunk(), callback } };
-    this.#socket = new Socket(options as SocketConstructorOpts);
+    this.#socket = new Socket(options);
     for (const event of ["end", "error"]) {
       this.#socket.on(event, () => {
         this.close();
@@ -111,9 +111,10 @@ export class LineSocket {
       // Otherwise the other side has gone, and reading will tell.
       if (!wouldBlock(error)) this.#unsent.length = 0;
     }
-    if (this.#unsent.length === 0) return;
-    this.#retry ??= setTimeout(() => {
-      this.#retry = undefined;
+    if (this.#unsent.length === 0 || this.#willRetry) return;
+    this.#willRetry = true;
+    setTimeout(() => {
+      this.#willRetry = false;
       this.#flush();
     }, WRITE_AGAIN_MS);
   }

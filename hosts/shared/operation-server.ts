@@ -89,8 +89,9 @@ export class OperationServer<Served extends SandboxScope = Scope> {
           later("error" in outcome ? refusalReply(outcome.error) : outcome);
         };
         this.scope.callFromErrand(done, operation, first, ...rest);
-      } else
+      } else {
         this.scope.withinFromErrand(later.bind(undefined, { value: undefined }), first, rest[0]);
+      }
       return undefined;
     } catch (error) {
       return this.#timed(refusalReply(error));

@@ -313,8 +313,9 @@ export class Lifecycle {
       plugin.requires.clear();
       this.#settle(plugin, failure);
       for (const next of running.afterwards) next();
-      if (failure?.error instanceof Breakdown && !plugin.outlook)
+      if (failure?.error instanceof Breakdown && !plugin.outlook) {
         this.#planRestart(plugin, running.version);
+      }
       const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
       if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
     });

@@ -2,6 +2,7 @@
 import { Refusal, summarize } from "../base/errors.ts";
 import type { Plugin } from "../folder/plugin.ts";
 import type { Ending, Errand } from "./errand.ts";
+import { Errands } from "./errands.ts";
 import { timeLimit } from "./guard.ts";
 import { asyncOperations } from "./operations/async.ts";
 import { eventOperations } from "./operations/events.ts";
@@ -29,7 +30,8 @@ export function createScope(
 ) {
   const state = new ScopeState(plugin, version, services, requests);
   const { name, guard, memory, runner, registrations, unloadHandlers } = state;
-  const waits = new Waits(state);
+  const errands = new Errands(state);
+  const waits = new Waits(state, errands);
   const undoAll = (): void => {
     state.isLeaving = true;
     registrations.clear();
@@ -41,11 +43,11 @@ export function createScope(
     name,
     guard,
     memory,
-    ...eventOperations(state),
-    ...functionOperations(state, waits),
+    ...eventOperations(state, errands),
+    ...functionOperations(state, waits, errands),
     ...storeOperations(state),
-    ...timeOperations(state, waits),
-    ...asyncOperations(state, waits),
+    ...timeOperations(state, waits, errands),
+    ...asyncOperations(state, waits, errands),
     ...networkOperations(state, waits),
     ...logOperations(state),
     ...pluginOperations(state),
@@ -58,7 +60,7 @@ export function createScope(
       registrations.count("waits") + registrations.count("timers") + state.unfinished > 0,
 
     /** For the life cycle: an errand for running the plugin's top level. */
-    loadingErrand: (end: (ending: Ending) => void): Errand => state.errands.load(end),
+    loadingErrand: (end: (ending: Ending) => void): Errand => errands.load(end),
 
     /** For the life cycle: runs the `on_unload` functions, the last first, and ends all handlers. */
     takeLeave(): void {

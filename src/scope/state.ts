@@ -9,7 +9,6 @@ import type { Plugin, Version } from "../folder/plugin.ts";
 import type { Sources } from "../folder/sources.ts";
 import { hasPrivateKeys } from "../folder/trust.ts";
 import * as check from "./arguments.ts";
-import { Errands } from "./errands.ts";
 import type { ErrorLog } from "./error-streak.ts";
 import { Guard } from "./guard.ts";
 import type { Handler } from "./handler.ts";
@@ -35,7 +34,6 @@ export class ScopeState {
   readonly unanswered: Unanswered;
   readonly registrations: Registrations;
   readonly permissions: Permissions;
-  readonly errands = new Errands(this);
   /** Only for a plugin that is not trusted. */
   readonly inbox: Inbox | undefined;
   readonly unloadHandlers: Handler[] = [];

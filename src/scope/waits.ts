@@ -4,6 +4,7 @@ import { toText, type Value } from "../base/values.ts";
 import type { Outcome } from "../bus/turn.ts";
 import type { Activity } from "./activity.ts";
 import * as check from "./arguments.ts";
+import type { Errands } from "./errands.ts";
 import type { Handler } from "./handler.ts";
 import type { Registration } from "./registrations.ts";
 import type { ScopeState } from "./state.ts";
@@ -15,7 +16,10 @@ export class Waits {
   readonly #byId = new Map<unknown, Registration>();
   #lastId = 0;
 
-  constructor(private readonly state: ScopeState) {}
+  constructor(
+    private readonly state: ScopeState,
+    private readonly errands: Errands,
+  ) {}
 
   /**
    * `then` is the rest of the plugin's function, as a handler. It gets `("result", value)` or
@@ -23,7 +27,7 @@ export class Waits {
    */
   add(operation: string, then: unknown, begin: Begin): number {
     const { state } = this;
-    const { guard, registrations, runner, errands } = state;
+    const { guard, registrations, runner } = state;
     state.assertOpen();
     const handler = check.handler(operation, then);
     registrations.assertRoom(operation, "waits");
@@ -44,7 +48,7 @@ export class Waits {
         registrations.remove(registration);
         const event = "value" in outcome ? "result" : "error";
         const payload = "value" in outcome ? outcome.value : summarize(outcome.error);
-        if (errands.takes(handler)) this.#resumeLater(activity, handler, event, payload);
+        if (this.errands.takes(handler)) this.#resumeLater(activity, handler, event, payload);
         else runner.resume(activity, handler, event, payload);
         if (!state.isLeaving) handler.release();
       });
@@ -66,7 +70,7 @@ export class Waits {
       return true;
     };
     if (!state.hold(bytes)) state.fail(state.memory.exceeded(false));
-    state.errands.resume(activity, handler, event, payload, { begin });
+    this.errands.resume(activity, handler, event, payload, { begin });
   }
 
   giveUp(id: unknown): boolean {

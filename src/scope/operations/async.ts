@@ -3,10 +3,11 @@ import { PluginError, Refusal } from "../../base/errors.ts";
 import { NULL } from "../../base/values.ts";
 import type { Activity } from "../activity.ts";
 import * as check from "../arguments.ts";
+import type { Errands } from "../errands.ts";
 import type { ScopeState } from "../state.ts";
 import type { Waits } from "../waits.ts";
 
-export function asyncOperations(state: ScopeState, waits: Waits) {
+export function asyncOperations(state: ScopeState, waits: Waits, errands: Errands) {
   const { plugin, runner, unanswered } = state;
 
   function activityOf(token: unknown): Activity {
@@ -84,7 +85,7 @@ export function asyncOperations(state: ScopeState, waits: Waits) {
         return true;
       };
       const terms = { isUrgent: true, begin, after: done };
-      state.errands.resume(activityOf(token), check.handler("within", handler), "", "", terms);
+      errands.resume(activityOf(token), check.handler("within", handler), "", "", terms);
     },
   };
 }

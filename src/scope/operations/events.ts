@@ -1,19 +1,19 @@
 // Listening to events, and sending them.
 import { Refusal } from "../../base/errors.ts";
 import { HOST } from "../../base/log.ts";
-import type { Value } from "../../base/values.ts";
 import type { Subscription } from "../../bus/routes.ts";
 import { HANDLER } from "../activity.ts";
 import * as check from "../arguments.ts";
 import type { ErrorStreak } from "../error-streak.ts";
 import type { Handler } from "../handler.ts";
 import type { Registration } from "../registrations.ts";
+import type { Errands } from "../errands.ts";
 import type { ScopeState } from "../state.ts";
 
 type Deliver = Subscription["deliver"];
 
-export function eventOperations(state: ScopeState) {
-  const { registrations, runner, errands, inbox, permissions } = state;
+export function eventOperations(state: ScopeState, errands: Errands) {
+  const { registrations, runner, inbox, permissions } = state;
   const { bus, isReady } = state.services;
 
   /** Runs the handler, or for a plugin that is not trusted puts the event into its queue. */

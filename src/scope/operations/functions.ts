@@ -4,13 +4,14 @@ import { toText, type Value } from "../../base/values.ts";
 import type { Callee, Outcome, Request } from "../../bus/turn.ts";
 import * as check from "../arguments.ts";
 import type { Handler } from "../handler.ts";
+import type { Errands } from "../errands.ts";
 import type { ScopeState } from "../state.ts";
 import type { Waits } from "../waits.ts";
 
 type Kind = Request["operation"];
 
-export function functionOperations(state: ScopeState, waits: Waits) {
-  const { registrations, runner, errands } = state;
+export function functionOperations(state: ScopeState, waits: Waits, errands: Errands) {
+  const { registrations, runner } = state;
   const { calls, provides } = state.permissions;
   const { functions } = state.services;
 

@@ -6,13 +6,14 @@ import type { Activity } from "../activity.ts";
 import * as check from "../arguments.ts";
 import type { Handler } from "../handler.ts";
 import type { Registration } from "../registrations.ts";
+import type { Errands } from "../errands.ts";
 import type { ScopeState } from "../state.ts";
 import type { Waits } from "../waits.ts";
 
 const NOTHING = { value: NULL };
 
-export function timeOperations(state: ScopeState, waits: Waits) {
-  const { registrations, runner, errands } = state;
+export function timeOperations(state: ScopeState, waits: Waits, errands: Errands) {
+  const { registrations, runner } = state;
   const { clock, timers, nextTimerId } = state.services;
   const byId = new Map<unknown, Registration>();
 
