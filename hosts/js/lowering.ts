@@ -26,22 +26,37 @@ function topLevelAwaits(source: string, error: unknown): number[] {
   });
 }
 
-/** esbuild cannot lower an `await` at the top level, nor leave it, so that one goes in disguise. */
-export function lowerAwaits(source: string, transform: Transform): Esbuild.TransformResult {
-  const [operator = "", loop = ""] = [OPERATOR, LOOP].map(({ masks }) =>
+function inDisguise(
+  source: string,
+  places: number[],
+  transform: Transform,
+): Esbuild.TransformResult {
+  const [operator, loop] = [OPERATOR, LOOP].map(({ masks }) =>
     masks.find((mask) => !source.includes(mask.slice(0, OPERATOR.real.length - 1))),
   );
+  if (!operator || !loop) throw new Error("the source has every mask in it");
+  const disguised = source.replace(
+    /(\bfor\s+)?\bawait\b/g,
+    (found, head: string | undefined, at: number) => {
+      if (!places.includes(at + (head?.length ?? 0))) return found;
+      return head ? loop + head.slice("for ".length) : operator;
+    },
+  );
+  const result = transform(disguised, WITHOUT_AWAIT);
+  const code = result.code.replaceAll(operator, `${OPERATOR.real} `).replaceAll(loop, LOOP.real);
+  return { ...result, code };
+}
+
+/** esbuild cannot lower an `await` at the top level, nor leave it, so that one goes in disguise. */
+export function lowerAwaits(source: string, transform: Transform): Esbuild.TransformResult {
   try {
     return transform(source, WITHOUT_AWAIT);
   } catch (error) {
-    const places = new Set(topLevelAwaits(source, error));
-    if (places.size === 0 || !operator || !loop) throw error;
-    const disguised = source.replace(/(\bfor\s+)?\bawait\b/g, (found, head = "", at: number) => {
-      if (!places.has(at + (head as string).length)) return found;
-      return head ? loop + (head as string).slice("for ".length) : operator;
-    });
-    const result = transform(disguised, WITHOUT_AWAIT);
-    const code = result.code.replaceAll(operator, `${OPERATOR.real} `).replaceAll(loop, LOOP.real);
-    return { ...result, code };
+    try {
+      return inDisguise(source, topLevelAwaits(source, error), transform);
+    } catch {
+      // A syntax error, or `continue` to the label of a top-level `for await`.
+      return transform(source, {});
+    }
   }
 }

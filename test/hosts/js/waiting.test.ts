@@ -80,7 +80,7 @@ test.each(["a.js", "a.ts"])(
     const run = startHost({
       [`plugins/js/${file}`]: [
         'const größe = "await ~~~~~ é🌍", two = await 2, sum = -await (1) + await api.sleep(1).then(() => 4);',
-        "outer: for await (const n of [Promise.resolve(two), 5]) { console.log(n); continue outer; }",
+        "for await (const n of [Promise.resolve(two), 5]) { console.log(n); }",
         "const shared = api.sleep(5);",
         'api.provide("f", async () => { await shared; return `${größe} ${sum} ${api.caller()}`; });',
       ].join("\r\n"),
@@ -95,6 +95,14 @@ test.each(["a.js", "a.ts"])(
     ]);
   },
 );
+
+test("a top-level loop that cannot be disguised from esbuild still runs", () => {
+  const run = startHost({
+    "plugins/js/a.js":
+      "outer: for await (const stop of [1]) { console.log(stop); continue outer; }",
+  });
+  expect([run.said(), run.errors()]).toEqual([["1"], []]);
+});
 
 test("on_ready waits for a top level that awaits", () => {
   const run = startHost({
