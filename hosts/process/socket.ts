@@ -2,12 +2,15 @@
 // Node cannot do the second, so this is for Linux, where we can call `poll` ourselves.
 import { readSync, writeSync } from "node:fs";
 import { Socket } from "node:net";
+import { performance } from "node:perf_hooks";
 import { ffi, hasFfi, lazy, LONGEST_TIMEOUT, ownSymbols } from "../../src/adapter.ts";
 import { LineReader } from "./lines.ts";
 
 const [AF_UNIX, SOCK_STREAM, SOCK_CLOEXEC] = [1, 1, 0x80000];
 const [POLLIN, POLLOUT] = [1, 4];
 const WRITE_AGAIN_MS = 1;
+const SPIN_MS = 0.08;
+const SKIPPED_AFTER_A_MISS = 16;
 
 const libc = lazy(() => ({
   socketpair: ownSymbols().func("int socketpair(int, int, int, int *)"),
@@ -40,6 +43,7 @@ export class LineSocket {
   readonly #poll = new Int16Array(new ArrayBuffer(8));
   readonly #unsent: Buffer[] = [];
   #willRetry = false;
+  #skipSpins = 0;
 
   /** `onNews` is called from the event loop, after lines have come or the socket has closed. */
   constructor(
@@ -80,7 +84,7 @@ export class LineSocket {
     if (!this.isOpen) return;
     this.#poll[2] = this.#unsent.length > 0 ? POLLIN | POLLOUT : POLLIN;
     const limit = Math.min(Math.ceil(milliseconds), LONGEST_TIMEOUT);
-    if ((libc().poll(this.#poll, 1, limit) as number) <= 0) return;
+    if (!this.#isReadySoon() && !this.#isReady(limit)) return;
     const events = this.#poll[3] ?? 0;
     if (events & POLLOUT) this.#flush();
     if (events === POLLOUT) return;
@@ -98,6 +102,21 @@ export class LineSocket {
     this.isOpen = false;
     this.#unsent.length = 0;
     this.#socket.destroy();
+  }
+
+  #isReady(milliseconds: number): boolean {
+    return (libc().poll(this.#poll, 1, milliseconds) as number) > 0;
+  }
+
+  /** Going to sleep and being woken takes longer than most answers do. */
+  #isReadySoon(): boolean {
+    if (this.#skipSpins-- > 0) return false;
+    for (const until = performance.now() + SPIN_MS; performance.now() < until;) {
+      if (this.#isReady(0)) return true;
+    }
+    // The other side is slow, or needs this very processor.
+    this.#skipSpins = SKIPPED_AFTER_A_MISS;
+    return false;
   }
 
   #flush(): void {
