@@ -9,6 +9,8 @@ import { startHost, talk, TALKERS, workshop } from "./workshop.ts";
 
 const ROUNDS = 15;
 const TRIPS = 100;
+/** Both processes compile their code for speed only after about this many trips. */
+const WARM_UP = 15_000;
 
 /** Round trips to a Node that answers each message with how many it has had. Both sides block. */
 function blockingPipes(): Work & { end(): void } {
@@ -68,11 +70,9 @@ export async function processes(): Promise<void> {
   const pipes = blockingPipes();
   for (const engine of ["C", "Lua", "wasmoon", "JS", "Python"] as const) {
     const host = startHost({ C: TALKERS.C, child: { ...TALKERS[engine], isolation: "process" } });
-    const [there, back, piped] = compare(
-      talk(host, "C", "child", 8),
-      talk(host, "child", "C", 8),
-      pipes,
-    );
+    const works = [talk(host, "C", "child", 8), talk(host, "child", "C", 8), pipes] as const;
+    if (engine !== "Python") for (const work of works) work.run(WARM_UP);
+    const [there, back, piped] = compare(...works);
     await host.close();
     const bare = engine === "Python" ? await pythoniaRoundTrip() : piped;
     const ratios = [there, back].map((each) => atMost(3, each / bare)).join(", ");

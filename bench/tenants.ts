@@ -10,7 +10,7 @@ const milliseconds = (amount: number): string => duration(amount * 1e6);
 
 export async function troubles(): Promise<void> {
   const tenancy = await Tenancy.start();
-  const verdicts = await tryTroubles(tenancy, 3, 3000);
+  const verdicts = await tryTroubles(tenancy, 7, 2000);
   await tenancy.host.close();
   const columns = [
     "calls",
