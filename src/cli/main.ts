@@ -1,7 +1,7 @@
 // Reads the command line.
 import { readFileSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
-import { duration } from "../folder/options.ts";
+import { duration } from "../folder/option-types.ts";
 import { packageFile } from "../base/lazy.ts";
 import { HOST, type Level, LEVELS, parseLevel } from "../base/log.ts";
 import { meter } from "../scope/watchdog/meter.ts";

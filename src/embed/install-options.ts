@@ -2,12 +2,8 @@
 import { ArgumentError } from "../base/errors.ts";
 import { nearest } from "../base/suggest.ts";
 import type { PluginKind } from "../folder/kind.ts";
-import {
-  idleOptions,
-  type OptionType,
-  PLUGIN_OPTIONS,
-  type PluginOptions,
-} from "../folder/options.ts";
+import type { OptionType } from "../folder/option-types.ts";
+import { idleOptions, PLUGIN_OPTIONS, type PluginOptions } from "../folder/options.ts";
 
 const TYPES = new Map<string, OptionType<unknown>>(Object.entries(PLUGIN_OPTIONS));
 const KNOWN = [...TYPES.keys(), "config", "language", "source", "files"];

@@ -1,9 +1,24 @@
 // Every option of plugins.ini, with its type and default.
 import { isDeepStrictEqual } from "node:util";
-import { type Destination, explainDestinations, readDestinations } from "./destinations.ts";
+import type { Destination } from "./destinations.ts";
 import type { PluginKind } from "./kind.ts";
 import { MIB } from "../base/limits.ts";
-import { isEncoding } from "../base/text.ts";
+import {
+  boolean,
+  count,
+  destinations,
+  duration,
+  encoding,
+  filePath,
+  languages,
+  names,
+  oneOf,
+  type OptionTypes,
+  patterns,
+  period,
+  priority,
+  size,
+} from "./option-types.ts";
 import { isIsolated, TRUST_DEFAULTS, type TrustOptions } from "./trust.ts";
 
 /** Set under [HOST] for all plugins, or in one's own section. */
@@ -70,126 +85,6 @@ export function sameOptions(a: PluginOptions, b: PluginOptions): boolean {
     functions: new Map(options.functions.map(({ name, declaration }) => [name, declaration])),
   });
   return isDeepStrictEqual(essence(a), essence(b));
-}
-
-/** Reads the text of one option. `parse` returns undefined for text that it does not accept. */
-export interface OptionType<Value> {
-  readonly expected: string;
-  parse(text: string): Value | undefined;
-  /** What is wrong with such text, where `expected` does not say enough. */
-  explain?(text: string, mayQuote: boolean): string | undefined;
-}
-
-export type OptionTypes<Options> = { readonly [Key in keyof Options]: OptionType<Options[Key]> };
-
-const MILLISECONDS_PER_UNIT = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
-
-export const duration: OptionType<number> = {
-  expected: "a duration such as 250ms, 5s, 2m or 1h",
-  parse(text) {
-    const match = /^(\d+(?:\.\d*)?|\.\d+)\s*(ms|s|min|m|h)?$/.exec(text.toLowerCase());
-    if (!match) return undefined;
-    const unit = (match[2] ?? "ms") as keyof typeof MILLISECONDS_PER_UNIT;
-    // Rounding drops the binary noise of 1.1 * 1000.
-    return Math.round(Number(match[1]) * MILLISECONDS_PER_UNIT[unit] * 1000) / 1000;
-  },
-};
-
-const period: OptionType<number> = {
-  expected: `${duration.expected}, and 1ms or more`,
-  parse(text) {
-    const milliseconds = duration.parse(text);
-    return milliseconds !== undefined && milliseconds >= 1 ? milliseconds : undefined;
-  },
-};
-
-const boolean: OptionType<boolean> = {
-  expected: "true or false",
-  parse(text) {
-    if (/^(true|yes|on|1)$/i.test(text)) return true;
-    return /^(false|no|off|0)$/i.test(text) ? false : undefined;
-  },
-};
-
-const names: OptionType<string[]> = {
-  expected: "plugin names with commas between them",
-  parse: (text) =>
-    text
-      .split(",")
-      .map((name) => name.trim())
-      .filter(Boolean),
-};
-
-const patterns: OptionType<string[]> = {
-  expected: "names with commas between them, each of which may end in *",
-  parse(text) {
-    const list = names.parse(text);
-    return list?.some((pattern) => /\*.|\s/.test(pattern)) ? undefined : list;
-  },
-};
-
-const filePath: OptionType<string> = {
-  expected: "a path",
-  parse: (text) => text || undefined,
-};
-
-const PRIORITY_NAMES = ["first", "default", "later"];
-
-const priority: OptionType<number> = {
-  expected: "an integer, first, default or later",
-  parse(text) {
-    if (/^[-+]?\d{1,15}$/.test(text)) return Number(text);
-    const named = PRIORITY_NAMES.indexOf(text.toLowerCase());
-    return named < 0 ? undefined : named;
-  },
-};
-
-const MEGABYTES_PER_UNIT: Record<string, number> = { k: 1 / 1024, m: 1, g: 1024 };
-
-const size: OptionType<number> = {
-  expected: "a size such as 64MB or 1GB, and 1MB or more",
-  parse(text) {
-    const [, amount, unit = "m"] =
-      /^(\d+(?:\.\d+)?)\s*(?:([kmg])(?:i?b)?)?$/.exec(text.toLowerCase()) ?? [];
-    const megabytes = Number(amount) * (MEGABYTES_PER_UNIT[unit] ?? 0);
-    return megabytes >= 1 ? Math.round(megabytes * MIB) : undefined;
-  },
-};
-
-const count: OptionType<number> = {
-  expected: "a whole number, 0 or more",
-  parse: (text) => (/^\d{1,15}$/.test(text) ? Number(text) : undefined),
-};
-
-function oneOf<Word extends string>(...words: Word[]): OptionType<Word> {
-  return {
-    expected: words.join(" or "),
-    parse: (text) => words.find((each) => each === text.toLowerCase()),
-  };
-}
-
-export const encoding: OptionType<string> = {
-  expected: "an encoding such as windows-1251, gbk or shift_jis",
-  parse: (text) => (isEncoding(text) ? text : undefined),
-};
-
-const destinations: OptionType<readonly Destination[]> = {
-  expected: "hosts with commas between them",
-  parse: readDestinations,
-  explain: explainDestinations,
-};
-
-/** `known` are the languages that the host has. Without it, any name passes. */
-export function languages(known?: readonly string[]): OptionType<readonly string[]> {
-  return {
-    expected: `one or more of ${known?.join(", ") ?? "the languages"}, with commas between them`,
-    parse(text) {
-      const list = names.parse(text.toLowerCase()) ?? [];
-      return list.length > 0 && list.every((each) => known?.includes(each) ?? true)
-        ? list
-        : undefined;
-    },
-  };
 }
 
 export function allows(host: HostOptions, { language }: PluginKind): boolean {

@@ -10,14 +10,11 @@ import { decodeText, EncodingError } from "../base/text.ts";
 import { Template } from "./environment.ts";
 import { readSections, type Section, type Setting } from "./ini.ts";
 import { at, FILE_NAME, ValueReader, type Warn } from "./ini-values.ts";
+import { encoding, languages, type OptionType, type OptionTypes } from "./option-types.ts";
 import {
-  encoding,
   HOST_DEFAULTS,
   HOST_OPTIONS,
   type HostOptions,
-  languages,
-  type OptionType,
-  type OptionTypes,
   PLUGIN_OPTIONS,
   type PluginOptions,
 } from "./options.ts";

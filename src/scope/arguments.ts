@@ -1,6 +1,6 @@
 // Checks the arguments of operations.
 import { ArgumentError, Refusal } from "../base/errors.ts";
-import { duration as durationType } from "../folder/options.ts";
+import { duration as durationType } from "../folder/option-types.ts";
 import { Handler } from "./handler.ts";
 import { exceeds, NAME_LIMIT, type SizeLimit, VALUE_LIMIT } from "../base/limits.ts";
 import { Data, Foreign, isTooLarge, toValue, type Value } from "../base/values.ts";

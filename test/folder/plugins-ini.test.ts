@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parseConfig } from "../../src/folder/plugins-ini.ts";
 import { readSections } from "../../src/folder/ini.ts";
-import { duration } from "../../src/folder/options.ts";
+import { duration } from "../../src/folder/option-types.ts";
 import { ConfigError } from "../../src/base/errors.ts";
 import { startHost } from "../support/host.ts";
 
