@@ -3,12 +3,12 @@ import path from "node:path";
 import type { PluginKind } from "./kind.ts";
 import { type Config, type Listing, RESERVED_SECTIONS } from "./plugins-ini.ts";
 import type { Warn } from "./ini-values.ts";
-import { HOST_DEFAULTS, idleOptions, pluginDefaults, type PluginOptions } from "./options.ts";
+import { HOST_DEFAULTS, pluginDefaults, type PluginOptions } from "./options.ts";
 import { ConfigError, Refusal, unlessRefused } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "./host-folder.ts";
 import { findOverlap, whyNoName } from "./names.ts";
 import { type Entry, Plugin } from "./plugin.ts";
-import { nearest } from "../base/suggest.ts";
+import { applySections } from "./sections.ts";
 
 /** A part of the host that DLLPluginSystem had as a library: `python.dll`, `console.dll`. */
 export class BuiltIn {
@@ -157,7 +157,7 @@ export class Roster {
       if (file && this.#withFile(file).length > 0) continue;
       this.#register(name, { ...entry, file });
     }
-    this.#applySections(config, warn);
+    applySections(config.sections, this, this.#inFolder.bind(this), warn);
     for (const { enabled, unset } of this.plugins.map(({ entry }) => entry.options)) {
       if (enabled && unset !== undefined) throw new ConfigError(unset);
     }
@@ -255,43 +255,5 @@ export class Roster {
     const plugin = new Plugin(free ?? `plugins/${shown}`, { ...entry, options });
     this.#byName.set(plugin.name.toLowerCase(), plugin);
     return plugin;
-  }
-
-  #applySections({ sections }: Config, warn: Warn): void {
-    for (const section of sections) {
-      const target = unlessRefused(() => this.#inFolder(section.plugin));
-      if (target instanceof Plugin) {
-        const { options: earlier, file } = target.entry;
-        const own = section.readOptions();
-        // Two sections may name one plugin in two ways.
-        const config = new Map([...earlier.config, ...(own.config ?? [])]);
-        const options = {
-          ...earlier,
-          ...own,
-          config,
-          functions: [...earlier.functions, ...(own.functions ?? [])],
-          unset: earlier.unset ?? own.unset,
-        };
-        target.entry = { ...target.entry, options };
-        for (const problem of file ? idleOptions(own, options, file.kind) : []) {
-          warn(`${section.at}: ${problem}, and is ignored in [${section.name}]`);
-        }
-      } else if (target) {
-        warn(
-          `${section.at}: [${section.name}] is ignored, as ${target.name} is built into the host`,
-        );
-      } else if (this.installed(section.plugin)) {
-        warn(
-          `${section.at}: [${section.name}] is ignored, as the program has installed that plugin`,
-        );
-      } else {
-        const endings = ["", ".config", ".functions"];
-        const known = this.plugins.flatMap(({ name }) => endings.map((ending) => name + ending));
-        const suggestion = nearest(section.name, [...RESERVED_SECTIONS, ...known]) ?? "";
-        warn(
-          `${section.at}: unknown section [${section.name}]; the nearest known one is [${suggestion}]`,
-        );
-      }
-    }
   }
 }
