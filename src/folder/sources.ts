@@ -2,7 +2,7 @@
 import { lstatSync, readFileSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { PluginError, Refusal } from "../base/errors.ts";
-import { contains, identityOf, stat } from "../base/files.ts";
+import { contains, identityOf, list, stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
 import { type PluginKind, takes } from "./kind.ts";
 import { OwnFolder } from "./own-folder.ts";
@@ -54,6 +54,8 @@ export class Sources {
   /** For a plugin that is not trusted. */
   readonly #own: OwnFolder | undefined;
   readonly #sightings = new Map<string, Sighting>();
+  /** By a pattern such as `folder/*.jar`: whether the list of such files has changed. */
+  readonly #lists = new Map<string, () => boolean>();
   readonly #doubted = new Set<string>();
 
   constructor(
@@ -86,6 +88,21 @@ export class Sources {
     const stamp = stampOf(file);
     if (!this.#sightings.has(file)) this.#sightings.set(file, { stamp });
     return stamp !== undefined;
+  }
+
+  /** The files in a folder that have that extension, less hidden ones. */
+  list(directory: string, extension: string): string[] {
+    return list(directory)
+      .filter((name) => !name.startsWith(".") && name.toLowerCase().endsWith(extension))
+      .sort()
+      .map((name) => path.join(directory, name));
+  }
+
+  /** From now on, one more or one fewer of those is a change. */
+  watchList(directory: string, extension: string): void {
+    const now = (): string => this.list(directory, extension).join("\0");
+    const before = now();
+    this.#lists.set(path.join(directory, `*${extension}`), () => now() !== before);
   }
 
   bytes(file: string): Buffer {
@@ -192,12 +209,14 @@ export class Sources {
 
   /** A file system's clock can be coarse, so files that were `touched` are compared in full. */
   changed(touched?: ReadonlySet<string>): string[] {
+    const lists = [...this.#lists].filter(([, hasChanged]) => hasChanged());
     return [...this.#sightings]
       .filter(([file, { stamp, bytes }]) => {
         if (stamp !== stampOf(file)) return true;
         return bytes !== undefined && touched?.has(file) === true && !holds(file, bytes);
       })
-      .map(([file]) => file);
+      .map(([file]) => file)
+      .concat(lists.map(([pattern]) => pattern));
   }
 
   /** A deployment replaces every file, and one that holds what the old one did has not changed. */
