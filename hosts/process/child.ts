@@ -34,11 +34,11 @@ export class Child {
   #reports = 0;
 
   constructor(
-    { env, cwd, command, readsWhileWriting = false, supervisor }: Launch,
+    { env, cwd, command, readsWhileWriting = false, usesStdio = false, supervisor }: Launch,
     private readonly listener: Listener,
   ) {
     const onNews = listener.onNews.bind(listener);
-    if (command && canUseSockets()) {
+    if (command && !usesStdio && canUseSockets()) {
       const [ours, theirs] = socketPair();
       this.#socket = new LineSocket(ours, (line) => this.lines.push(line), onNews);
       this.#theirEnd = theirs;
@@ -57,6 +57,7 @@ export class Child {
       cwd,
       command,
       readsWhileWriting,
+      usesStdio,
       channel: this.#theirEnd,
       backlog,
     });

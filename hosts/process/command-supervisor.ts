@@ -6,21 +6,26 @@ import { supervise } from "./supervisor.ts";
 
 supervise((mailbox, assignment) => {
   const { command: [program, ...args] = [""], env, cwd, channel, readsWhileWriting } = assignment;
+  const third = channel ?? (readsWhileWriting ? "overlapped" : "pipe");
   const child = spawn(program, args, {
     env,
     cwd,
-    stdio: ["ignore", "pipe", "pipe", channel ?? (readsWhileWriting ? "overlapped" : "pipe")],
+    stdio: assignment.usesStdio ? "pipe" : ["ignore", "pipe", "pipe", third],
     // Out of the terminal's reach: on Ctrl-C it is for the host to unload the plugin.
     detached: process.platform !== "win32",
     // The same on Windows, where this gives it a console of its own, which has no window.
     windowsHide: true,
   });
   if (channel === undefined) {
-    const pipe = child.stdio[3] as Duplex;
-    onMessages(pipe, (message) => {
+    const [input, output] = (assignment.usesStdio ? [0, 1] : [3, 3]).map(
+      (descriptor) => child.stdio[descriptor],
+    ) as [Duplex, Duplex];
+    // It has died, and its exit says more.
+    input.on("error", () => undefined);
+    onMessages(output, (message) => {
       mailbox.post({ message });
     });
-    mailbox.listen((message) => pipe.write(`${message}\n`));
+    mailbox.listen((message) => input.write(`${message}\n`));
   }
   return child;
 });

@@ -37,6 +37,7 @@ export class Conversation {
   #blockedFor = 0;
   #isWorking = false;
   #threadsWantTurn = false;
+  #hasServedThreads = false;
   #alarm: { due: number; timer: NodeJS.Timeout } | undefined;
 
   constructor(
@@ -287,7 +288,14 @@ export class Conversation {
     else command.state = "held";
   }
 
+  /** Once in each turn of the event loop, or busy threads would keep the host from all else. */
   #serveThreads(): void {
+    if (this.#hasServedThreads) return;
+    this.#hasServedThreads = true;
+    setImmediate(() => {
+      this.#hasServedThreads = false;
+      if (this.#threadsWantTurn) this.#work();
+    });
     this.#threadsWantTurn = false;
     try {
       for (const { host } of this.members) if (!this.ended) host.wake();

@@ -28,6 +28,8 @@ export interface Launch {
   readonly cwd?: string | undefined;
   /** The program and its arguments. It talks on descriptor 3. */
   readonly command?: readonly [string, ...string[]];
+  /** It talks on standard input and output instead. */
+  readonly usesStdio?: boolean;
   /** On Windows, a read that waits on a plain pipe holds up every write to it. */
   readonly readsWhileWriting?: boolean;
   /** In place of a command: the module, from hosts/, of a thread that starts it. */
@@ -61,10 +63,10 @@ async function lastWords(child: ChildProcess, outputs: readonly Output[]): Promi
   for (const output of outputs) output.finish();
 }
 
-function watch(child: ChildProcess, mailbox: ToHost, backlog: Int32Array): void {
+function watch(child: ChildProcess, mailbox: ToHost, { backlog, usesStdio }: Assignment): void {
   const logged = (stream: Readable | null, level: Level): Output[] => {
-    // On Windows, pythonia talks through standard error.
-    if (!stream || (level === "WARN" && stream.listenerCount("data") > 0)) return [];
+    // On Windows, pythonia talks through standard error, and Java through standard output.
+    if (!stream || (stream.listenerCount("data") > 0 && (level === "WARN" || usesStdio))) return [];
     return [
       new Output(stream, backlog, (batch) => {
         mailbox.post({ level, batch });
@@ -89,7 +91,7 @@ export function supervise(start: (mailbox: ToHost, assignment: Assignment) => Ch
   let mailbox: ToHost | undefined;
   parentPort?.on("message", (assignment: Assignment) => {
     mailbox = new Mailbox(assignment.end);
-    watch(start(mailbox, assignment), mailbox, assignment.backlog);
+    watch(start(mailbox, assignment), mailbox, assignment);
   });
   process.on("uncaughtException", (error) => {
     if (mailbox) reportLoss(mailbox, error);
