@@ -9,10 +9,12 @@ import { entriesOf } from "./install-options.ts";
 /** The kind, and the names that its entry may have. A single source gets the first. */
 function readLanguage(given: unknown, kinds: readonly PluginKind[]): [PluginKind, string[]] {
   const language = typeof given === "string" ? given.toLowerCase() : "";
-  const kind = kinds.find((each) => each.language === (language === "ts" ? "js" : language));
+  const kind = kinds.findLast((each) => each.language === (language === "ts" ? "js" : language));
   if (!kind?.scripts) {
     const known = kinds.filter(({ scripts }) => scripts).map((each) => each.language);
-    const aside = kind ? "; a native library loads only from a file" : "";
+    const aside = kind
+      ? `; a ${kind.runsCommands ? "command" : "native library"} loads only from a file`
+      : "";
     throw new ArgumentError(`language must be one of ${[...known, "ts"].join(", ")}${aside}`);
   }
   if (language === "ts") return [kind, ["index.ts"]];

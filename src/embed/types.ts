@@ -172,6 +172,8 @@ export interface HostSettings extends SharedSettings {
 export interface PluginSettings extends SharedSettings {
   /** A path under plugins/. */
   file: string;
+  /** The program that runs the file, with its arguments. */
+  command?: string;
   enabled?: boolean;
   manage?: boolean;
   requires?: readonly string[];
@@ -180,8 +182,8 @@ export interface PluginSettings extends SharedSettings {
   functions?: Readonly<Record<string, string>>;
 }
 
-export type Installation = Omit<PluginSettings, "file" | "functions"> & {
-  /** `lua`, `js`, `ts`, `python`, or that of an adapter. */
+export type Installation = Omit<PluginSettings, "file" | "functions" | "command"> & {
+  /** `lua`, `js`, `ts`, `python`, `java`, or that of an adapter. */
   language: string;
 } & (
     { source: string; files?: never } | { files: Readonly<Record<string, string>>; source?: never }

@@ -34,7 +34,7 @@ function findIgnoringCase(base: string, relative: string): string | undefined {
 }
 
 export class HostFolder {
-  /** The files that plugins have asked for by `resource`, which are watched like their code. */
+  /** Files that are watched like code, whatever their names: resources, and what commands run. */
   readonly resources = new Set<string>();
   readonly root: string;
   readonly plugins: string;
@@ -99,11 +99,24 @@ export class HostFolder {
       this.kinds.flatMap((kind) => this.#find(kind, relative, lookUp) ?? []);
     // Elsewhere the file system would find a name in another case, and report it in that case.
     const exact = process.platform === "linux" ? search((base, file) => path.join(base, file)) : [];
-    const found = exact.length > 0 ? exact : search(findIgnoringCase);
+    const all = exact.length > 0 ? exact : search(findIgnoringCase);
+    // A program's own adapter comes last, and keeps its files when we learn that language too.
+    const found = [...new Map(all.map((file) => [file.entry, file])).values()];
     const library = found.find(({ kind }) => !kind.scripts);
     if (library || found.length < 2) return library ?? found[0];
     const choices = found.map(({ location }) => this.display(location));
     throw new Refusal(`"${reference}" is ambiguous: it could be ${choices.join(" or ")}`);
+  }
+
+  /** The same for a plugin with the option `command`, whose file may be of any type. */
+  locateForCommand(reference: string): PluginFile | undefined {
+    const kind = this.kinds.find(({ runsCommands }) => runsCommands);
+    const relative = this.#relative(reference);
+    const found = findIgnoringCase(this.plugins, relative);
+    const entry =
+      found !== undefined && stat(found)?.isFile() ? found : this.locate(reference)?.entry;
+    this.resources.add(entry ?? path.join(this.plugins, relative));
+    return kind && entry !== undefined ? { kind, location: entry, entry } : undefined;
   }
 
   /** Why `locate` found nothing. */
@@ -113,7 +126,7 @@ export class HostFolder {
     if (typed.length === 0 && stat(path.join(this.plugins, relative))) {
       const endings = this.kinds.flatMap((kind) => kind.extensions).join(", ");
       const entries = this.kinds.flatMap((kind) => kind.scripts?.entryFiles ?? []);
-      return `"${reference}" is neither a plugin file (${endings}) nor a folder with ${entries.join(", ")}`;
+      return `"${reference}" is neither a plugin file (${endings}) nor a folder with ${entries.join(", ")}; for another language, set the option command`;
     }
     const tried = typed
       .flatMap((kind) => this.#candidates(kind, relative))

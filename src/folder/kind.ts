@@ -12,6 +12,8 @@ export interface PluginKind {
   readonly sandboxed: boolean;
   /** Whether the option `engine` applies. */
   readonly hasEngines?: boolean;
+  /** A plugin with the option `command` is of this kind, whatever its file. */
+  readonly runsCommands?: boolean;
   /** Present for script languages. */
   readonly scripts?: {
     /** A sub-folder that holds one of these is a plugin. */

@@ -64,6 +64,17 @@ export const filePath: OptionType<string> = {
   parse: (text) => text || undefined,
 };
 
+/** No shell reads it. A backslash is an ordinary character, as in Windows paths. */
+export const commandLine: OptionType<readonly [string, ...string[]]> = {
+  expected: "a program and its arguments, with double quotes around any that has spaces",
+  parse(text) {
+    const words = text.match(/("[^"]*"|[^\s"])+/g) ?? [];
+    const [program, ...args] = words.map((word) => word.replaceAll('"', ""));
+    const hasOpenQuote = text.split('"').length % 2 === 0;
+    return program && !hasOpenQuote ? [program, ...args] : undefined;
+  },
+};
+
 const PRIORITY_NAMES = ["first", "default", "later"];
 
 export const priority: OptionType<number> = {

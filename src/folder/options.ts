@@ -5,6 +5,7 @@ import type { PluginKind } from "./kind.ts";
 import { MIB } from "../base/limits.ts";
 import {
   boolean,
+  commandLine,
   count,
   destinations,
   duration,
@@ -61,6 +62,8 @@ export interface Prototype {
 export interface PluginOptions extends SharedOptions {
   /** With `isolation = process`, in place of the host's. */
   readonly python: string | undefined;
+  /** The program that runs its file, in place of an adapter's engine. */
+  readonly command: readonly [string, ...string[]] | undefined;
   readonly enabled: boolean;
   readonly manage: boolean;
   readonly requires: readonly string[];
@@ -138,6 +141,7 @@ type WrittenOptions = Omit<PluginOptions, "config" | "functions" | "unset" | "is
 
 export const PLUGIN_OPTIONS: OptionTypes<WrittenOptions> = {
   ...SHARED_OPTIONS,
+  command: commandLine,
   enabled: boolean,
   manage: boolean,
   requires: names,
@@ -165,6 +169,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
     encoding: kind?.scripts && host.encoding,
     net: sandboxed ? host.net : [],
     python: undefined,
+    command: undefined,
     enabled: true,
     manage: false,
     requires: [],
@@ -180,7 +185,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
 export function idleOptions(
   own: Partial<PluginOptions>,
   all: PluginOptions,
-  { sandboxed, hasEngines }: PluginKind,
+  { sandboxed, hasEngines, runsCommands }: PluginKind,
 ): string[] {
   return [
     !sandboxed && own.group !== undefined && "group is for Lua and JS plugins",
@@ -188,6 +193,7 @@ export function idleOptions(
     !sandboxed && own.memory !== undefined && "memory is for Lua and JS plugins",
     !sandboxed && own.net !== undefined && "net is for Lua and JS plugins",
     !hasEngines && own.engine !== undefined && "engine is for Lua plugins",
+    !runsCommands && own.command !== undefined && "command is for a file under plugins/",
     own.python !== undefined && !isIsolated(all) && "python needs isolation = process",
   ].filter((problem) => problem !== false);
 }

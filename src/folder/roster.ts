@@ -21,6 +21,9 @@ export class BuiltIn {
 
 export type Target = Plugin | BuiltIn;
 
+/** Under any other name, such as `java.dll`, a library that is really there is a plugin. */
+const ALWAYS_BUILT_IN = /^(python|lua|js)$/i;
+
 function fileName(reference: string): string {
   return path.win32.basename(reference);
 }
@@ -198,8 +201,9 @@ export class Roster {
     const libraries = this.folder.kinds.filter(({ scripts }) => !scripts);
     if (!libraries.some(({ extensions }) => extensions.includes(extension))) return undefined;
     const name = reference.slice(0, -extension.length).replace(/^lib/i, "");
-    if (name.toLowerCase() !== "console") return this.#folderOf(name);
-    return this.folder.locate(reference) ? undefined : new BuiltIn("console", undefined);
+    if (ALWAYS_BUILT_IN.test(name)) return this.#folderOf(name);
+    const part = /^console$/i.test(name) ? new BuiltIn("console", undefined) : this.#folderOf(name);
+    return part && !this.folder.locate(reference) ? part : undefined;
   }
 
   #folderOf(name: string): BuiltIn | undefined {

@@ -1,6 +1,8 @@
 // Gives each plugin the options of its sections in plugins.ini.
 import { unlessRefused } from "../base/errors.ts";
 import { nearest } from "../base/suggest.ts";
+import type { HostFolder } from "./host-folder.ts";
+import type { PluginKind } from "./kind.ts";
 import type { Warn } from "./ini-values.ts";
 import { idleOptions, type PluginOptions } from "./options.ts";
 import { Plugin } from "./plugin.ts";
@@ -9,7 +11,17 @@ import { type PluginSection, RESERVED_SECTIONS } from "./plugins-ini.ts";
 /** What this needs of the roster. */
 interface Known {
   readonly plugins: readonly Plugin[];
+  readonly folder: HostFolder;
   installed(name: string): Plugin | undefined;
+  defaultsFor(kind: PluginKind | undefined): PluginOptions;
+}
+
+/** That changes its kind, and so the defaults on which its sections build. */
+function giveToCommand(plugin: Plugin, known: Known): void {
+  const { entry } = plugin;
+  const file = unlessRefused(() => known.folder.locateForCommand(entry.reference));
+  const options = { ...known.defaultsFor(file?.kind), unset: entry.options.unset };
+  plugin.entry = { ...entry, file, options };
 }
 
 function apply(
@@ -54,9 +66,12 @@ export function applySections(
   find: (reference: string) => { readonly name: string },
   warn: Warn,
 ): void {
-  for (const section of sections) {
-    const target = unlessRefused(() => find(section.plugin));
-    if (target instanceof Plugin) apply(section, section.readOptions(), target, warn);
-    else warn(`${section.at}: ${whyIgnored(section, target?.name, known)}`);
-  }
+  const settings = sections.flatMap((section) => {
+    const plugin = unlessRefused(() => find(section.plugin));
+    if (plugin instanceof Plugin) return [{ section, plugin, own: section.readOptions() }];
+    warn(`${section.at}: ${whyIgnored(section, plugin?.name, known)}`);
+    return [];
+  });
+  for (const { plugin, own } of settings) if (own.command) giveToCommand(plugin, known);
+  for (const { section, plugin, own } of settings) apply(section, own, plugin, warn);
 }

@@ -85,11 +85,11 @@ export class Compiler {
       );
     }
     if (!options.trusted && !adapter.sandboxed) {
-      const advice =
-        "a Python or native plugin can do whatever the host can, and needs trusted = true";
+      const advice = "any other plugin can do whatever the host can, and needs trusted = true";
       throw new Refusal(`trusted = false is for Lua and JS; ${advice}`);
     }
-    if (adapter.scripts && options.functions[0]) {
+    const isLibrary = !adapter.scripts && !adapter.runsCommands;
+    if (!isLibrary && options.functions[0]) {
       throw new PluginError({
         message: "only a native library can have functions",
         location: options.functions[0].at,
@@ -107,7 +107,7 @@ export class Compiler {
       inBackground,
     };
     // Mapping a library runs its constructors.
-    if (!adapter.scripts) watchForCrashes();
+    if (isLibrary) watchForCrashes();
     const limit = Math.max(timeLimit(options.timeout, true), LEAST_TIME_MS);
     const instance = meter.during(name, "its preparation", limit, () => adapter.prepare(source));
     return { version, instance };
@@ -115,9 +115,9 @@ export class Compiler {
 
   /** Looks again, because the file may have come or gone. */
   #locate(plugin: Plugin): PluginFile {
-    const { reference, listedAt } = plugin.entry;
+    const { reference, listedAt, options } = plugin.entry;
     try {
-      const file = this.folder.locate(reference);
+      const file = this.folder[options.command ? "locateForCommand" : "locate"](reference);
       plugin.entry = { ...plugin.entry, file };
       if (!file) throw new Refusal(this.folder.explainMissing(reference));
       return file;
