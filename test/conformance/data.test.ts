@@ -88,12 +88,28 @@ const NOT_DATA = {
     "1n",
     "[Symbol()]",
   ],
+  java: [
+    "list(show)",
+    'map("a", Double.NaN)',
+    "1 / 0.0",
+    "new ArrayList<Object>() {{ add(this); }}",
+    "map(1, 2)",
+    "Set.of(1)",
+    "(1L << 53) + 1",
+    'new java.math.BigDecimal("0.1")',
+  ],
 };
-const FIRST = { python: 'payload["list"][0]', lua: "payload.list[1]", js: "payload.list[0]" };
+const FIRST = {
+  python: 'payload["list"][0]',
+  lua: "payload.list[1]",
+  js: "payload.list[0]",
+  java: '((Map<?, List<?>>) payload).get("list").get(0)',
+};
 const SPOIL = {
   python: 'payload["list"].clear()',
   lua: "payload.list = nil",
   js: "delete payload.list",
+  java: "((Map<?, ?>) payload).clear()",
 };
 
 onEach(SCRIPT_ENGINES, ({ engine, start, placeOf }) => {

@@ -12,6 +12,7 @@ const CRASHES = {
   wasmoon: 'string.rep("x", 2 ^ 28)',
   js: '"x".repeat(2 ** 28)',
   "python in a process": '__import__("os")._exit(1)',
+  java: "Runtime.getRuntime().halt(1)",
   "c in a process": "__builtin_trap()",
 };
 for (const name of ["lua", "wasmoon", "js"]) CRASHES[`${name} in a process`] = CRASHES[name];

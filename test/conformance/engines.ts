@@ -1,5 +1,7 @@
 // The engines of the conformance suite, and how a program becomes source for one.
 import { LIBRARY } from "../support/folder.ts";
+import { hasJava } from "../support/java.ts";
+import { java } from "./java-engine.ts";
 import { c, cpp } from "./native-engines.ts";
 import { js, lua, python } from "./script-engines.ts";
 
@@ -17,10 +19,30 @@ export const CHILD_SANDBOXES = [lua, wasmoon, js].map((engine) => ({
   setting: `${engine.setting ?? ""}\nisolation = process\ngroup = ${engine.name}`,
 }));
 
-export const SCRIPT_ENGINES = [python, lua, wasmoon, js, PROCESS_ENGINES[1], ...CHILD_SANDBOXES];
+export const JAVA = hasJava ? [java] : [];
+
+export const SCRIPT_ENGINES = [
+  python,
+  lua,
+  wasmoon,
+  js,
+  PROCESS_ENGINES[1],
+  ...CHILD_SANDBOXES,
+  ...JAVA,
+];
 /** One for each engine that runs in the host's process. */
 export const LANGUAGES = [c, python, lua, wasmoon, js];
-export const ENGINES = [c, cpp, python, lua, wasmoon, js, ...PROCESS_ENGINES, ...CHILD_SANDBOXES];
+export const ENGINES = [
+  c,
+  cpp,
+  python,
+  lua,
+  wasmoon,
+  js,
+  ...PROCESS_ENGINES,
+  ...CHILD_SANDBOXES,
+  ...JAVA,
+];
 
 function spell(engine, node) {
   if (typeof node !== "object") return engine.literal(node);

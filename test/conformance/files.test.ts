@@ -53,12 +53,9 @@ describe.each(SCRIPT_ENGINES)("$name", (engine) => {
 
   test("a long path with spaces and accents is named whole", () => {
     const file = `plugins/${engine.path(`café (${"very ".repeat(15)}long)`)}`;
-    const run = start({
-      [file]: `\n${sourceOf(engine, { main: [raise("boom")] })
-        .trim()
-        .split("\n")
-        .at(-1)}`,
-    });
-    expect(run.errors()).toEqual([expect.stringContaining(`${file}:2: `)]);
+    const source = sourceOf(engine, { main: [raise("boom")] });
+    const line = source.split("\n").findIndex((each) => each.includes("boom")) + 1;
+    const run = start({ [file]: source });
+    expect(run.errors()).toEqual([expect.stringContaining(`${file}:${line}: `)]);
   });
 });

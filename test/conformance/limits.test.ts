@@ -53,6 +53,7 @@ const DOUBLED = {
   python: "__import__('functools').reduce(lambda t, _: [t, t], range(60), [])",
   lua: "(function(t) for _ = 1, 60 do t = { t, t } end return t end)({})",
   js: "Array.from({ length: 60 }).reduce((t) => [t, t], [])",
+  java: "java.util.stream.Stream.iterate(list(), t -> list(t, t)).skip(60).findFirst().get()",
 };
 const REPEATED = {
   python: (call) => `for _ in range(100001): ${call}`,

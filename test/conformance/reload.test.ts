@@ -132,10 +132,15 @@ const HELPERS = {
   python: { use: "from _helper import word", define: (word) => `word = "${word}"` },
   lua: { use: 'local word = require("_helper")', define: (word) => `return "${word}"` },
   js: { use: 'import word from "./_helper.js"', define: (word) => `export default "${word}"` },
+  java: {
+    use: "var word = _helper.word",
+    define: (word) => `class _helper { static String word = "${word}"; }`,
+    failing: 'class _helper { static String word = "boom".substring(9); }',
+  },
 };
 
 onEach(SCRIPT_ENGINES, ({ engine }) => {
-  const { use, define } = HELPERS[engine.language];
+  const { use, define, failing } = HELPERS[engine.language];
   const at = (name) => `plugins/${engine.path(name)}`;
   const importer = sourceOf(engine, { main: [verbatim(use), show(verbatim("word"))] });
   const startWith = (files) => startHost({ "plugins.ini": hostOptionsFor(engine), ...files });
@@ -172,7 +177,8 @@ onEach(SCRIPT_ENGINES, ({ engine }) => {
   test("the last good version runs with the helper as it was, though that is broken or gone", () => {
     const run = startImporters({ [at("_helper")]: define("old") });
     run.edit({
-      [at("_helper")]: `${sourceOf(engine, { main: [raise("boom")] })}\n${define("new")}`,
+      [at("_helper")]:
+        failing ?? `${sourceOf(engine, { main: [raise("boom")] })}\n${define("new")}`,
     });
     fs.rmSync(path.join(run.folder, at("_helper")));
     run.edit({});

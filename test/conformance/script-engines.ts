@@ -1,14 +1,14 @@
 // Spells a conformance program in Python, Lua and JavaScript.
 
 const indent = (lines, by = "  ") => lines.map((line) => by + line);
-const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+export const camelCase = (name) => name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
 const pairs = (values, spell) =>
   Object.entries(values)
     .map(([key, value]) => spell(key, value))
     .join(", ");
 
 /** Spells a list or map of plain values. */
-function nested(value, spellings) {
+export function nested(value, spellings) {
   const { list, map, key, scalar, bytes } = spellings;
   const inner = (each) => nested(each, spellings);
   if (value instanceof Uint8Array) return bytes(value);

@@ -119,7 +119,7 @@ onEach(ENGINES, ({ start }) => {
   });
 });
 
-onEach(SCRIPT_ENGINES, ({ start }) => {
+onEach(SCRIPT_ENGINES, ({ engine, start }) => {
   test("the priorities have names, and options may be given in order", () => {
     const run = start({
       a: {
@@ -140,6 +140,7 @@ onEach(SCRIPT_ENGINES, ({ start }) => {
     const run = start({
       a: { ...says("h"), main: [api.on("x", fn.h, options({ priority: 0.5 }))] },
     });
-    expect(run.errors()).toEqual([expect.stringContaining("the priority must be an integer")]);
+    const message = engine.typed ? "no suitable method" : "the priority must be an integer";
+    expect(run.errors()).toEqual([expect.stringContaining(message)]);
   });
 });

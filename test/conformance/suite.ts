@@ -6,6 +6,7 @@ import { startHost } from "../support/host.ts";
 import {
   CHILD_SANDBOXES,
   ENGINES,
+  JAVA,
   LANGUAGES,
   PROCESS_ENGINES,
   referenceOf,
@@ -87,13 +88,14 @@ export function onEach(engines, defineCases) {
 
 const ringOf = (engines) => engines.map((from, index) => ({ from, to: engines.at(index - 1) }));
 
-/** Each with each. Sandboxes in a process translate as they do in the host, so a ring does for them. */
+/** Each with each. A ring does for those that are slow to start, since all meet through the host. */
 export function pairsOf(engines) {
-  const others = engines.filter((engine) => !CHILD_SANDBOXES.includes(engine));
-  const children = engines.filter((engine) => CHILD_SANDBOXES.includes(engine));
+  const slow = [...CHILD_SANDBOXES, ...JAVA];
+  const others = engines.filter((engine) => !slow.includes(engine));
+  const children = engines.filter((engine) => slow.includes(engine));
   return [...others.flatMap((from) => others.map((to) => ({ from, to }))), ...ringOf(children)];
 }
 
-export const PAIRS = pairsOf([...LANGUAGES, ...PROCESS_ENGINES, ...CHILD_SANDBOXES]);
+export const PAIRS = pairsOf([...LANGUAGES, ...PROCESS_ENGINES, ...CHILD_SANDBOXES, ...JAVA]);
 /** Each engine once on either side, for what passes between them as values do. */
 export const RING = ringOf(ENGINES);

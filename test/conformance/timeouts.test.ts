@@ -4,7 +4,12 @@ import { api, fn, result, show, verbatim } from "./program.ts";
 import { onEach } from "./suite.ts";
 
 const QUICK = "[HOST]\ntimeout = 150ms";
-const SPIN = { python: "while True: pass", lua: "while true do end", js: "for (;;);" };
+const SPIN = {
+  python: "while True: pass",
+  lua: "while true do end",
+  js: "for (;;);",
+  java: "while (api != null);",
+};
 const STUBBORN = {
   python: [
     "while True: api.load('k')",
@@ -34,6 +39,14 @@ const STUBBORN = {
     "(async () => { for (;;) await null; })()",
     "/(a*)*b/.test('a'.repeat(99))",
     "throw { get boom() { for (;;); } }",
+  ],
+  java: [
+    'do api.load("k"); while (api != null)',
+    "for (int i = 0; i < 1; ) for (var each : list(1)) {}",
+    "while (api != null) try { for (;;) {} } catch (Throwable e) {}",
+    "Thread.sleep(3_600_000)",
+    "new java.util.concurrent.CountDownLatch(1).await()",
+    "while (api != null) try { Thread.sleep(3_600_000); } catch (InterruptedException e) {}",
   ],
 };
 
