@@ -6,7 +6,7 @@ import { build } from "./build.ts";
 import { check } from "./check.ts";
 import { enclosingHostFolder } from "./files.ts";
 import { init } from "./init.ts";
-import { addPlugin, type Language, LANGUAGES, whyUnusable } from "./new.ts";
+import { addPlugin, findTemplates, whyUnusable } from "./new.ts";
 
 function nameArgument(name: string): string {
   const reason = whyUnusable(name);
@@ -25,21 +25,24 @@ function attempt(tool: () => void): void {
 
 /** The commands for plugin authors. */
 export function addTools(program: Command): void {
+  const adapters = createAdapters();
+  const templates = findTemplates(adapters);
+
   program
     .command("init")
     .description("make a host folder, with settings for editors; nothing is overwritten")
     .argument("[folder]", "where", ".")
     .action((folder: string) => {
-      attempt(init.bind(undefined, folder));
+      attempt(init.bind(undefined, folder, adapters));
     });
 
   program
     .command("new")
     .description("add a small plugin to this host folder")
-    .addArgument(new Argument("<language>").choices(LANGUAGES))
+    .addArgument(new Argument("<language>").choices([...templates.keys()]))
     .argument("<name>", "the plugin's name", nameArgument)
-    .action((language: Language, name: string) => {
-      attempt(addPlugin.bind(undefined, language, name));
+    .action((language: string, name: string) => {
+      attempt(addPlugin.bind(undefined, templates, language, name));
     });
 
   program
@@ -62,7 +65,7 @@ export function addTools(program: Command): void {
     )
     .action((given: string | undefined) => {
       const folder = given ?? enclosingHostFolder(process.cwd()) ?? ".";
-      const problems = check(folder, createAdapters());
+      const problems = check(folder, adapters);
       // isolated-vm can abort while Node tears down by itself, which process.exit skips.
       process.stdout.write("", () => process.exit(problems > 0 ? 1 : 0));
     });

@@ -1,6 +1,7 @@
 // `plugbus new`: adds a plugin from a template.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { type PluginKind, takes } from "../../folder/kind.ts";
 import { RESERVED_SECTIONS } from "../../folder/plugins-ini.ts";
 import { messageOf } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
@@ -8,18 +9,22 @@ import { build, LIBRARY_SUFFIX } from "./build.ts";
 import { createFile, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
 import { withListing } from "./ini-edit.ts";
 
-/** A language without a folder is compiled, and has to be listed. */
-const KINDS = {
-  python: { extension: ".py", folder: "python" },
-  lua: { extension: ".lua", folder: "lua" },
-  js: { extension: ".js", folder: "js" },
-  ts: { extension: ".ts", folder: "js" },
-  c: { extension: ".c", folder: "" },
-  cpp: { extension: ".cpp", folder: "" },
-  rust: { extension: ".rs", folder: "" },
-};
-export type Language = keyof typeof KINDS;
-export const LANGUAGES = Object.keys(KINDS);
+/** A template without a folder is compiled, and has to be listed. */
+interface Template {
+  readonly extension: string;
+  readonly folder: string;
+}
+
+/** By the word for each: the language, or else the extension, as in `ts` and `cpp`. */
+export function findTemplates(kinds: readonly PluginKind[]): Map<string, Template> {
+  const templates = readdirSync(packageFolder("templates/plugin")).map((file) => {
+    const extension = path.extname(file);
+    const kind = kinds.find((each) => each.scripts && takes(each, file));
+    const word = kind?.extensions[0] === extension ? kind.language : extension.slice(1);
+    return [word === "rs" ? "rust" : word, { extension, folder: kind?.language ?? "" }] as const;
+  });
+  return new Map(templates.sort(([a], [b]) => a.localeCompare(b)));
+}
 
 const RESERVED_NAMES = [...RESERVED_SECTIONS, "PLUGIN", "API", "CONSOLE", "PYTHON", "LUA", "JS"];
 
@@ -33,18 +38,22 @@ export function whyUnusable(name: string): string | undefined {
 }
 
 /** Adds a small plugin to the host folder that is the working directory. */
-export function addPlugin(language: Language, name: string): void {
+export function addPlugin(
+  templates: ReadonlyMap<string, Template>,
+  language: string,
+  name: string,
+): void {
   const root = enclosingHostFolder(process.cwd());
   if (root === undefined) {
     throw new ToolError("this is no host folder; make one with: plugbus init");
   }
-  const { extension, folder } = KINDS[language];
+  const { extension, folder } = templates.get(language) as Template;
   const file = path.join(root, "plugins", folder, name + extension);
   const library = name + LIBRARY_SUFFIX;
   const configFile = path.join(root, "plugins.ini");
 
   // In any language, or the name would no longer tell which plugin a section is for.
-  const namesakes = Object.values(KINDS).map((kind) =>
+  const namesakes = [...templates.values()].map((kind) =>
     path.join(kind.folder, name + kind.extension),
   );
   const taken = [...namesakes, library].map((each) => path.join(root, "plugins", each)).find(stat);
@@ -58,7 +67,8 @@ export function addPlugin(language: Language, name: string): void {
     path.join(packageFolder("templates/plugin"), `plugin${extension}`),
     "utf8",
   );
-  createFile(file, template.replaceAll("PLUGIN_NAME", name));
+  const className = name.replace(/(?:^|-+)(.?)/g, (_, letter: string) => letter.toUpperCase());
+  createFile(file, template.replaceAll("PLUGIN_NAME", name).replaceAll("PLUGIN_CLASS", className));
   console.log(`created ${shown(file)}`);
   if (!listed) return;
   try {
