@@ -38,7 +38,8 @@ export type Reply = ({ value: unknown } | { refused: string; badArgument: boolea
 export function decodeValue(argument: Encoded): unknown {
   if (typeof argument !== "object" || argument === null) return argument;
   if ("json" in argument) return parseValue(argument.json, argument.bytes);
-  return new Foreign("foreign" in argument ? argument.foreign : "a function");
+  if ("foreign" in argument) return new Foreign(argument.foreign);
+  return new Foreign("function" in argument ? "a function" : 'a list or map without {"json": …}');
 }
 
 export function encodeValue(value: unknown): Encoded {

@@ -7,12 +7,13 @@ import { describe, expect, test } from "vitest";
 import { parseConfig } from "../../src/folder/plugins-ini.ts";
 import { BIN } from "../support/command.ts";
 import { makeFolder, ROOT, write } from "../support/folder.ts";
+import { hasJava } from "../support/java.ts";
 
 const PAGES = [
   "README.md",
   ...fs.readdirSync(path.join(ROOT, "docs")).map((name) => `docs/${name}`),
 ];
-const CODE = ["python", "lua", "js", "ts", "c", "cpp", "rust"];
+const CODE = ["python", "lua", "js", "ts", "c", "cpp", "rust", "java"];
 const hasRust = spawnSync("rustc", ["--version"]).status === 0;
 
 describe.each(PAGES)("%s", (page) => {
@@ -26,6 +27,7 @@ describe.each(PAGES)("%s", (page) => {
       .map(({ body }) => body)
       .join("");
   const files = blocks.filter(({ name }) => name.includes("."));
+  const hasTools = (hasRust || !text.includes("```rust")) && (hasJava || !text.includes("```java"));
 
   test("has no sample that is not run, no plugins.ini with a mistake, and no dead link", () => {
     expect(blocks.filter(({ language, name }) => CODE.includes(language) && !name)).toEqual([]);
@@ -48,29 +50,26 @@ describe.each(PAGES)("%s", (page) => {
     }
   });
 
-  test.runIf(files.length > 0 && (hasRust || !text.includes("```rust")))(
-    "has samples that print what it says",
-    () => {
-      const cwd = makeFolder();
-      write(cwd, Object.fromEntries(files.map(({ name, body }) => [name, body])));
-      fs.mkdirSync(path.join(cwd, "node_modules"));
-      fs.symlinkSync(ROOT, path.join(cwd, "node_modules/plugbus"));
-      const node = (args, input = "") => {
-        const { status, stdout, stderr } = spawnSync(process.execPath, args, {
-          cwd,
-          input,
-          encoding: "utf8",
-        });
-        expect([status, stderr]).toEqual([0, ""]);
-        return stdout;
-      };
-      for (const { name } of files.filter((file) => /\.(c|cpp|rs)$/.test(file.name))) {
-        node([BIN, "build", name]);
-      }
-      const program = files.find(({ name }) => name.endsWith(".mjs"));
-      expect(
-        program ? node([program.name]) : node([BIN, "run", "--strict"], `${marked("input")}quit\n`),
-      ).toBe(marked("output"));
-    },
-  );
+  test.runIf(files.length > 0 && hasTools)("has samples that print what it says", () => {
+    const cwd = makeFolder();
+    write(cwd, Object.fromEntries(files.map(({ name, body }) => [name, body])));
+    fs.mkdirSync(path.join(cwd, "node_modules"));
+    fs.symlinkSync(ROOT, path.join(cwd, "node_modules/plugbus"));
+    const node = (args, input = "") => {
+      const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+        cwd,
+        input,
+        encoding: "utf8",
+      });
+      expect([status, stderr]).toEqual([0, ""]);
+      return stdout;
+    };
+    for (const { name } of files.filter((file) => /\.(c|cpp|rs)$/.test(file.name))) {
+      node([BIN, "build", name]);
+    }
+    const program = files.find(({ name }) => name.endsWith(".mjs"));
+    expect(
+      program ? node([program.name]) : node([BIN, "run", "--strict"], `${marked("input")}quit\n`),
+    ).toBe(marked("output"));
+  });
 });
