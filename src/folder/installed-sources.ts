@@ -32,9 +32,8 @@ export class InstalledSources extends Sources {
     return file === this.entry;
   }
 
-  override list(directory: string, extension: string): string[] {
-    const files = [...this.texts.keys()];
-    return files.filter((file) => path.dirname(file) === directory && file.endsWith(extension));
+  override list(): string[] {
+    return [];
   }
 
   override bytes(file: string): Buffer {

@@ -67,7 +67,9 @@ export const filePath: OptionType<string> = {
 /** No shell reads it. A backslash is an ordinary character, as in Windows paths. */
 export const commandLine: OptionType<readonly [string, ...string[]]> = {
   expected: "a program and its arguments, with double quotes around any that has spaces",
-  parse(text) {
+  parse(given) {
+    // Of `"a b" "c d"`, plugins.ini has taken away the first quote and the last.
+    const text = /^[^"]*[^\s"=]"\s/.test(given) ? `"${given}"` : given;
     const words = text.match(/("[^"]*"|[^\s"])+/g) ?? [];
     const [program, ...args] = words.map((word) => word.replaceAll('"', ""));
     const hasOpenQuote = text.split('"').length % 2 === 0;
