@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { compute } from "./compute.ts";
 import { crowds, rest, start } from "./footprint.ts";
 import { hooks } from "./hooks.ts";
+import { java } from "./java.ts";
 import { crossings, pairs, payloads } from "./pairs.ts";
 import { processes } from "./processes.ts";
 import { scaling } from "./scaling.ts";
@@ -15,6 +16,7 @@ const SECTIONS: Record<string, () => unknown> = {
   crossings,
   payloads,
   processes,
+  java,
   parallel,
   tenants,
   troubles,

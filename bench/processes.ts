@@ -10,10 +10,10 @@ import { startHost, talk, TALKERS, workshop } from "./workshop.ts";
 const ROUNDS = 15;
 const TRIPS = 100;
 /** Both processes compile their code for speed only after about this many trips. */
-const WARM_UP = 15_000;
+export const WARM_UP = 15_000;
 
 /** Round trips to a Node that answers each message with how many it has had. Both sides block. */
-function blockingPipes(): Work & { end(): void } {
+export function blockingPipes(): Work & { end(): void } {
   const [there, back] = ["there", "back"].map((name) => path.join(workshop(), name)) as [
     string,
     string,
