@@ -6,6 +6,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { makeFolder, ROOT, write } from "../support/folder.ts";
+import { hasJava } from "../support/java.ts";
 
 const HOW = process.env.PLUGBUS_INSTALL;
 const hasRust = spawnSync("rustc", ["--version"]).status === 0;
@@ -48,6 +49,7 @@ test("the packed package serves plugin authors and programs", { timeout: 900_000
     c: ".c",
     cpp: ".cpp",
     ...(hasRust && { rust: ".rs" }),
+    ...(hasJava && { java: "" }),
   };
   for (const [language, extension] of Object.entries(sources)) {
     run(host, bin, "new", language, `my-${language}`);

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { PRINTED, printedIn, PRINTER } from "../hosts/process/printer.ts";
 import { cPlugin } from "../support/native.ts";
-import { launch, runOnce } from "./support/command.ts";
+import { launch, NODE, runOnce } from "./support/command.ts";
 import { copiesIn } from "./support/folder.ts";
 
 const ini = (more = "") => ({
@@ -72,4 +72,35 @@ test("Lua and JS run in processes, alone or in a group, and one that hangs start
   await expect.poll(running.said).toEqual(["1000000", "1000000"]);
   const run = await running.quit();
   expect(run.errors()).toEqual(Array(2).fill(expect.stringContaining("c.ts timed out")));
+});
+
+test("plugins that are not trusted answer from their processes, and one that hangs is ended", async () => {
+  const running = launch({
+    "plugins.ini": `[HOST]\ntrusted = false\ntimeout = 2s
+      [PLUGINS]\nfen = a.lua\nwasm = a.lua\nv8 = b.js\n[wasm]\nengine = wasmoon
+      [fen.config]\nname = fen\n[wasm.config]\nname = wasm`,
+    "plugins/lua/a.lua": `local name = api.config("name")
+      api.provide(name .. ".f", function(text) return name .. " has " .. #text end)`,
+    "plugins/js/b.js": `api.provide("v8.f", (text) => "v8 has " + text.length);
+      api.provide("v8.hang", () => (7n ** 10n ** 8n).toString());`,
+  });
+  running.type(...["fen", "wasm", "v8"].map((name) => `call ${name}.f "${"x".repeat(200_000)}"`));
+  for (const name of ["fen", "wasm", "v8"]) await running.until(`${name} has 200000`);
+  running.type("call v8.hang");
+  await running.until("v8 was stopped: it timed out");
+  expect((await running.quit()).status).toBe(0);
+});
+
+test("a command speaks the protocol on descriptor 3", async () => {
+  const run = await runOnce({
+    "plugins.ini": `[PLUGINS]\nMine = mine.own\n[Mine]\ncommand = ${NODE}`,
+    "plugins/mine.own": `const fs = require("fs"), buffer = Buffer.alloc(999);
+      for (let size; (size = fs.readSync(3, buffer)) > 0; ) {
+        const [command, id] = [JSON.parse(buffer.toString("utf8", 0, size))].flat();
+        if (command === "quit") break;
+        const said = command === "start" ? [id, "log", "INFO", "größe"] : { value: 1 };
+        fs.writeSync(3, JSON.stringify(said) + "\\n");
+      }`,
+  });
+  expect([run.said(), run.errors()]).toEqual([["größe"], []]);
 });

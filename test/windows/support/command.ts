@@ -8,7 +8,7 @@ import { makeFolder as makeScratch } from "../../support/folder.ts";
 import { transcript } from "../../support/transcript.ts";
 import { makeFolder, toWindows } from "./folder.ts";
 
-const NODE = "C:\\node.exe";
+export const NODE = "C:\\node.exe";
 const BIN = "C:\\project\\node_modules\\plugbus\\dist\\src\\cli\\bin.js";
 
 /** Node, in a folder from `makeFolder`. */
