@@ -15,6 +15,14 @@ export function fromBase64(text: unknown): Uint8Array {
   return new Uint8Array(Buffer.from(text, "base64"));
 }
 
+/** Node skips what is no base64, which would lose bytes in silence. Line breaks are allowed. */
+export function fromCheckedBase64(text: unknown): Uint8Array {
+  const bytes = fromBase64(text);
+  const fits = (digits: string): boolean => Buffer.byteLength(digits, "base64") === bytes.length;
+  if (fits(text as string) || fits((text as string).replace(/\s/g, ""))) return bytes;
+  throw new TypeError("bytes must come as base64 text");
+}
+
 /** Undefined if there are no bytes in it. */
 export function maskOf(plain: unknown): ByteMask | undefined {
   if (plain instanceof Uint8Array) return true;

@@ -1,5 +1,5 @@
 // Text, data and bytes, as they travel between plugins.
-import { atMask, type ByteMask, fromBase64, maskOf, toBase64 } from "./bytes.ts";
+import { atMask, type ByteMask, fromBase64, fromCheckedBase64, maskOf, toBase64 } from "./bytes.ts";
 import { exceeds, VALUE_LIMIT } from "./limits.ts";
 
 export const MAX_NESTING = 64;
@@ -87,9 +87,10 @@ export function parseJson(json: string): unknown {
 /** A JSON string is text, unless the mask says that it is bytes. Any other JSON is data. */
 export function parseValue(json: string, bytes?: ByteMask): Value | Foreign {
   // Base64 has no escapes, and megabytes of it need not be parsed.
-  const plain = bytes === true && !json.includes("\\") ? json.slice(1, -1) : parseJson(json);
+  const isBase64 = bytes === true && json.startsWith('"') && !json.includes("\\");
+  const plain = isBase64 ? json.slice(1, -1) : parseJson(json);
   if (plain instanceof Foreign) return plain;
-  return toValue(bytes ? atMask(plain, bytes, fromBase64) : plain);
+  return toValue(bytes ? atMask(plain, bytes, fromCheckedBase64) : plain);
 }
 
 export function toJson(value: Value): string {
