@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { launch, plugbus } from "../support/command.ts";
@@ -68,7 +69,7 @@ test("so does a program that knows nothing of the protocol, or is not there", ()
     [expect.stringMatching(/exited with status 0; it must answer the host on descriptor 3/)],
   ]);
   expect(startHost(files("", "no-such-program")).errors()).toEqual([
-    expect.stringMatching(/could not start .*no-such-program.*see the option command/),
+    expect.stringMatching(/no-such-program, from the option command, was not found/),
   ]);
 });
 
@@ -103,4 +104,34 @@ test("a program can list one, and cannot install one", () => {
   expect(() => host.install("b", { language: "lua", source: "", command: NODE })).toThrow(
     "command is for a file under plugins/",
   );
+});
+
+test("after a version that fails to start, the last good one runs again, from a copy", () => {
+  const run = startHost(files(says("good")));
+  run.edit({ [FILE]: child({ start: '{"failure":{"message":"boom"}}' }) });
+  expect([run.said(), run.errors().length, run.state("Mine")]).toEqual([
+    ["good", "good"],
+    1,
+    "running",
+  ]);
+  run.unload("Mine");
+  expect(fs.readdirSync(path.join(run.folder, "plugins"))).toEqual(["mine.own"]);
+});
+
+test("a child that never answers has the time for loading, and gets a hint", () => {
+  const run = startHost(files("setInterval(() => {}, 1000)", NODE, "timeout = 100ms"));
+  expect(run.errors()).toEqual([expect.stringMatching(/timed out in its start .*flush each line/)]);
+});
+
+test.each([
+  ['"on_ready"', 'the nearest is "onReady"'],
+  ['"info","hi"', 'the nearest is "log"'],
+  ['"store","k",{"json":"\\"!!!!\\"","bytes":true}', "bytes must come as base64"],
+  ['"store","k",{"json":"1","bytes":true}', "bytes must come as base64"],
+])("the request %s is refused, with the reason", (request, reason) => {
+  const reports = child({ start: `[ID,${request}]` }).replace(
+    "const line = ",
+    "const line = message.refused ? JSON.stringify({ failure: { message: message.refused } }) : ",
+  );
+  expect(startHost(files(reports)).errors()).toEqual([expect.stringContaining(reason)]);
 });
