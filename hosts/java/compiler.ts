@@ -113,8 +113,9 @@ export function compile(
     return classes;
   } catch (error) {
     files.watchForMore();
-    if (error instanceof Breakdown)
+    if (error instanceof Breakdown) {
       throw new PluginError({ message: `the compiler is gone: ${error.message}` });
+    }
     throw (files.problem ?? error) as Error;
   } finally {
     current = undefined;

@@ -45,12 +45,14 @@ function probe(java: string): Jdk {
   const version = /^java\.base@(\S+)/m.exec(output)?.[1];
   const refusal = (flaw: string): Refusal =>
     new Refusal(`${java === "java" ? java : `${java}, from JAVA_HOME,`} ${flaw}. ${ADVICE}`);
-  if (error)
+  if (error) {
     throw refusal(
       error.message.includes("ENOENT") ? "was not found" : `did not run (${error.message})`,
     );
-  if (version === undefined)
+  }
+  if (version === undefined) {
     throw refusal(`is too old, or broken ("${output.split("\n")[0] ?? ""}")`);
+  }
   if (Number.parseInt(version) < OLDEST) throw refusal(`has version ${version}`);
   if (!/^jdk\.compiler@/m.test(output)) throw refusal("is a runtime without a compiler");
   return { java, version };
@@ -110,8 +112,9 @@ export function runtimeClasses({ java }: Jdk): string {
     const flags = ["--release", String(OLDEST), "-encoding", "UTF-8", "-XDstringConcat=inline"];
     const javac = ["-m", "jdk.compiler/com.sun.tools.javac.Main", ...flags, "-d", unfinished];
     const { error, status, output } = run(java, [...javac, ...ownSources()]);
-    if (status !== 0)
+    if (status !== 0) {
       throw new Refusal(`the JDK did not compile the host's Java: ${error?.message ?? output}`);
+    }
     fs.renameSync(unfinished, folder);
   } catch (error) {
     // Another host may have been quicker.

@@ -56,8 +56,12 @@ function processFor({ name, log }: PluginSource, plugin: ChildPlugin): Conversat
 
 function checkVersion(version: unknown): void {
   if (version === PROTOCOL_VERSION) return;
-  const theirs = typeof version === "number" ? `version ${version}` : "no version";
-  throw new Error(`its process speaks ${theirs} of the protocol, and the host ${PROTOCOL_VERSION}`);
+  const theirs =
+    version === undefined ? "no version" : `version ${JSON.stringify(version).slice(0, 20)}`;
+  const expected = `it must answer hello with {"value":${PROTOCOL_VERSION}}`;
+  throw new Error(
+    `its process speaks ${theirs} of the protocol, and the host ${PROTOCOL_VERSION}; ${expected}`,
+  );
 }
 
 class ChildInstance implements PluginInstance, Member, Distance {

@@ -76,5 +76,8 @@ export function readMessage(line: string): Request | Answer {
   }
   if (isRequest(message) || isAnswer(message)) return message;
   const quoted = JSON.stringify(line.slice(0, QUOTED));
-  throw new Nonsense(`sent what is no message of the protocol: ${quoted}`);
+  const form = Array.isArray(message)
+    ? '; a request is [ID, "operation", …], with a list or map only as {"json": "…"}'
+    : "";
+  throw new Nonsense(`sent what is no message of the protocol: ${quoted}${form}`);
 }

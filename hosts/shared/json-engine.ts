@@ -4,12 +4,13 @@ import {
   type Ending,
   type Errand,
   type Failure,
+  nearest,
   PluginError,
   type PluginFunction,
   type Scope,
   toText,
 } from "../../src/adapter.ts";
-import { isOperation } from "./perform.ts";
+import { isOperation, SCOPE_OPERATIONS } from "./perform.ts";
 import {
   decodeValue,
   type Encoded,
@@ -74,6 +75,16 @@ interface Attached {
   readonly own: OwnRequests;
 }
 
+function whyUnknown(operation: string): string {
+  if (isOperation(operation)) {
+    return `there is no operation "${operation}" before the command start`;
+  }
+  const known = /^(debug|info|warn|error)$/.test(operation)
+    ? "log"
+    : nearest(operation, SCOPE_OPERATIONS);
+  return `there is no operation "${operation}"; the nearest is "${known ?? ""}"`;
+}
+
 function answer(
   { server, own }: Attached,
   [, operation, ...rest]: Request,
@@ -89,7 +100,7 @@ function answer(
       return { value: undefined };
     }
     const serveOwn = Object.hasOwn(own, operation) ? own[operation] : undefined;
-    if (!serveOwn) return refusalReply(`there is no operation "${operation.slice(0, 60)}" now`);
+    if (!serveOwn) return refusalReply(whyUnknown(operation.slice(0, 60)));
     return { value: serveOwn(...(args.map(server?.decode ?? decodeValue) as never[])) };
   } catch (error) {
     return refusalReply(error);

@@ -51,8 +51,9 @@ function whyIgnored(
   known: Known,
 ): string {
   if (builtIn !== undefined) return `[${name}] is ignored, as ${builtIn} is built into the host`;
-  if (known.installed(plugin))
+  if (known.installed(plugin)) {
     return `[${name}] is ignored, as the program has installed that plugin`;
+  }
   const endings = ["", ".config", ".functions"];
   const names = known.plugins.flatMap((each) => endings.map((ending) => each.name + ending));
   const suggestion = nearest(name, [...RESERVED_SECTIONS, ...names]) ?? "";

@@ -20,7 +20,10 @@ function overSocket(obey: (line: string) => void): Channel {
   return {
     send: socket.send.bind(socket),
     receive() {
-      for (; lines.length === 0; socket.receive(Infinity)) endIfAlone();
+      while (lines.length === 0) {
+        endIfAlone();
+        socket.receive(Infinity);
+      }
       return lines.shift() as string;
     },
   };
