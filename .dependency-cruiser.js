@@ -11,6 +11,9 @@ const ROOMS = [
   "src/lifecycle/",
   "src/host\\.ts",
   "hosts/",
+  "src/control/",
+  "src/packages/",
+  "src/dashboard/",
   "src/embed/",
   "src/cli/",
 ];
