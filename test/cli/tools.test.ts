@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { withListing } from "../../src/cli/tools/ini-edit.ts";
+import { withListing } from "../../src/packages/ini-edit.ts";
 import { launch, plugbus } from "../support/command.ts";
 import { LIBRARY, makeFolder, write } from "../support/folder.ts";
 import { cPlugin } from "../support/native.ts";

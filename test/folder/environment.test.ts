@@ -1,6 +1,6 @@
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { ConfigError } from "../../src/base/errors.ts";
-import { withListing } from "../../src/cli/tools/ini-edit.ts";
+import { withListing } from "../../src/packages/ini-edit.ts";
 import { createHost } from "../../src/embed/index.ts";
 import { parseConfig } from "../../src/folder/plugins-ini.ts";
 import { makeFolder } from "../support/folder.ts";

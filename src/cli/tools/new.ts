@@ -7,7 +7,7 @@ import { messageOf } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
 import { build, LIBRARY_SUFFIX } from "./build.ts";
 import { createFile, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
-import { withListing } from "./ini-edit.ts";
+import { withListing } from "../../packages/ini-edit.ts";
 
 /** A template without a folder is compiled, and has to be listed. */
 interface Template {

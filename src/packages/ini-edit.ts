@@ -1,8 +1,8 @@
 // Edits plugins.ini, and keeps its comments, layout and encoding.
 import iconv from "iconv-lite";
-import { readSections } from "../../folder/ini.ts";
-import { decodeText, wideEncodingOf } from "../../base/text.ts";
-import { ToolError } from "./files.ts";
+import { readSections } from "../folder/ini.ts";
+import { decodeText, wideEncodingOf } from "../base/text.ts";
+import { Refusal } from "../base/errors.ts";
 
 /** plugins.ini with one more line at the end of [PLUGINS], and every other byte as it was. */
 export function withListing(bytes: Buffer, name: string, reference: string): Buffer {
@@ -12,7 +12,7 @@ export function withListing(bytes: Buffer, name: string, reference: string): Buf
   const twin = sections
     .flatMap(({ settings }) => settings)
     .find(({ key }) => key.toLowerCase() === name.toLowerCase());
-  if (twin) throw new ToolError(`plugins.ini:${twin.line} already has a plugin called ${twin.key}`);
+  if (twin) throw new Refusal(`plugins.ini:${twin.line} already has a plugin called ${twin.key}`);
 
   // Latin-1 carries any bytes there and back, and what we add is ASCII.
   const encoding = wideEncodingOf(bytes) ?? "latin1";
