@@ -4,6 +4,7 @@ import path from "node:path";
 import { Refusal } from "../base/errors.ts";
 import { contains, list, stat } from "../base/files.ts";
 import { type PluginKind, takes } from "./kind.ts";
+import { mainOf } from "./package-main.ts";
 
 export interface PluginFile {
   readonly kind: PluginKind;
@@ -95,6 +96,12 @@ export class HostFolder {
    */
   locate(reference: string): PluginFile | undefined {
     const relative = this.#relative(reference);
+    const main = this.#mainOfPackage(relative);
+    if (main !== undefined) {
+      // By its own extension alone: a library beside a script must not take its place.
+      const kind = this.kinds.findLast((each) => takes(each, main));
+      return kind && { kind, location: main, entry: main };
+    }
     const search = (lookUp: LookUp): PluginFile[] =>
       this.kinds.flatMap((kind) => this.#find(kind, relative, lookUp) ?? []);
     // Elsewhere the file system would find a name in another case, and report it in that case.
@@ -112,7 +119,7 @@ export class HostFolder {
   locateForCommand(reference: string): PluginFile | undefined {
     const kind = this.kinds.find(({ runsCommands }) => runsCommands);
     const relative = this.#relative(reference);
-    const found = findIgnoringCase(this.plugins, relative);
+    const found = this.#mainOfPackage(relative) ?? findIgnoringCase(this.plugins, relative);
     const entry =
       found !== undefined && stat(found)?.isFile() ? found : this.locate(reference)?.entry;
     this.resources.add(entry ?? path.join(this.plugins, relative));
@@ -122,6 +129,12 @@ export class HostFolder {
   /** Why `locate` found nothing. */
   explainMissing(reference: string): string {
     const relative = this.#relative(reference);
+    if (
+      relative.startsWith(`node_modules${path.sep}`) &&
+      !stat(path.join(this.plugins, relative))
+    ) {
+      return `"${reference}" is not installed; run: plugbus install`;
+    }
     const typed = this.kinds.filter((kind) => takes(kind, relative));
     if (typed.length === 0 && stat(path.join(this.plugins, relative))) {
       const endings = this.kinds.flatMap((kind) => kind.extensions).join(", ");
@@ -144,6 +157,10 @@ export class HostFolder {
   /** Whether a file is under plugins/ once every link has been followed. */
   encloses(file: string): boolean {
     return contains(realpathSync(this.plugins), realpathSync(file));
+  }
+
+  #mainOfPackage(relative: string): string | undefined {
+    return relative === "" ? undefined : mainOf(path.join(this.plugins, relative));
   }
 
   #scriptsIn(directory: string, kind: PluginKind): PluginFile[] {

@@ -3,13 +3,15 @@ import { realpathSync } from "node:fs";
 import path from "node:path";
 import { contains, stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
+import { packageAround } from "./package-main.ts";
 
 export class OwnFolder {
   /** Undefined for a file that lies among other plugins. */
   readonly #home: { written: string; real: string } | undefined;
 
   constructor(folder: HostFolder, entry: string) {
-    const written = path.dirname(entry);
+    const installed = path.join(folder.plugins, "node_modules");
+    const written = packageAround(entry, installed) ?? path.dirname(entry);
     const real = realpathSync.native(written);
     const common = [folder.plugins, ...folder.kinds.map((kind) => folder.scriptFolder(kind))];
     const isCommon = common.some((each) => stat(each) && contains(real, realpathSync.native(each)));

@@ -3,6 +3,7 @@ import { lstatSync, readlinkSync, realpathSync, type Stats } from "node:fs";
 import path from "node:path";
 import { identityOf, list, stat } from "../base/files.ts";
 import type { HostFolder } from "./host-folder.ts";
+import { isPluginPackage } from "./package-main.ts";
 
 const UNWATCHED = new Set(["node_modules", "__pycache__", "site-packages", ".git", ".venv"]);
 const MAX_LINKS = 40;
@@ -24,6 +25,7 @@ export class WatchList extends Map<string, Watched> {
     for (const file of [folder.configFile, folder.plugins]) this.#addWayTo(file);
     this.#add(folder.configFile, stat(folder.configFile));
     this.#addTree(folder.plugins);
+    this.#addLinkedPackages(path.join(folder.plugins, "node_modules"));
   }
 
   /** Whether a file in a watched folder can be, or hold, a plugin's code. */
@@ -54,6 +56,17 @@ export class WatchList extends Map<string, Watched> {
     for (const inner of list(file).map((name) => path.join(file, name))) {
       if (isLink(inner)) this.#addLink(inner);
       if (this.matters(inner)) this.#addTree(inner);
+    }
+  }
+
+  /** Their authors edit them in place. Any other package changes along with the lock file. */
+  #addLinkedPackages(directory: string): void {
+    for (const name of list(directory)) {
+      const inner = path.join(directory, name);
+      if (isLink(inner) && isPluginPackage(inner)) {
+        this.#addLink(inner);
+        this.#addTree(inner);
+      } else if (name.startsWith("@") && !isLink(inner)) this.#addLinkedPackages(inner);
     }
   }
 
