@@ -50,6 +50,8 @@ export interface HostOptions extends SharedOptions {
   readonly watch: boolean;
   /** The only ones whose plugins may load. Undefined allows all. */
   readonly languages: readonly string[] | undefined;
+  /** The URL or file of a list of plugins that can be added. Only the tools read it. */
+  readonly catalog: string | undefined;
 }
 
 /** A line of `[Name.functions]`. */
@@ -119,6 +121,7 @@ export const HOST_OPTIONS: OptionTypes<HostOptions> = {
   store: filePath,
   watch: boolean,
   languages: languages(),
+  catalog: { ...filePath, expected: "a URL or a path" },
 };
 
 export const HOST_DEFAULTS: HostOptions = {
@@ -128,6 +131,7 @@ export const HOST_DEFAULTS: HostOptions = {
   store: undefined,
   watch: true,
   languages: undefined,
+  catalog: undefined,
   timeout: 5000,
   deadline: 30_000,
   memory: 128 * MIB,
