@@ -28,7 +28,10 @@ export interface Offer extends Installed {
 }
 
 export interface Dialogue {
-  /** Nothing changes unless this gives true. */
+  /**
+   * Nothing changes unless this gives true. `add` always asks; the others only if a plugin asks for
+   * more than before.
+   */
   confirm(offers: readonly Offer[]): Promise<boolean>;
   /** A line for each step. */
   progress(line: string): void;

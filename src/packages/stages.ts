@@ -1,0 +1,72 @@
+// The folders in which changes are prepared. Each is named after its process, and is its lock.
+import { randomUUID } from "node:crypto";
+import { mkdirSync, readdirSync, renameSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Refusal } from "../base/errors.ts";
+import { lstat, rollBack } from "./swap.ts";
+import type { Dialogue } from "./types.ts";
+
+const OWNER = /^\.plugbus-stage-(\d+)-/;
+const PATIENCE_MS = 60_000;
+
+function newStageIn(parent: string): string {
+  return path.join(parent, `.plugbus-stage-${process.pid}-${randomUUID().slice(0, 8)}`);
+}
+
+function stagesIn(parent: string): string[] {
+  return readdirSync(parent)
+    .filter((name) => OWNER.test(name))
+    .map((name) => path.join(parent, name));
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "EPERM";
+  }
+}
+
+function isInUse(stage: string): boolean {
+  return isAlive(Number(OWNER.exec(path.basename(stage))?.[1]));
+}
+
+export async function discard(stage: string): Promise<void> {
+  rollBack(stage);
+  await rm(stage, { recursive: true, force: true, maxRetries: 5 });
+}
+
+/** For the stage of a process that has died. Whoever renames it first does the work. */
+export async function clearAway(stage: string): Promise<void> {
+  const mine = newStageIn(path.dirname(stage));
+  try {
+    renameSync(stage, mine);
+  } catch (error) {
+    if (lstat(stage)) throw error;
+    return;
+  }
+  await discard(mine);
+}
+
+/** Waits until it is the only one. Two that come at the same moment both step back. */
+export async function claimStage(parent: string, dialogue: Dialogue): Promise<string> {
+  const end = performance.now() + PATIENCE_MS;
+  for (let hasSaid = false; ;) {
+    for (const stage of stagesIn(parent)) if (!isInUse(stage)) await clearAway(stage);
+    const [other] = stagesIn(parent);
+    if (other === undefined) {
+      const mine = newStageIn(parent);
+      mkdirSync(mine, { mode: 0o700 });
+      if (stagesIn(parent).length === 1) return mine;
+      await discard(mine);
+    } else if (performance.now() > end) {
+      throw new Refusal(`another command is changing this folder; if none is, delete ${other}`);
+    } else if (!hasSaid) {
+      hasSaid = true;
+      dialogue.progress("waiting for another command that is changing this folder");
+    }
+    await sleep(25 + Math.random() * 75, undefined, { signal: dialogue.signal });
+  }
+}
