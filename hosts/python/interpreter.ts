@@ -19,12 +19,12 @@ export interface Interpreter {
   readonly utf8: boolean;
 }
 
-function inEnvironment(directory: string): string {
+export function inEnvironment(directory: string): string {
   return path.join(directory, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
 }
 
 /** The commands to try, best first. */
-function candidates(root: string, configured: string | undefined): string[] {
+export function candidates(root: string, configured: string | undefined): string[] {
   if (configured !== undefined) {
     const file = path.resolve(root, configured.replaceAll("\\", "/"));
     if (stat(file)?.isDirectory()) return [inEnvironment(file)];
