@@ -7,6 +7,7 @@ import { parseConfig, readConfigText } from "../../folder/plugins-ini.ts";
 import { unlessRefused } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
 import { HostFolder } from "../../folder/host-folder.ts";
+import { declaredMain, packageAround } from "../../folder/package-main.ts";
 import { enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
 
 export const LIBRARY_SUFFIX =
@@ -120,7 +121,7 @@ function libraryFor(source: string, folder: HostFolder): string {
   return path.join(directory, path.parse(source).name + LIBRARY_SUFFIX);
 }
 
-/** Compiles one file into the plugins/ of its host folder, or of the working directory. */
+/** Compiles one file into its package, or the plugins/ of its host folder or the working directory. */
 export function build(
   file: string,
   flags: readonly string[],
@@ -129,13 +130,19 @@ export function build(
   const source = path.resolve(file);
   if (!stat(source)?.isFile()) throw new ToolError(`${shown(source)} does not exist`);
   const recipe = recipeFor(source);
+  const home = packageAround(source, path.parse(source).root);
+  const packaged = home && declaredMain(home);
+  if (packaged && !packaged.endsWith(LIBRARY_SUFFIX)) {
+    throw new ToolError(`the package's plugbus.main is no ${LIBRARY_SUFFIX} file`);
+  }
   const root =
+    home ??
     enclosingHostFolder(path.dirname(source)) ??
     enclosingHostFolder(process.cwd()) ??
     process.cwd();
   const { name } = path.parse(source);
   const folder = new HostFolder(root, createAdapters());
-  const library = libraryFor(source, folder);
+  const library = packaged ?? libraryFor(source, folder);
   mkdirSync(path.dirname(library), { recursive: true });
   // Elsewhere first, so that a running host sees the whole library or none of it.
   const work = mkdtempSync(path.join(root, ".plugbus-build-"));
@@ -149,7 +156,7 @@ export function build(
   console.log(`built ${shown(library)}`);
   const isThis = (reference: string): boolean =>
     unlessRefused(() => folder.locate(reference))?.entry === library;
-  if (mentionListing && referencesIn(folder)?.some(isThis) === false) {
+  if (mentionListing && !packaged && referencesIn(folder)?.some(isThis) === false) {
     console.log(
       `to have it load, add this under [PLUGINS] in plugins.ini: ${name} = ${path.basename(library)}`,
     );

@@ -18,6 +18,7 @@ import { Compiler } from "../../lifecycle/compiler.ts";
 import { inspectStore } from "../../bus/store-file.ts";
 import { type PluginKind, takes } from "../../folder/kind.ts";
 import { strayTest } from "../../folder/tests.ts";
+import { unmetRequirements } from "./check-requirements.ts";
 import { isHostFolder } from "./files.ts";
 
 type Mark = "ok" | "note" | "problem";
@@ -46,6 +47,7 @@ class Inspection {
     private readonly folder: HostFolder,
     private readonly roster: Roster,
     private readonly compiler: Compiler,
+    private readonly hostOptions: HostOptions,
     private readonly say: Say,
   ) {}
 
@@ -72,6 +74,7 @@ class Inspection {
       const { version, instance } = this.compiler.latest(plugin);
       instance.dispose();
       if (file?.kind.scripts) this.#noteHelpers(plugin, file, version);
+      yield* unmetRequirements(plugin.entry, this.folder, this.hostOptions);
     } catch (error) {
       const test = strayTest(plugin);
       if (test?.isCertain) this.say("note", `${plugin.name} will not load: ${test.advice}`);
@@ -183,6 +186,7 @@ export function check(root: string, adapters: readonly Adapter[]): number {
       folder,
       roster,
       new Compiler(folder, adapters, logAs("note"), () => hostOptions),
+      hostOptions,
       say,
     );
     for (const plugin of roster.startOrder) {

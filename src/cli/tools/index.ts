@@ -2,11 +2,14 @@
 import { Argument, type Command, InvalidArgumentError } from "commander";
 import { createAdapters } from "../../../hosts/index.ts";
 import { messageOf } from "../../base/errors.ts";
+import { whyUnusable } from "../../packages/text.ts";
 import { build } from "./build.ts";
 import { check } from "./check.ts";
 import { enclosingHostFolder } from "./files.ts";
 import { init } from "./init.ts";
-import { addPlugin, findTemplates, whyUnusable } from "./new.ts";
+import { createPackage } from "./new-package.ts";
+import { addPlugin, findTemplates, type Template } from "./new.ts";
+import { addPackageCommands } from "./packages.ts";
 
 function nameArgument(name: string): string {
   const reason = whyUnusable(name);
@@ -41,8 +44,12 @@ export function addTools(program: Command): void {
     .description("add a small plugin to this host folder")
     .addArgument(new Argument("<language>").choices([...templates.keys()]))
     .argument("<name>", "the plugin's name", nameArgument)
-    .action((language: string, name: string) => {
-      attempt(addPlugin.bind(undefined, templates, language, name));
+    .option("--package", "make a folder here with a package that can be published instead")
+    .action((language: string, name: string, flags: { package?: boolean }) => {
+      attempt(() => {
+        if (flags.package) createPackage(templates.get(language) as Template, name);
+        else addPlugin(templates, language, name);
+      });
     });
 
   program
@@ -69,4 +76,6 @@ export function addTools(program: Command): void {
       // isolated-vm can abort while Node tears down by itself, which process.exit skips.
       process.stdout.write("", () => process.exit(problems > 0 ? 1 : 0));
     });
+
+  addPackageCommands(program);
 }

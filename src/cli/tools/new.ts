@@ -2,7 +2,6 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { type PluginKind, takes } from "../../folder/kind.ts";
-import { RESERVED_SECTIONS } from "../../folder/plugins-ini.ts";
 import { messageOf } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
 import { build, LIBRARY_SUFFIX } from "./build.ts";
@@ -10,7 +9,7 @@ import { createFile, enclosingHostFolder, packageFolder, shown, ToolError } from
 import { withListing } from "../../packages/ini-edit.ts";
 
 /** A template without a folder is compiled, and has to be listed. */
-interface Template {
+export interface Template {
   readonly extension: string;
   readonly folder: string;
 }
@@ -26,15 +25,12 @@ export function findTemplates(kinds: readonly PluginKind[]): Map<string, Templat
   return new Map(templates.sort(([a], [b]) => a.localeCompare(b)));
 }
 
-const RESERVED_NAMES = [...RESERVED_SECTIONS, "PLUGIN", "API", "CONSOLE", "PYTHON", "LUA", "JS"];
-
-export function whyUnusable(name: string): string | undefined {
-  if (!/^[a-z][\w-]*$/i.test(name)) {
-    return "A name starts with a letter, and has only letters, digits, _ and -.";
-  }
-  return RESERVED_NAMES.includes(name.toUpperCase())
-    ? "That name means something else to the host."
-    : undefined;
+export function sourceFor({ extension }: Template, name: string): string {
+  const file = path.join(packageFolder("templates/plugin"), `plugin${extension}`);
+  const className = name.replace(/(?:^|-+)(.?)/g, (_, letter: string) => letter.toUpperCase());
+  return readFileSync(file, "utf8")
+    .replaceAll("PLUGIN_NAME", name)
+    .replaceAll("PLUGIN_CLASS", className);
 }
 
 /** Adds a small plugin to the host folder that is the working directory. */
@@ -63,12 +59,7 @@ export function addPlugin(
   const config = stat(configFile) ? readFileSync(configFile) : Buffer.alloc(0);
   const listed = folder ? undefined : withListing(config, name, library);
 
-  const template = readFileSync(
-    path.join(packageFolder("templates/plugin"), `plugin${extension}`),
-    "utf8",
-  );
-  const className = name.replace(/(?:^|-+)(.?)/g, (_, letter: string) => letter.toUpperCase());
-  createFile(file, template.replaceAll("PLUGIN_NAME", name).replaceAll("PLUGIN_CLASS", className));
+  createFile(file, sourceFor({ extension, folder }, name));
   console.log(`created ${shown(file)}`);
   if (!listed) return;
   try {

@@ -1,0 +1,69 @@
+// A Python package's requirements, through the real pip.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { packagesOf } from "../../src/packages/index.ts";
+import { plugbus, runOnce } from "../support/command.ts";
+import { makeFolder } from "../support/folder.ts";
+import { answering, expectRefusal, packageOf, read, startRegistry } from "./support.ts";
+
+const { home, pack } = await startRegistry();
+
+function makeWheel(name, code) {
+  const info = `${name}-1.0.dist-info`;
+  const cwd = makeFolder({
+    [`${name}.py`]: code,
+    [`${info}/METADATA`]: `Metadata-Version: 2.1\nName: ${name}\nVersion: 1.0\n`,
+    [`${info}/WHEEL`]: "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+    [`${info}/RECORD`]: "",
+  });
+  const wheel = path.join(home, `${name}-1.0-py3-none-any.whl`);
+  execFileSync("python3", ["-m", "zipfile", "-c", wheel, `${name}.py`, info], { cwd });
+}
+
+const pythonPackage = (name, requirements) =>
+  pack(
+    packageOf(
+      name.toLowerCase(),
+      { name, main: "main.py" },
+      {
+        "main.py": "import api, plugbus_tiny\napi.info(plugbus_tiny.word)",
+        "requirements.txt": requirements,
+      },
+    ),
+  );
+
+test("a requirement goes into a new venv, pip's failure changes nothing, and check misses it", async () => {
+  makeWheel("plugbus_tiny", "word = 'from the wheel'");
+  const folder = makeFolder({ "plugins.ini": "" });
+  const packages = packagesOf(folder);
+  const dialogue = answering();
+  await packages.add(pythonPackage("Snake", "plugbus-tiny>=1"), dialogue);
+  expect(dialogue.offers[0].asks[1]).toContain("plugbus-tiny>=1");
+  expect((await runOnce({}, { folder })).stdout).toContain("from the wheel");
+  expect(read(folder, ".venv/bin/pip")).toContain(path.join(folder, ".venv/bin/python"));
+
+  const greedy = pythonPackage("Greedy", "plugbus-tiny>=2");
+  await expectRefusal(
+    folder,
+    () => packages.add(greedy, dialogue),
+    /pip install failed[^]*plugbus-tiny>=2/,
+  );
+
+  const check = () => plugbus(["check", folder]).ended;
+  expect((await check()).status).toBe(0);
+  fs.rmSync(path.join(folder, ".venv"), { recursive: true });
+  expect(await check()).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining(
+      "requirements.txt is not met: plugbus-tiny>=1 (plugbus-tiny is not installed)",
+    ),
+  });
+});
+
+test("a Python outside the host folder is left alone", async () => {
+  const folder = makeFolder({ "plugins.ini": "[HOST]\npython = python3" });
+  const add = () => packagesOf(folder).add(pythonPackage("Snake", "plugbus-tiny"), answering());
+  await expectRefusal(folder, add, "install these into it yourself: plugbus-tiny");
+});
