@@ -6,6 +6,7 @@ import { add, install, remove, update } from "./changes.ts";
 import { readLedger } from "./ledger.ts";
 import { ProgramFailure } from "./programs.ts";
 import { search } from "./search.ts";
+import { HalfDone } from "./swap.ts";
 import { printable } from "./text.ts";
 import type { Dialogue, Packages } from "./types.ts";
 import { Workspace } from "./workspace.ts";
@@ -29,6 +30,7 @@ export function packagesOf(root: string): Packages {
         [...(await work(workspace)), ...workspace.notes].map(printable).join("\n"),
       );
     } catch (error) {
+      if (error instanceof HalfDone) throw error;
       throw new Refusal(reasonOf(error, dialogue), { cause: error });
     }
   };

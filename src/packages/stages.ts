@@ -9,6 +9,7 @@ import { lstat, rollBack } from "./swap.ts";
 import type { Dialogue } from "./types.ts";
 
 const OWNER = /^\.plugbus-stage-(\d+)-/;
+const TRASH = ".plugbus-trash-";
 const PATIENCE_MS = 60_000;
 
 function newStageIn(parent: string): string {
@@ -33,9 +34,24 @@ function isInUse(stage: string): boolean {
   return isAlive(Number(OWNER.exec(path.basename(stage))?.[1]));
 }
 
+/** Windows does not delete a file that a host has open. That must not fail or block a change. */
+async function emptyTrash(parent: string): Promise<void> {
+  for (const name of readdirSync(parent).filter((each) => each.startsWith(TRASH))) {
+    await rm(path.join(parent, name), { recursive: true, force: true, maxRetries: 3 }).catch(
+      () => undefined,
+    );
+  }
+}
+
 export async function discard(stage: string): Promise<void> {
+  const parent = path.dirname(stage);
   rollBack(stage);
-  await rm(stage, { recursive: true, force: true, maxRetries: 5 });
+  try {
+    renameSync(stage, path.join(parent, TRASH + randomUUID().slice(0, 8)));
+  } catch {
+    await rm(stage, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
+  }
+  await emptyTrash(parent);
 }
 
 /** For the stage of a process that has died. Whoever renames it first does the work. */
@@ -45,7 +61,7 @@ export async function clearAway(stage: string): Promise<void> {
     renameSync(stage, mine);
   } catch (error) {
     if (lstat(stage)) throw error;
-    return;
+    return emptyTrash(path.dirname(stage));
   }
   await discard(mine);
 }

@@ -1,6 +1,7 @@
 // Puts staged files in place: all of them or, by a journal, none.
 import fs from "node:fs";
 import path from "node:path";
+import { messageOf } from "../base/errors.ts";
 
 const JOURNAL = "journal.json";
 
@@ -16,6 +17,9 @@ interface Step extends Move {
   /** The folders that are made for it, innermost first. */
   readonly made: readonly string[];
 }
+
+/** The one failure after which the folder is not as it was. */
+export class HalfDone extends Error {}
 
 export function lstat(file: string): fs.Stats | undefined {
   return fs.lstatSync(file, { throwIfNoEntry: false });
@@ -54,12 +58,19 @@ export function rollBack(stage: string): void {
   if (!lstat(journal)) return;
   const steps = JSON.parse(fs.readFileSync(journal, "utf8")) as Step[];
   const here = (file: string): string => path.resolve(stage, file);
-  for (const { from, to, backup, made } of steps.reverse()) {
-    undo({
-      from: from && here(from),
-      to: here(to),
-      backup: backup && here(backup),
-      made: made.map(here),
+  try {
+    for (const { from, to, backup, made } of steps.reverse()) {
+      undo({
+        from: from && here(from),
+        to: here(to),
+        backup: backup && here(backup),
+        made: made.map(here),
+      });
+    }
+  } catch (error) {
+    const advice = "the next command that changes plugins tries again";
+    throw new HalfDone(`a change could not be undone (${messageOf(error)}); ${advice}`, {
+      cause: error,
     });
   }
   fs.rmSync(journal);

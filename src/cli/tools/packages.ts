@@ -3,6 +3,7 @@ import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { messageOf } from "../../base/errors.ts";
 import { packagesOf } from "../../packages/index.ts";
+import { HalfDone } from "../../packages/swap.ts";
 import type { Dialogue, Offer, Packages } from "../../packages/types.ts";
 import { END_SIGNALS } from "../relaunch.ts";
 import { enclosingHostFolder, ToolError } from "./files.ts";
@@ -62,7 +63,8 @@ async function change(
       throw new ToolError("this is no host folder; make one with: plugbus init");
     console.log(await work(packagesOf(root), dialogueFor(flags, interruption.signal)));
   } catch (error) {
-    console.error(`plugbus: ${messageOf(error)}\nnothing was changed`);
+    console.error(`plugbus: ${messageOf(error)}`);
+    if (!(error instanceof HalfDone)) console.error("nothing was changed");
     process.exitCode = interruption.signal.aborted ? EXIT_INTERRUPTED : 1;
   }
 }
