@@ -92,9 +92,21 @@ export async function updatePackages(
   workspace: Workspace,
   packages: readonly string[],
 ): Promise<SharedPlugin[]> {
+  const saved = dependenciesIn(workspace.stage);
+  // A downloaded tarball is often deleted, which must not hold up the other updates.
+  const gone = packages.filter((name) => {
+    const file = /^file:(.+)/.exec(saved[name] ?? "")?.[1];
+    return file !== undefined && !stat(path.resolve(realPath(workspace.folder.plugins), file));
+  });
+  workspace.notes.push(
+    ...gone.map((name) => `${name} was left out, as ${saved[name] ?? ""} is gone`),
+  );
   await workspace.step(`looking for new versions of ${packages.join(", ")}`, async () => {
     await workspace.takePackages();
-    await forget(workspace, packages);
+    await forget(
+      workspace,
+      packages.filter((name) => !gone.includes(name)),
+    );
     await npm(["install", "--prefer-online"], [], workspace.launch);
     await noteNewer(workspace, packages);
   });
