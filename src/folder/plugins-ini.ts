@@ -7,6 +7,7 @@ import { CONFIG_LIMIT } from "../base/limits.ts";
 import { Secrets } from "../base/secrets.ts";
 import { nearest } from "../base/suggest.ts";
 import { decodeText, EncodingError } from "../base/text.ts";
+import { withholdsTrust } from "./distrust.ts";
 import { Template } from "./environment.ts";
 import { readSections, type Section, type Setting } from "./ini.ts";
 import { at, FILE_NAME, ValueReader, type Warn } from "./ini-values.ts";
@@ -93,8 +94,9 @@ function readOptions<Options>(
     const text = valueOf(setting, "option = value");
     const name = setting.key.toLowerCase();
     if (!known.includes(name)) {
-      const where = `in [${section.name ?? ""}]`;
-      warn(`${at(setting)}: unknown option "${setting.key}" ${where}; ${adviceOn(name, known)}`);
+      const unknown = `${at(setting)}: unknown option "${setting.key}" in [${section.name ?? ""}]`;
+      if (withholdsTrust(setting)) throw new ConfigError(`${unknown}; write trusted = false`);
+      warn(`${unknown}; ${adviceOn(name, known)}`);
       continue;
     }
     const option = name as keyof Options;
@@ -150,6 +152,14 @@ function pluginSection(section: Section, name: string, values: ValueReader): Plu
     if (part === undefined) return readOptions(section, PLUGIN_OPTIONS, values);
     if (part.toLowerCase() === "config") {
       const pairs = [...readPairs(section, true, values)];
+      const misplaced = section.settings.find(
+        (setting) => setting.key.toLowerCase() === "trusted" && withholdsTrust(setting),
+      );
+      if (misplaced) {
+        values.warn(
+          `${at(misplaced)}: in [${name}], trusted is only a value for the plugin to read; the option belongs in [${plugin}]`,
+        );
+      }
       return { config: new Map(pairs.map(([key, { value }]) => [key, value])) };
     }
     const lines = [...readPairs(section, false, values).values()];
@@ -196,6 +206,8 @@ export function parseConfig(
   for (const section of all) {
     const { name, settings } = section;
     if (name === undefined) {
+      const lost = settings.find(withholdsTrust);
+      if (lost) throw new ConfigError(`${at(lost)}: ${lost.key} needs a [Section] above it`);
       // A title is no mistake.
       const strays = settings.filter(({ value }) => value !== undefined || all.length === 1);
       for (const stray of strays) warn(`${at(stray)}: ignored, because no [Section] is above it`);
