@@ -1,7 +1,8 @@
 // The last usable plugins.ini, which it keeps the roster in step with.
 import type { Roster } from "./roster.ts";
 import { assertFolder, type Config, parseConfig, readConfigText } from "./plugins-ini.ts";
-import type { Section } from "./ini.ts";
+import { withholdsTrust } from "./distrust.ts";
+import { readSections, type Section } from "./ini.ts";
 import type { HostOptions } from "./options.ts";
 import { ConfigError } from "../base/errors.ts";
 import type { HostFolder } from "./host-folder.ts";
@@ -43,8 +44,9 @@ export class LiveSettings {
    */
   refresh(): void {
     const before = this.#config.host;
+    let text = this.#text;
     try {
-      const text = this.#read();
+      text = this.#read();
       this.#config = this.#apply(text);
       this.#text = text;
       this.#problem = undefined;
@@ -54,7 +56,9 @@ export class LiveSettings {
         this.#log.error(`${error.message}; the edit is not applied`);
       }
       this.#problem = error.message;
-      this.#apply(this.#text);
+      const sections = typeof text === "string" ? readSections(text) : text;
+      const mayDistrust = sections.some(({ settings }) => settings.some(withholdsTrust));
+      this.#apply(this.#text, mayDistrust);
     }
     for (const option of ["store", "python"] as const) {
       const value = this.#config.host[option];
@@ -70,12 +74,12 @@ export class LiveSettings {
     return this.#given ?? readConfigText(this.#folder, (doubt) => this.#doubts.push(doubt));
   }
 
-  #apply(text: string | Section[]): Config {
+  #apply(text: string | Section[], isEditPending = false): Config {
     const warnings = new Set(this.#doubts);
     const warn = (message: string): unknown => warnings.add(message);
     const languages = this.#folder.kinds.map(({ language }) => language);
     const config = parseConfig(text, warn, this.#log.secrets, languages);
-    this.#roster.update(config, warn);
+    this.#roster.update(config, warn, isEditPending);
     for (const warning of warnings) if (!this.#warnings.has(warning)) this.#log.warn(warning);
     this.#warnings = warnings;
     return config;

@@ -76,6 +76,8 @@ export interface PluginOptions extends SharedOptions {
   readonly unset: string | undefined;
   /** Whether the host's `languages` leaves its language out. */
   readonly isBarred: boolean;
+  /** Why it would not be safe to run, in view of the other plugins and sections. */
+  readonly objection: string | undefined;
 }
 
 export const DEFAULT_PRIORITY = 1;
@@ -137,7 +139,10 @@ export const HOST_DEFAULTS: HostOptions = {
   net: [],
 };
 
-type WrittenOptions = Omit<PluginOptions, "config" | "functions" | "unset" | "isBarred">;
+type WrittenOptions = Omit<
+  PluginOptions,
+  "config" | "functions" | "unset" | "isBarred" | "objection"
+>;
 
 export const PLUGIN_OPTIONS: OptionTypes<WrittenOptions> = {
   ...SHARED_OPTIONS,
@@ -178,6 +183,7 @@ export function pluginDefaults(host: HostOptions, kind?: PluginKind): PluginOpti
     functions: [],
     unset: undefined,
     isBarred: kind !== undefined && !allows(host, kind),
+    objection: undefined,
   };
 }
 

@@ -58,6 +58,11 @@ export class Plugin {
     return this.state === "loading" || this.state === "running";
   }
 
+  /** Keeps it from running, or with undefined lets it. */
+  object(objection: string | undefined): void {
+    this.entry = { ...this.entry, options: { ...this.entry.options, objection } };
+  }
+
   /** The chain of required plugins from this one to `other`, both included. */
   chainTo(other: Plugin, visited = new Set<Plugin>()): Plugin[] | undefined {
     if (other === this) return [this];

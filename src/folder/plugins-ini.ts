@@ -39,6 +39,10 @@ export interface PluginSection {
   readonly name: string;
   /** The name without `.config` or `.functions`. */
   readonly plugin: string;
+  /** Whether it has options, and is not `.config` or `.functions`. */
+  readonly hasOptions: boolean;
+  /** Whether one of those is `trusted = false`, or looks like it. */
+  readonly withholdsTrust: boolean;
   readOptions(): Partial<PluginOptions>;
 }
 
@@ -167,7 +171,15 @@ function pluginSection(section: Section, name: string, values: ValueReader): Plu
       functions: lines.map((line) => ({ name: line.key, declaration: line.value, at: at(line) })),
     };
   };
-  return { at: at(section), name, plugin, readOptions: () => ({ ...read(), unset: values.unset }) };
+  const hasOptions = part === undefined;
+  return {
+    at: at(section),
+    name,
+    plugin,
+    hasOptions,
+    withholdsTrust: hasOptions && section.settings.some(withholdsTrust),
+    readOptions: () => ({ ...read(), unset: values.unset }),
+  };
 }
 
 /** Joins repeated sections. A broken header would move its options elsewhere, so it is an error. */

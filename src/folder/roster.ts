@@ -8,7 +8,8 @@ import { ConfigError, Refusal, unlessRefused } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "./host-folder.ts";
 import { findOverlap, whyNoName } from "./names.ts";
 import { type Entry, Plugin } from "./plugin.ts";
-import { applySections } from "./sections.ts";
+import { applySections, type Matches } from "./sections.ts";
+import { Suspicions } from "./suspicions.ts";
 
 /** A part of the host that DLLPluginSystem had as a library: `python.dll`, `console.dll`. */
 export class BuiltIn {
@@ -37,6 +38,7 @@ export class Roster {
   #byName = new Map<string, Plugin>();
   #builtIns = new Map<string, BuiltIn>();
   #hostOptions = HOST_DEFAULTS;
+  #suspicions = new Suspicions();
   /** No reading of the folder touches these. */
   #installed = new Map<string, Plugin>();
 
@@ -76,12 +78,14 @@ export class Roster {
 
   /**
    * Reads the folder afresh. A plugin whose name stays keeps its object, and one that has lost its
-   * place stays while it is loaded. If this throws, nothing has changed.
+   * place stays while it is loaded. If this throws, nothing has changed. For `isEditPending` see
+   * `Suspicions`.
    */
-  update(config: Config, warn: Warn): void {
+  update(config: Config, warn: Warn, isEditPending = false): void {
     const next = new Roster(this.folder);
     next.#installed = this.#installed;
-    next.#fill(config, this.plugins, warn);
+    next.#suspicions = new Suspicions(next.#fill(config, this.plugins, warn), isEditPending);
+    next.#raiseObjections(this);
     const kept = (fresh: Plugin): Plugin => {
       const plugin = this.#byName.get(fresh.name.toLowerCase()) ?? fresh;
       plugin.entry = fresh.entry;
@@ -97,6 +101,7 @@ export class Roster {
     this.#byName = byName;
     this.#builtIns = next.#builtIns;
     this.#hostOptions = config.host;
+    this.#suspicions = next.#suspicions;
   }
 
   forget(plugin: Plugin): void {
@@ -135,7 +140,7 @@ export class Roster {
     return this.#add(file, "asked");
   }
 
-  #fill(config: Config, earlier: readonly Plugin[], warn: Warn): void {
+  #fill(config: Config, earlier: readonly Plugin[], warn: Warn): Matches {
     if (config.unset !== undefined) throw new ConfigError(config.unset);
     this.#hostOptions = config.host;
     const uses = new Map<string, number>();
@@ -160,9 +165,21 @@ export class Roster {
       if (file && this.#withFile(file).length > 0) continue;
       this.#register(name, { ...entry, file });
     }
-    applySections(config.sections, this, this.#inFolder.bind(this), warn);
+    const matches = applySections(config.sections, this, this.#inFolder.bind(this), warn);
     for (const { enabled, unset } of this.plugins.map(({ entry }) => entry.options)) {
       if (enabled && unset !== undefined) throw new ConfigError(unset);
+    }
+    return matches;
+  }
+
+  #raiseObjections(before: Roster): void {
+    const plugins = [...this.#byName.values()];
+    this.#suspicions.assertNoSlip(plugins, before.#suspicions);
+    for (const plugin of plugins) {
+      const { file, options } = before.#byName.get(plugin.name.toLowerCase())?.entry ?? {};
+      const wasTrusted =
+        options?.trusted && !options.objection && file?.entry === plugin.entry.file?.entry;
+      plugin.object(wasTrusted ? undefined : this.#suspicions.objectionTo(plugin));
     }
   }
 
@@ -243,11 +260,10 @@ export class Roster {
 
   #add(file: PluginFile, origin: Entry["origin"]): Plugin {
     const reference = path.relative(this.folder.plugins, file.location).replaceAll(path.sep, "/");
-    return this.#register(fileName(reference), {
-      reference,
-      file,
-      origin,
-    });
+    const plugin = this.#register(fileName(reference), { reference, file, origin });
+    // It may come between two readings of the folder.
+    plugin.object(this.#suspicions.objectionTo(plugin));
+    return plugin;
   }
 
   /** A name that is taken gives way to the path. */

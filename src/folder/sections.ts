@@ -16,6 +16,16 @@ interface Known {
   defaultsFor(kind: PluginKind | undefined): PluginOptions;
 }
 
+export interface Matches {
+  readonly applied: readonly {
+    readonly section: PluginSection;
+    readonly plugin: Plugin;
+    readonly own: Partial<PluginOptions>;
+  }[];
+  /** Those that name no plugin. */
+  readonly unmatched: readonly PluginSection[];
+}
+
 /** That changes its kind, and so the defaults on which its sections build. */
 function giveToCommand(plugin: Plugin, known: Known): void {
   const { entry } = plugin;
@@ -66,13 +76,16 @@ export function applySections(
   known: Known,
   find: (reference: string) => { readonly name: string },
   warn: Warn,
-): void {
-  const settings = sections.flatMap((section) => {
+): Matches {
+  const unmatched: PluginSection[] = [];
+  const applied = sections.flatMap((section) => {
     const plugin = unlessRefused(() => find(section.plugin));
     if (plugin instanceof Plugin) return [{ section, plugin, own: section.readOptions() }];
     warn(`${section.at}: ${whyIgnored(section, plugin?.name, known)}`);
+    if (!known.installed(section.plugin)) unmatched.push(section);
     return [];
   });
-  for (const { plugin, own } of settings) if (own.command) giveToCommand(plugin, known);
-  for (const { section, plugin, own } of settings) apply(section, own, plugin, warn);
+  for (const { plugin, own } of applied) if (own.command) giveToCommand(plugin, known);
+  for (const { section, plugin, own } of applied) apply(section, own, plugin, warn);
+  return { applied, unmatched };
 }

@@ -77,6 +77,7 @@ export class Compiler {
     const { file, options, sources } = version;
     const adapter = this.adapters.find((each) => each === file?.kind);
     if (!adapter || entry === undefined) throw new Refusal("it has no file");
+    if (options.objection !== undefined) throw new Refusal(options.objection);
     const hostOptions = this.hostOptions();
     if (!allows(hostOptions, adapter)) {
       const allowed = hostOptions.languages?.join(", ") ?? "";
