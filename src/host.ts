@@ -207,7 +207,8 @@ export class Host {
   }
 
   printList(): void {
-    for (const line of listPlugins(this.roster.plugins)) this.log.reply(line);
+    const lines = listPlugins(this.roster.plugins, (each) => this.lifecycle.runningVersion(each));
+    for (const line of lines) this.log.reply(line);
   }
 
   async #shutDown(last?: () => void): Promise<void> {

@@ -33,3 +33,10 @@ export function isIsolated({ isolation, trusted }: TrustOptions): boolean {
 export function hasPrivateKeys({ storage, trusted }: TrustOptions): boolean {
   return storage === undefined ? !trusted : storage === "private";
 }
+
+/** For `list` and `check`. Undefined for a plugin that is trusted. */
+export function describeDistrust(options: TrustOptions): string | undefined {
+  const { trusted, group = "none" } = options;
+  if (trusted) return undefined;
+  return group !== "none" && isIsolated(options) ? `not trusted, group ${group}` : "not trusted";
+}

@@ -1,5 +1,6 @@
 // The plugins' states in words, for the log and for `list`.
-import type { Plugin } from "../folder/plugin.ts";
+import type { Plugin, Version } from "../folder/plugin.ts";
+import { describeDistrust } from "../folder/trust.ts";
 import { describe, summarize } from "../base/errors.ts";
 import type { Log } from "../base/log.ts";
 import { strayTest } from "../folder/tests.ts";
@@ -24,19 +25,26 @@ export function logFailedLoad(log: Log, plugin: Plugin, error: unknown): void {
   else log.error(`${plugin.name} failed to load: ${summarize(error)}; ${test.advice}`);
 }
 
-function row({ name, entry, state, manifest, failure, outlook }: Plugin): string[] {
+function row(plugin: Plugin, running: Version | undefined): string[] {
+  const { name, entry, state, manifest, failure, outlook } = plugin;
   const idle = entry.options.enabled ? "not loaded" : "disabled";
   const about =
     (state === "failed" ? failure?.split("\n")[0] : undefined) ??
     (manifest ? `${manifest.name} ${manifest.version}` : "");
-  const aside = state === "failed" && outlook ? `; ${outlook}` : "";
-  return [name, entry.file?.kind.language ?? "?", state === "idle" ? idle : state, about + aside];
+  // After a bad edit, what runs may have other options than plugins.ini has.
+  const distrust = describeDistrust((running ?? entry).options);
+  const notes = [distrust, about, state === "failed" && outlook].filter(Boolean).join("; ");
+  return [name, entry.file?.kind.language ?? "?", state === "idle" ? idle : state, notes];
 }
 
 /** What `list` shows. */
-export function listPlugins(plugins: readonly Plugin[]): string[] {
+export function listPlugins(
+  plugins: readonly Plugin[],
+  runningVersion: (plugin: Plugin) => Version | undefined,
+): string[] {
   if (plugins.length === 0) return ["there are no plugins"];
-  return table([["PLUGIN", "LANGUAGE", "STATE", "ABOUT"], ...plugins.map(row)]);
+  const rows = plugins.map((plugin) => row(plugin, runningVersion(plugin)));
+  return table([["PLUGIN", "LANGUAGE", "STATE", "ABOUT"], ...rows]);
 }
 
 export function countPlugins(plugins: readonly Plugin[]): string {

@@ -30,6 +30,23 @@ test("a sound folder passes, with its engines named, and nothing starts or is wr
   );
 });
 
+test("check and list mark the plugins that are not trusted, and no others", async () => {
+  const folder = makeFolder({
+    "plugins.ini": "[a]\ntrusted = false\n[b]\ntrusted = false\ngroup = guests",
+    "plugins/lua/a.lua": 'api.manifest("A", "1.0")',
+    "plugins/lua/b.lua": "",
+    "plugins/lua/c.lua": "",
+  });
+  expect((await check(folder)).stdout).toMatch(
+    /a.lua \(not trusted\)\n.*b.lua \(not trusted, group guests\)\n.*c.lua\n/,
+  );
+  expect((await runOnce({}, { folder, lines: ["list"] })).said("host").slice(-3)).toEqual([
+    "a.lua   lua       running  not trusted; A 1.0",
+    "b.lua   lua       running  not trusted, group guests",
+    "c.lua   lua       running",
+  ]);
+});
+
 test.each([
   [{ "plugins.ini": "[HOST]\ntick = fast" }, "plugins.ini:2: tick must be"],
   [{ "plugins.ini": "[HOST]\ntik = 5" }, 'plugins.ini:2: unknown option "tik"'],

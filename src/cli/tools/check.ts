@@ -18,6 +18,7 @@ import { Compiler } from "../../lifecycle/compiler.ts";
 import { inspectStore } from "../../bus/store-file.ts";
 import { type PluginKind, takes } from "../../folder/kind.ts";
 import { strayTest } from "../../folder/tests.ts";
+import { describeDistrust } from "../../folder/trust.ts";
 import { isHostFolder } from "./files.ts";
 
 type Mark = "ok" | "note" | "problem";
@@ -56,7 +57,9 @@ class Inspection {
     const problems = [...this.#compile(plugin), ...this.#requirements(plugin)];
     for (const problem of problems) this.say("problem", `${plugin.name}: ${problem}`);
     if (problems.length === 0 && !strayTest(plugin)?.isCertain) {
-      this.say("ok", `${plugin.name}: ${this.folder.display(plugin.entry.file?.location ?? "")}`);
+      const file = this.folder.display(plugin.entry.file?.location ?? "");
+      const distrust = describeDistrust(plugin.entry.options);
+      this.say("ok", `${plugin.name}: ${file}${distrust ? ` (${distrust})` : ""}`);
     }
     this.#verdicts.set(plugin, problems.length === 0);
     return problems.length === 0;
