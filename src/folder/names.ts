@@ -1,13 +1,15 @@
-// Which names an installed plugin may have.
+// Which names a plugin may have.
 import { exceeds, NAME_LIMIT } from "../base/limits.ts";
 import type { PluginKind } from "./kind.ts";
 
 const RESERVED = ["host", "program", "console", "ts"];
 
+export function isWithin(inner: string, outer: string): boolean {
+  return inner[outer.length] === "." && inner.startsWith(outer);
+}
+
 /** The first of `taken` whose own names contain those of `name`, or lie within them. In lower case. */
 export function findOverlap(name: string, taken: Iterable<string>): string | undefined {
-  const isWithin = (inner: string, outer: string): boolean =>
-    inner[outer.length] === "." && inner.startsWith(outer);
   for (const other of taken) {
     if (other === name || isWithin(name, other) || isWithin(other, name)) return other;
   }

@@ -7,6 +7,7 @@ import { HOST_DEFAULTS, pluginDefaults, type PluginOptions } from "./options.ts"
 import { ConfigError, Refusal, unlessRefused } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "./host-folder.ts";
 import { findOverlap, whyNoName } from "./names.ts";
+import { rivalsOf, whyOverlaps } from "./overlaps.ts";
 import { type Entry, Plugin } from "./plugin.ts";
 import { applySections, type Matches } from "./sections.ts";
 import { Suspicions } from "./suspicions.ts";
@@ -175,11 +176,16 @@ export class Roster {
   #raiseObjections(before: Roster): void {
     const plugins = [...this.#byName.values()];
     this.#suspicions.assertNoSlip(plugins, before.#suspicions);
+    const earlier = ({ name }: Plugin): Plugin | undefined =>
+      before.#byName.get(name.toLowerCase());
+    const isOnRequest = (each: Plugin): boolean =>
+      each.entry.origin === "asked" && !earlier(each)?.loaded;
     for (const plugin of plugins) {
-      const { file, options } = before.#byName.get(plugin.name.toLowerCase())?.entry ?? {};
+      const { file, options } = earlier(plugin)?.entry ?? {};
       const wasTrusted =
         options?.trusted && !options.objection && file?.entry === plugin.entry.file?.entry;
-      plugin.object(wasTrusted ? undefined : this.#suspicions.objectionTo(plugin));
+      const suspicion = wasTrusted ? undefined : this.#suspicions.objectionTo(plugin);
+      plugin.object(suspicion ?? whyOverlaps(plugin, rivalsOf(plugin, plugins, isOnRequest)));
     }
   }
 
@@ -262,7 +268,7 @@ export class Roster {
     const reference = path.relative(this.folder.plugins, file.location).replaceAll(path.sep, "/");
     const plugin = this.#register(fileName(reference), { reference, file, origin });
     // It may come between two readings of the folder.
-    plugin.object(this.#suspicions.objectionTo(plugin));
+    plugin.object(this.#suspicions.objectionTo(plugin) ?? whyOverlaps(plugin, this.plugins));
     return plugin;
   }
 

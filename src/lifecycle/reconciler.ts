@@ -45,6 +45,7 @@ export class Reconciler {
     if (options.isBarred && this.lifecycle.runningVersion(plugin)?.file?.kind === file.kind) {
       return `languages no longer has ${file.kind.language}`;
     }
+    if (options.objection !== undefined && plugin.loaded) return "it is no longer safe to run";
     // One that was loaded by hand while disabled stays.
     const wasEnabled = this.lifecycle.runningVersion(plugin)?.options.enabled ?? true;
     return wasEnabled && !options.enabled ? "it is disabled" : undefined;
@@ -60,7 +61,8 @@ export class Reconciler {
       const reason = this.#whyUnwanted(plugin);
       if (reason === undefined) this.#refusals.delete(plugin);
       else if (!this.lifecycle.isLeaving(plugin)) {
-        const mustGo = plugin.entry.options.isBarred || this.#isRenamed(plugin, touched);
+        const { isBarred, objection } = plugin.entry.options;
+        const mustGo = isBarred || objection !== undefined || this.#isRenamed(plugin, touched);
         this.#remove(plugin, reason, mustGo);
       }
     }
