@@ -1,14 +1,15 @@
 // The turns that the host and one child take. The child obeys one command at a time, and a further
 // one only while it waits for the reply to a request. The host may block on a command, or not.
 import { performance } from "node:perf_hooks";
-import { clearTimeout, setImmediate, setTimeout } from "node:timers";
+import { setImmediate } from "node:timers";
 import { Breakdown, formatDuration, LONGEST_TIMEOUT, meter, timeLimit } from "../../src/adapter.ts";
 import type { Answer, Message, Request } from "../shared/json-engine.ts";
 import type { Reply } from "../shared/operation-server.ts";
+import { Agenda } from "./agenda.ts";
+import { Alarm } from "./alarm.ts";
 import { Child, type Listener } from "./child.ts";
 import { Command, type Member } from "./command.ts";
 import { FairShare } from "./fair-share.ts";
-import { Fifo } from "./fifo.ts";
 import { type Manners, Overtime } from "./overtime.ts";
 import { Nonsense, readMessage, WAKE } from "./protocol.ts";
 import type { Launch } from "./supervisor.ts";
@@ -28,8 +29,8 @@ export class Conversation {
   ended: Breakdown | undefined;
   /** Those that have been sent and not answered, each inside the one before. */
   readonly #open: Command[] = [];
-  readonly #queue = new Fifo<Command>();
-  readonly #urgent = new Fifo<Command>();
+  readonly #agenda = new Agenda();
+  readonly #alarm = new Alarm(this.#onAlarm.bind(this));
   readonly #overtime: Overtime;
   readonly #share = new FairShare();
   /** While the host blocks on this child: until when it will, for a plugin that is not trusted. */
@@ -38,7 +39,6 @@ export class Conversation {
   #isWorking = false;
   #threadsWantTurn = false;
   #hasServedThreads = false;
-  #alarm: { due: number; timer: NodeJS.Timeout } | undefined;
 
   constructor(
     private readonly kind: ChildKind,
@@ -69,10 +69,10 @@ export class Conversation {
 
   /** Does not block. The command has an errand. */
   post(command: Command): void {
-    (command.errand?.isUrgent ? this.#urgent : this.#queue).push(command);
+    this.#agenda.add(command);
     if (this.#isWorking || this.#blocksUntil !== undefined) return;
     // An errand must not end before this returns, and one that is not wanted would.
-    if (this.ended || this.#open.length > 0 || this.#queue.size > 1 || command.errand?.isUrgent) {
+    if (this.ended || this.#open.length > 0 || this.#agenda.size > 1 || command.errand?.isUrgent) {
       this.#workSoon();
     } else {
       this.#isWorking = true;
@@ -88,11 +88,11 @@ export class Conversation {
    */
   settle(member: Member): boolean {
     const isRunning = (): boolean => this.#open.at(-1)?.state === "running";
-    const lastTurn = this.#queue.pushed;
+    const { mark } = this.#agenda;
     const canAdvance = (): boolean => {
       const top = this.#open.at(-1);
-      if (top) return top.state === "held" && (top.reply !== undefined || this.#urgent.size > 0);
-      return this.#urgent.size > 0 || this.#queue.taken < lastTurn;
+      if (top) return top.state === "held" && (top.reply !== undefined || this.#agenda.hasUrgent);
+      return this.#agenda.hasUrgent || this.#agenda.hasBefore(mark);
     };
     if (!isRunning() && !canAdvance()) return false;
     const { name, options } = member.source;
@@ -128,7 +128,7 @@ export class Conversation {
       work();
     } finally {
       this.#blocksUntil = outer;
-      const hasMore = this.#open.length + this.#queue.size + this.#urgent.size > 0;
+      const hasMore = this.#open.length + this.#agenda.size > 0;
       if (
         outer === undefined &&
         (hasMore || this.child.lines.length > 0 || this.#threadsWantTurn)
@@ -182,15 +182,10 @@ export class Conversation {
     if (this.ended || (top?.state !== "running" && child.lines.length === 0)) return;
     const delay =
       top && child.lines.length === 0 ? this.#overtime.patience(top.remaining) : this.#share.pause;
-    const due = performance.now() + delay;
-    if (this.#alarm && this.#alarm.due <= due) return;
-    clearTimeout(this.#alarm?.timer);
-    const timer = setTimeout(this.#onAlarm, Math.min(delay, LONGEST_TIMEOUT)).unref();
-    this.#alarm = { due, timer };
+    this.#alarm.ringWithin(delay);
   }
 
-  readonly #onAlarm = (): void => {
-    this.#alarm = undefined;
+  #onAlarm(): void {
     const top = this.#open.at(-1);
     if (top?.state === "running" && this.#overtime.patience(top.remaining) === 0) {
       // The host may have been too busy to hear it.
@@ -200,7 +195,7 @@ export class Conversation {
         this.#work();
       });
     } else this.#work();
-  };
+  }
 
   /** Gives the child its next command, or a reply that was held. False if there is none for now. */
   #advance(): boolean {
@@ -211,7 +206,7 @@ export class Conversation {
         this.#reply(top, top.reply);
         return true;
       }
-      const next = this.#urgent.shift() ?? (top ? undefined : this.#queue.shift());
+      const next = this.#agenda.next(top !== undefined);
       if (!next) return false;
       if (!next.errand?.begin()) continue;
       const obstacle = this.ended ?? (this.#open.length < DEEPEST ? undefined : TOO_DEEP);
@@ -322,7 +317,7 @@ export class Conversation {
   #end(reason: string): void {
     if (this.ended) return;
     const ended = (this.ended = new Breakdown(reason, true));
-    clearTimeout(this.#alarm?.timer);
+    this.#alarm.cancel();
     const open = this.#open.splice(0).reverse();
     for (const member of [...this.members]) member.onCrash(ended);
     for (const command of open) command.onEnd?.(ended);
