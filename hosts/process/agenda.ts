@@ -1,5 +1,5 @@
 // The commands that wait for their turn with one child.
-import type { Command } from "./command.ts";
+import type { Command, Member } from "./command.ts";
 import { Fifo } from "./fifo.ts";
 
 export class Agenda {
@@ -30,5 +30,12 @@ export class Agenda {
 
   hasBefore(mark: number): boolean {
     return this.#queue.taken < mark;
+  }
+
+  /** The same for one plugin of a group. */
+  hasBeforeFor(member: Member, mark: number): boolean {
+    if (!this.hasBefore(mark)) return false;
+    const earlier = this.#queue.toArray().slice(0, mark - this.#queue.taken);
+    return earlier.some((command) => command.member === member);
   }
 }

@@ -10,6 +10,7 @@ import { Alarm } from "./alarm.ts";
 import { Child, type Listener } from "./child.ts";
 import { Command, type Member } from "./command.ts";
 import { FairShare } from "./fair-share.ts";
+import { keepsItsPlace, stillQueued } from "./overtaking.ts";
 import { type Manners, Overtime } from "./overtime.ts";
 import { Nonsense, readMessage, WAKE } from "./protocol.ts";
 import type { Launch } from "./supervisor.ts";
@@ -56,7 +57,12 @@ export class Conversation {
       const limit = timeLimit(options.timeout, true);
       return meter.during(name, "its process", limit, () => this.tell(member, message));
     }
+    const { mark } = this.#agenda;
     this.settle(member);
+    // Inside another command the queue cannot go on, and a call there is a part of that command.
+    if (this.#open.length === 0 && keepsItsPlace(member, message)) {
+      if (this.#agenda.hasBeforeFor(member, mark)) return stillQueued(member);
+    }
     const command = new Command(member, () => message);
     this.#block(member, meter.remaining(), () => {
       if (!this.ended) this.#send(command);

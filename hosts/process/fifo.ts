@@ -17,6 +17,11 @@ export class Fifo<Item> {
     this.#incoming.push(item);
   }
 
+  /** In order, without taking any. */
+  toArray(): Item[] {
+    return [...this.#outgoing.toReversed(), ...this.#incoming];
+  }
+
   shift(): Item | undefined {
     if (this.size === 0) return undefined;
     if (this.#outgoing.length === 0) {

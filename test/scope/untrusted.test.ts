@@ -143,6 +143,23 @@ describe("the host never stands still for it", () => {
     expect(() => host.call("p.f")).toThrow("timed out");
   });
 
+  test("a plain call fails rather than overtake a long queue, unless that is another's", async () => {
+    const { host } = embed(
+      `let n = 0;
+       api.on("p.x", () => { for (const end = Date.now() + 200; Date.now() < end; ); n++; });
+       api.provide("p.count", () => n);`,
+      { timeout: "1s", group: "g" },
+    );
+    const source = 'api.provide("q.f", () => 1);';
+    host.install("q", { language: "js", trusted: false, timeout: "500ms", group: "g", source });
+    for (let left = 15; left > 0; left--) host.send("p.x");
+    expect(() => host.call("p.count")).toThrow(/its queue takes longer .* use call_async/);
+    expect(host.call("q.f")).toBe(1);
+    expect(await host.callAsync("p.count")).toBe(15);
+    host.send("p.x");
+    expect(host.call("p.count")).toBe(16);
+  });
+
   test("while plain calls still nest, in itself and with another process", async () => {
     const source = (me, other) =>
       `api.provide("${me}.down", (n) => n && api.call("${other}.down", n - 1) + 1);`;
