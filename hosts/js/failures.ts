@@ -7,7 +7,7 @@ export const OWN_PREFIX = "plugbus:";
 
 const BOUNDARY = "<isolated-vm boundary>";
 const FRAME = /^\s+at /;
-const PLUGIN_LINE = /(?:\(|at (?:async )?)((?:plugins|\.\.)\/.+?:\d+):\d+\)?$/;
+const PLUGIN_LINE = /(?:\(|at (?:async )?)((?:plugins|installed|\.\.)\/.+?:\d+):\d+\)?$/;
 /** After these, only the plugin's own are shown. */
 const FRAMES_SHOWN = 10;
 const NOT_IN_SANDBOX =

@@ -62,6 +62,23 @@ test.each([
   expect([host.call("a.f"), host.reloadPlugin("a"), host.call("a.f")]).toEqual([2, true, 2]);
 });
 
+test.each([
+  ["js", true],
+  ["js", false],
+  ["ts", true],
+  ["ts", false],
+])("errors in %s with trusted = %s have file, line and trace", (language, trusted) => {
+  const { host, clock, errors } = embed();
+  const install = (source) => host.install("a", { language, trusted, source });
+  const file = `installed/a/index.${language}`;
+  expect(() => install("\nfoo()")).toThrow(`${file}:2: ReferenceError`);
+  install('const f = () => foo();\n\napi.on("a.x", () => f());\napi.provide("a.f", f);');
+  expect(() => host.call("a.f")).toThrow(`${file}:1: ReferenceError`);
+  host.send("a.x");
+  clock.advance(0);
+  expect(errors().at(-1)).toMatch(new RegExp(`${file}:1: ReferenceError[^]*\\nat .*${file}:3:`));
+});
+
 test("it restarts after a breakdown, unless it is uninstalled for it", () => {
   const { host, clock } = embed();
   const hoard = 'for key = 1, 99 do api.store("k" .. key, ("x"):rep(200000)) end';
