@@ -9,6 +9,8 @@ import type { Value } from "../base/values.ts";
 export class Functions {
   readonly hooks = new Hooks();
   readonly #providers = new Map<string, readonly [Callee]>();
+  /** By plugin: what it provided before it failed, and why it does not, while that holds. */
+  readonly #absent = new Map<string, { names: Set<string>; why: () => string | undefined }>();
 
   constructor(private readonly services: RoundServices) {}
 
@@ -22,6 +24,16 @@ export class Functions {
 
   names(): string[] {
     return [...this.#providers.keys()];
+  }
+
+  /** Before its functions go, so that an error can tell them from misspelt names. */
+  noteAbsence(plugin: string, why: () => string | undefined): void {
+    const names = this.names().filter((name) => this.#providers.get(name)?.[0].plugin === plugin);
+    this.#absent.set(plugin, { names: new Set(names), why });
+  }
+
+  forgetAbsence(plugin: string): void {
+    this.#absent.delete(plugin);
   }
 
   call(caller: string, name: string, args: readonly Value[]): Value {
@@ -52,6 +64,8 @@ export class Functions {
   }
 
   #unknown(operation: string, { name, mayKnow }: Request): Refusal {
+    const why = [...this.#absent.values()].find(({ names }) => names.has(name))?.why();
+    if (why) return new Refusal(`${operation}: no plugin provides "${name}" now: ${why}`);
     const known = nearest(
       name,
       this.names().filter((each) => mayKnow?.allows(each) ?? true),

@@ -9,7 +9,7 @@ import type { Compiler, Prepared } from "./compiler.ts";
 import { Restarts } from "./restarts.ts";
 import { finishErrands, settleAll } from "./settling.ts";
 import { StandIns } from "./stand-ins.ts";
-import { hasFailed, logFailedLoad, logLoad } from "./status.ts";
+import { hasFailed, logFailedLoad, logLoad, whyAbsent } from "./status.ts";
 import { createScope, type Scope } from "../scope/scope.ts";
 import type { Ending } from "../scope/errand.ts";
 import type { Services } from "../scope/services.ts";
@@ -95,6 +95,7 @@ export class Lifecycle {
   forget(plugin: Plugin): void {
     this.#restarts.forget(plugin);
     this.#standIns.remove(plugin);
+    this.#parts.services.functions.forgetAbsence(plugin.name);
   }
 
   /** Runs an action once no plugin is in the middle of unloading, which is usually now. */
@@ -277,6 +278,7 @@ export class Lifecycle {
   #welcome(plugin: Plugin, running: RunningPlugin): void {
     plugin.state = "running";
     this.#standIns.welcome(plugin, running);
+    this.#parts.services.functions.forgetAbsence(plugin.name);
     this.#running.delete(plugin);
     this.#running.set(plugin, running);
     logLoad(this.#parts.services.log, plugin);
@@ -296,8 +298,11 @@ export class Lifecycle {
   }
 
   #end(plugin: Plugin, running: RunningPlugin): void {
-    const { log } = this.#parts.services;
+    const { functions, log } = this.#parts.services;
     const { failure } = running;
+    if (failure && plugin.state === "running") {
+      functions.noteAbsence(plugin.name, () => whyAbsent(plugin));
+    }
     if (failure) {
       const whileLoading = plugin.state === "loading" || failure.error instanceof LateLoadError;
       if (whileLoading && running.ifItFails) running.afterwards.push(running.ifItFails);

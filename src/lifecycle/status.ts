@@ -25,6 +25,12 @@ export function logFailedLoad(log: Log, plugin: Plugin, error: unknown): void {
   else log.error(`${plugin.name} failed to load: ${summarize(error)}; ${test.advice}`);
 }
 
+/** For a caller of its functions, who is not told the cause. */
+export function whyAbsent({ name, state, outlook }: Plugin): string | undefined {
+  if (state === "loading") return `${name} is restarting`;
+  return state === "failed" ? `${name} has failed${outlook ? `; ${outlook}` : ""}` : undefined;
+}
+
 function row(plugin: Plugin, running: Version | undefined): string[] {
   const { name, entry, state, manifest, failure, outlook } = plugin;
   const idle = entry.options.enabled ? "not loaded" : "disabled";

@@ -86,13 +86,14 @@ test("it restarts after a breakdown, unless it is uninstalled for it", () => {
   host.install("a", lua(source, { memory: 4, storage: "private" }));
   host.send("hoard");
   expect(host.plugins()).toMatchObject([{ state: "failed" }]);
+  expect(() => host.call("a.f")).toThrow('"a.f" now: a has failed; restart 1 of 3 after 250ms');
   clock.advance(250);
   expect(host.call("a.f")).toBe(1);
   host.on("pluginFailed", (_event, name) => host.uninstall(name));
   host.send("hoard");
   clock.advance(5000);
   expect(host.plugins()).toEqual([]);
-  expect(() => host.call("a.f")).toThrow("a.f");
+  expect(() => host.call("a.f")).toThrow(/no plugin provides "a.f"$/);
 });
 
 test("in the middle of its call, it cannot be replaced, and goes afterwards", () => {
