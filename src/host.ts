@@ -167,7 +167,7 @@ export class Host {
   start(): void {
     startWatchdog();
     this.lifecycle.loadAll(this.roster.startOrder);
-    this.log.info(`ready: ${countPlugins(this.roster.plugins)}`);
+    this.log.info(`ready: ${countPlugins(this.roster.plugins, this.#settings.areGiven)}`);
     this.#isReady = true;
     this.announce("ready", "");
     if (!this.#mayWatch || !this.#options.watch) return;

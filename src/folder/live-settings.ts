@@ -34,6 +34,11 @@ export class LiveSettings {
     this.#atStart = this.#config.host;
   }
 
+  /** By a program, in place of plugins.ini. */
+  get areGiven(): boolean {
+    return this.#given !== undefined;
+  }
+
   get hostOptions(): HostOptions {
     const { store, python } = this.#atStart;
     return { ...this.#config.host, store, python };

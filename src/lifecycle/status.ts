@@ -53,9 +53,12 @@ export function listPlugins(
   return table([["PLUGIN", "LANGUAGE", "STATE", "ABOUT"], ...rows]);
 }
 
-export function countPlugins(plugins: readonly Plugin[]): string {
+/** A program that gives the settings itself reads no plugins.ini, and may install plugins later. */
+export function countPlugins(plugins: readonly Plugin[], hasOwnSettings: boolean): string {
   if (plugins.length === 0) {
-    return "there are no plugins; put scripts into a language's folder under plugins/, or list files in plugins.ini";
+    const advice =
+      "put scripts into a language's folder under plugins/, or list files in plugins.ini";
+    return hasOwnSettings ? "there are no plugins yet" : `there are no plugins; ${advice}`;
   }
   const running = plugins.filter(({ state }) => state === "running").length;
   const failed = plugins.filter(hasFailed).length;

@@ -8,6 +8,10 @@ const service = serveExample("tenants");
 const sample = (name) => fs.readFileSync(path.join(service.cwd, "samples", name));
 const refused = (text) => [422, { error: expect.stringContaining(text) }];
 
+test("its log has no advice on files", () => {
+  expect(service.log).toContain("ready: there are no plugins yet\n");
+});
+
 test("a customer's script runs, keeps its keys, and outlasts a bad upload", async () => {
   const upload = (source) => service.ask("/acme?language=lua", source, "PUT");
   expect(await upload(sample("acme.lua"))).toEqual([200, "installed"]);
