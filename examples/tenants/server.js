@@ -35,13 +35,18 @@ async function answer(request) {
   // Only letters, so that no customer's own names can be the service's.
   const [, customer] = /^\/([a-z]{1,30})$/.exec(pathname) ?? [];
   if (!customer || !Object.hasOwn(ACTIONS, request.method)) return [404, { error: "not found" }];
+  const isKnown = host.plugins().some(({ name }) => name === customer);
+  if (!isKnown && request.method !== "PUT") return [404, { error: "there is no such customer" }];
   const { "content-length": length = "0", "transfer-encoding": chunked } = request.headers;
   if (chunked || Number(length) > LONGEST_BODY) return [413, { error: "it is too long" }];
   return [200, await ACTIONS[request.method](customer, await text(request), searchParams)];
 }
 
+// For a function that nobody provides, the host suggests another, which may be another customer's.
+const refusal = (error) => [422, { error: error.message.replace(/; the nearest is .*/, "") }];
+
 const server = createServer(async (request, response) => {
-  const [status, body] = await answer(request).catch((error) => [422, { error: error.message }]);
+  const [status, body] = await answer(request).catch(refusal);
   response.writeHead(status, { "content-type": "application/json" });
   response.end(`${JSON.stringify(body)}\n`);
 });

@@ -28,6 +28,15 @@ test("another customer sees and reaches nothing of it", async () => {
   ).toEqual([[200, []], refused("the option calls"), refused("an event of the host")]);
 });
 
+test("no error gives its name away", async () => {
+  expect(await service.ask("/acmi", "1")).toEqual([404, { error: "there is no such customer" }]);
+  await service.ask("/acmi", "// It provides nothing.", "PUT");
+  expect(await service.ask("/acmi", "1")).toEqual([
+    422,
+    { error: 'call_async: no plugin provides "acmi.transform"' },
+  ]);
+});
+
 test("nor holds it up", async () => {
   let frozen;
   service.ask("/rival", '"freeze"').then((reply) => (frozen = reply));
