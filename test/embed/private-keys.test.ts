@@ -71,3 +71,24 @@ test("the console reaches private keys by the plugin's name", async () => {
     /k is not set\nk = mine\nk = new one\ncannot get: "b" was not found/,
   );
 });
+
+test("also as --plugin=NAME, and not for a plugin that runs with the shared keys", async () => {
+  const { said } = await runOnce(
+    { "plugins.ini": "[a]\nstorage = private", "plugins/lua/a.lua": "", "plugins/lua/b.lua": "" },
+    {
+      lines: [
+        "set --plugin=a k 3",
+        "get --plugin a k",
+        'get --plugin="a.lua" k',
+        "set --plugin b k 3",
+        "get --plugin=b k",
+      ],
+    },
+  );
+  expect(said("host").slice(-4)).toEqual([
+    "k = 3",
+    "k = 3",
+    expect.stringContaining("cannot set: b.lua has storage = shared"),
+    expect.stringContaining("cannot get: b.lua has storage = shared"),
+  ]);
+});
