@@ -6,6 +6,8 @@ import { type Destination, explainDestinations, readDestinations } from "./desti
 /** Reads the text of one option. `parse` returns undefined for text that it does not accept. */
 export interface OptionType<Value> {
   readonly expected: string;
+  /** A `;` with no space before it may be meant to part two items, and so starts no comment. */
+  readonly isList?: boolean;
   parse(text: string): Value | undefined;
   /** What is wrong with such text, where `expected` does not say enough. */
   explain?(text: string, mayQuote: boolean): string | undefined;
@@ -51,11 +53,16 @@ export const names: OptionType<string[]> = {
       .filter(Boolean),
 };
 
+/** How lists are written elsewhere. Such a pattern would match nothing. */
+const FOREIGN_LIST = /;|^[[{("']|["']$/;
+
 export const patterns: OptionType<string[]> = {
   expected: "names with commas between them, each of which may end in *",
+  isList: true,
   parse(text) {
     const list = names.parse(text);
-    return list?.some((pattern) => /\*.|\s/.test(pattern)) ? undefined : list;
+    const isWrong = (each: string): boolean => /\*.|\s/.test(each) || FOREIGN_LIST.test(each);
+    return list?.some(isWrong) ? undefined : list;
   },
 };
 

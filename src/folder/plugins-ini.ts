@@ -77,7 +77,7 @@ function parseOption<Value>(setting: Setting, type: OptionType<Value>, text: Tem
   const parse = (part: string): Value | undefined =>
     type.parse(isSecret ? text.fill(part).trim() : part);
   // No duration, number or switch has a `;` or `#` in it, so there it needs no space before it.
-  const value = parse(shown) ?? parse(shown.replace(/[;#].*/, ""));
+  const value = parse(shown) ?? parse(shown.replace(type.isList ? /#.*/ : /[;#].*/, ""));
   if (value !== undefined) return value;
   const why = type.explain?.(text.fill(), !isSecret);
   const found = `${isSecret ? "the value of " : ""}"${shown}"${why ? `: ${why}` : ""}`;

@@ -113,3 +113,18 @@ test("tick follows its option", () => {
   run.clock.advance(250);
   expect(run.said()).toEqual(["100ms", "100ms"]);
 });
+
+describe("a list of patterns", () => {
+  const hears = (text) => parseConfig(`[HOST]\nhears = ${text}`, expect.unreachable).host.hears;
+
+  test.each(["[order.*, user.new]", "order.*; user.new", "a;b", '"a", "b"', "{a, b}"])(
+    "%s is an error",
+    (text) => {
+      expect(() => hears(text)).toThrow("plugins.ini:2: hears must be names with commas");
+    },
+  );
+
+  test("may have a comment after a space, and brackets inside a name", () => {
+    expect(hears("order.*, row[0] ; why")).toEqual(["order.*", "row[0]"]);
+  });
+});
