@@ -67,6 +67,13 @@ describe.each(["none", "process"])("with isolation = %s", (isolation) => {
     ]);
   });
 
+  test("it may not stop an event", () => {
+    const run = start('api.on("p.x", () => api.stop());');
+    run.send("p.x");
+    run.clock.advance(0);
+    expect(run.errors()).toEqual([expect.stringContaining("may not stop an event or a filter")]);
+  });
+
   test("it has few repeating timers, and no error suggests another's function", () => {
     const run =
       start(`const tell = (work) => { try { work(); } catch (error) { console.log(error.message); } };

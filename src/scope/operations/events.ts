@@ -96,7 +96,8 @@ export function eventOperations(state: ScopeState, errands: Errands) {
     },
 
     stop(): void {
-      if (!state.options.trusted) throw new Refusal("stop: a plugin with trusted = false may not");
+      if (!state.options.trusted)
+        throw new Refusal("stop: a plugin with trusted = false may not stop an event or a filter");
       const { turn, hasReturned } = runner.current ?? {};
       if (turn && turn.request.operation !== "call") turn.isLast = true;
       else if (hasReturned) throw new Refusal("stop: it comes too late, after a wait");
