@@ -1,5 +1,9 @@
 package plugbus.host;
 
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
+import java.lang.invoke.MutableCallSite;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
@@ -17,6 +21,18 @@ public final class Stopwatch {
     private static final long STAY_AWAKE = 50 * MS;
     private static final long HANGS_AFTER = 500 * MS;
     private static final long LOOK_FOR_HOST_EVERY = 1000 * MS;
+
+    /**
+     * All that a loop has to look at, as long as things go well. It is a call site because the JIT
+     * takes that for a constant, and compiles again when it changes. A volatile flag can make a loop
+     * ten times as slow.
+     */
+    private static final MutableCallSite ALARM = new MutableCallSite(
+        MethodType.methodType(boolean.class)
+    );
+
+    private static final MethodHandle SILENT = ALARM.getTarget();
+    private static final MethodHandle RINGING = MethodHandles.constant(boolean.class, true);
 
     /** An Error, so that "catch (Exception e)" lets it pass. */
     static final class TimedOut extends Error {
@@ -45,8 +61,6 @@ public final class Stopwatch {
 
     /** The innermost command, unless it waits for a reply. */
     private static volatile Lap ticking;
-    /** All that a loop has to look at, as long as things go well. */
-    private static volatile boolean isAlarmed;
 
     private static volatile boolean hasTicked;
     private static volatile long watchdogWakesAt;
@@ -56,7 +70,7 @@ public final class Stopwatch {
 
     /** The compiler has each loop of a plugin call this. */
     public static void $checkTime() {
-        if (isAlarmed) check();
+        if (ALARM.getTarget() != SILENT) check();
     }
 
     static void check() {
@@ -129,8 +143,12 @@ public final class Stopwatch {
             Lap lap = ticking;
             // Waking us for each of many quick commands would cost more than they do.
             long left = lap != null ? lap.left() : wasBusy ? STAY_AWAKE : NO_LIMIT;
-            isAlarmed = left <= 0;
-            if (isAlarmed) interrupt(lap, -left, onHang);
+            MethodHandle alarm = left <= 0 ? RINGING : SILENT;
+            if (ALARM.getTarget() != alarm) {
+                ALARM.setTarget(alarm);
+                MutableCallSite.syncAll(new MutableCallSite[] { ALARM });
+            }
+            if (left <= 0) interrupt(lap, -left, onHang);
             // An idle process ends with its channel, which a busy one does not read.
             if (lap != null && host != null && !host.isAlive()) Runtime.getRuntime().halt(0);
             long rest = lap == null ? left : Math.min(left, LOOK_FOR_HOST_EVERY);
