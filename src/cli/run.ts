@@ -9,7 +9,7 @@ import { formatJson, formatText } from "../base/log-format.ts";
 import { HOST, type Level, type LogRecord } from "../base/log.ts";
 import { setTrap } from "../scope/watchdog/signals.ts";
 import { startWatchdog } from "../scope/watchdog/watchdog.ts";
-import { Commands } from "./console/commands.ts";
+import { Commands } from "../control/commands.ts";
 import { Terminal } from "./console/terminal.ts";
 import { END_SIGNALS } from "./relaunch.ts";
 

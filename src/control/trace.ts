@@ -1,8 +1,8 @@
 // The console's `trace`.
-import type { Tracer } from "../../bus/bus.ts";
-import type { Log } from "../../base/log.ts";
-import { matches } from "../../bus/routes.ts";
-import { toJson } from "../../base/values.ts";
+import type { Tracer } from "../bus/bus.ts";
+import type { Log } from "../base/log.ts";
+import { matches } from "../bus/routes.ts";
+import { toJson } from "../base/values.ts";
 
 const PAYLOAD_SHOWN = 80;
 const PAYLOAD_READ = 1000;

@@ -1,8 +1,8 @@
 // Which keys `get` and `set` mean: the shared ones, or a plugin's after `--plugin NAME`.
-import { Refusal } from "../../base/errors.ts";
-import type { Keys } from "../../bus/store-parts.ts";
-import { hasPrivateKeys } from "../../folder/trust.ts";
-import type { Host } from "../../host.ts";
+import { Refusal } from "../base/errors.ts";
+import type { Keys } from "../bus/store-parts.ts";
+import { hasPrivateKeys } from "../folder/trust.ts";
+import type { Host } from "../host.ts";
 
 const WITH_PLUGIN = /^--plugin(?:=|\s+)(?:"([^"]+)"|(\S+))\s+(\S.*)$/s;
 

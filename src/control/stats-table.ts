@@ -1,7 +1,7 @@
 // The console's `stats`.
-import type { Host } from "../../host.ts";
-import { MIB } from "../../base/limits.ts";
-import { table } from "../../base/table.ts";
+import type { Host } from "../host.ts";
+import { MIB } from "../base/limits.ts";
+import { table } from "../base/table.ts";
 
 function milliseconds(time: number): string {
   return `${time.toFixed(time < 10 ? 2 : 0)} ms`;

@@ -1,13 +1,13 @@
 // The console's commands. Only lines from standard input come here, never an event.
 import type { CompleterResult } from "node:readline";
-import { BuiltIn } from "../../folder/roster.ts";
-import { messageOf, Refusal } from "../../base/errors.ts";
-import type { Host } from "../../host.ts";
-import { table } from "../../base/table.ts";
-import { Foreign, parseJson, toText, toValue, type Value } from "../../base/values.ts";
+import { BuiltIn } from "../folder/roster.ts";
+import { messageOf, Refusal } from "../base/errors.ts";
+import type { Host } from "../host.ts";
+import { table } from "../base/table.ts";
+import { Foreign, parseJson, toText, toValue, type Value } from "../base/values.ts";
 import { chooseKeys } from "./keys.ts";
 import { statsTable } from "./stats-table.ts";
-import type { LineReader } from "./terminal.ts";
+import type { LineReader } from "../cli/console/terminal.ts";
 import { traceTo } from "./trace.ts";
 
 interface Command {
