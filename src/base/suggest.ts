@@ -7,7 +7,7 @@ const levenshtein = lazy((require) => require("fastest-levenshtein") as typeof L
 /** Whether one could be a slip of the fingers for the other, letter case aside. */
 export function isNear(word: string, other: string): boolean {
   const allowed = Math.min(word.length, other.length) < 4 ? 1 : 2;
-  return distance(word.toLowerCase(), other.toLowerCase()) <= allowed;
+  return levenshtein().distance(word.toLowerCase(), other.toLowerCase()) <= allowed;
 }
 
 /** The known word that is nearest to `word`, letter case aside. */
