@@ -1,4 +1,7 @@
 // What a plugin's handlers, timers and provided functions have cost, through all its versions.
+import { summarize } from "../base/errors.ts";
+
+const LONGEST_ERROR = 2000;
 
 export class Stats {
   calls = 0;
@@ -6,6 +9,13 @@ export class Stats {
   ownTime = 0;
   slowest: { readonly name: string; readonly time: number } | undefined;
   errors = 0;
+  /** Its place and cause, with any secret still in it. */
+  lastError: string | undefined;
+
+  countError(error: unknown): void {
+    this.errors++;
+    this.lastError = summarize(error).slice(0, LONGEST_ERROR);
+  }
 
   count(name: string, time: number): void {
     this.calls++;

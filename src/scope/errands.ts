@@ -75,7 +75,7 @@ export class Errands {
         if ("error" in ending) throw ending.error;
         return { value: check.value(name, "the result", ending.result ?? null) };
       } catch (error) {
-        plugin.stats.errors++;
+        plugin.stats.countError(error);
         return { error };
       }
     };

@@ -122,7 +122,7 @@ export class Runner {
       return check.value(name, "the result", result ?? null);
     } catch (error) {
       this.unanswered.drop(activity.id);
-      stats.errors++;
+      stats.countError(error);
       throw error;
     } finally {
       this.#return(activity);
@@ -152,7 +152,7 @@ export class Runner {
 
   /** The error is for whoever still waits for the activity's answer, and else for the log. */
   failAfterWait(activity: Activity, error: unknown): void {
-    if (this.unanswered.overrule(activity.id, error)) this.plugin.stats.errors++;
+    if (this.unanswered.overrule(activity.id, error)) this.plugin.stats.countError(error);
     else this.report(activity.description, error);
   }
 
@@ -197,7 +197,7 @@ export class Runner {
   }
 
   log(errors: ErrorStreak, error: unknown): void {
-    this.plugin.stats.errors++;
+    this.plugin.stats.countError(error);
     if (!this.crashed) errors.report(error);
   }
 }

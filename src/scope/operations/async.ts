@@ -16,7 +16,7 @@ export function asyncOperations(state: ScopeState, waits: Waits, errands: Errand
 
   function endWithError(id: unknown, error: unknown): boolean {
     const isAwaited = unanswered.end(check.integer("finish", "the id", id), { error });
-    if (isAwaited) plugin.stats.errors++;
+    if (isAwaited) plugin.stats.countError(error);
     else runner.report("a function that nobody waits for any more", error);
     return isAwaited;
   }
