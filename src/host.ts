@@ -3,6 +3,7 @@ import type { Adapter } from "./adapter.ts";
 import { Backlog } from "./bus/backlog.ts";
 import { Bus } from "./bus/bus.ts";
 import { Cascade } from "./bus/cascade.ts";
+import { Observers } from "./bus/observers.ts";
 import { Roster } from "./folder/roster.ts";
 import { type Clock, systemClock } from "./base/clock.ts";
 import type { Section } from "./folder/ini.ts";
@@ -66,6 +67,7 @@ export interface HostSetup {
 export class Host {
   readonly log: Log;
   readonly bus: Bus;
+  readonly observers = new Observers();
   readonly functions: Functions;
   readonly store: Store;
   readonly timers: Timers;
@@ -113,9 +115,10 @@ export class Host {
     this.timers = new Timers(clock);
     this.functions = new Functions({
       cascade,
+      observers: this.observers,
       explain: (error) => log.secrets.hide(summarize(error)),
     });
-    this.bus = new Bus(cascade, () => {
+    this.bus = new Bus(cascade, this.observers, () => {
       this.#ticker.resume();
     });
     this.#ticker = new Ticker(this.bus, this.timers, tick);
@@ -152,6 +155,10 @@ export class Host {
 
   get #options(): HostOptions {
     return this.#settings.hostOptions;
+  }
+
+  get isClosing(): boolean {
+    return this.#closing !== undefined;
   }
 
   /** For a program that takes part as plugins do. It is not in the roster, and has no timeout. */
@@ -206,9 +213,12 @@ export class Host {
     }
   }
 
+  listPlugins(): string[] {
+    return listPlugins(this.roster.plugins, (each) => this.lifecycle.runningVersion(each));
+  }
+
   printList(): void {
-    const lines = listPlugins(this.roster.plugins, (each) => this.lifecycle.runningVersion(each));
-    for (const line of lines) this.log.reply(line);
+    for (const line of this.listPlugins()) this.log.reply(line);
   }
 
   async #shutDown(last?: () => void): Promise<void> {

@@ -51,6 +51,7 @@ export const commandAdapter: Adapter = {
   language: "command",
   extensions: [],
   sandboxed: false,
+  hasOwnProcess: true,
   runsCommands: true,
 
   prepare(source) {

@@ -31,6 +31,7 @@ export const javaAdapter: Adapter = {
   language: "java",
   extensions: [".java", ".jar"],
   sandboxed: false,
+  hasOwnProcess: true,
   scripts: {
     entryFiles: ["Main.java"],
     ignored: /\.jar$|^(module|package)-info\.java$/i,

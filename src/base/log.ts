@@ -31,6 +31,9 @@ export function parseLevel(name: string): Level | undefined {
 }
 
 export class Log {
+  /** Gets each line besides the sink. */
+  tap: LogSink | undefined;
+
   constructor(
     private readonly sink: LogSink,
     private readonly clock: Clock,
@@ -67,6 +70,8 @@ export class Log {
 
   #emit(level: Level, plugin: string, text: string): void {
     const message = plugin === HOST ? this.secrets.hide(text) : text;
-    this.sink({ time: this.clock.now(), level, plugin, message });
+    const record = { time: this.clock.now(), level, plugin, message };
+    this.tap?.(record);
+    this.sink(record);
   }
 }

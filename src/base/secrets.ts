@@ -49,6 +49,10 @@ function* spansOf(value: string, secret: Secret, text: string): Generator<Span> 
 export class Secrets {
   readonly #byValue = new Map<string, Secret>();
 
+  get isEmpty(): boolean {
+    return this.#byValue.size === 0;
+  }
+
   /** A name, such as that of a file, is hidden however short it is. */
   add(value: string, spelling: string, isName = false): void {
     if (value.trim() === "" || this.#byValue.get(value)?.isName) return;
@@ -57,7 +61,7 @@ export class Secrets {
 
   /** The text with `${env:NAME}` in place of each secret. Doing it twice changes nothing more. */
   hide(text: string): string {
-    if (this.#byValue.size === 0) return text;
+    if (this.isEmpty) return text;
     const spans = [...this.#byValue].flatMap(([value, secret]) => [
       ...spansOf(value, secret, text),
     ]);

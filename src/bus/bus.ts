@@ -2,29 +2,22 @@
 import type { Cascade } from "./cascade.ts";
 import { Refusal } from "../base/errors.ts";
 import { HOST } from "../base/log.ts";
+import type { Observers } from "./observers.ts";
 import { type Route, Routes, type Subscription } from "./routes.ts";
 import type { Value } from "../base/values.ts";
 
-/** Is told of each event. What it returns is told of each step in that event's dispatch. */
-export type Tracer = (
-  sender: string,
-  event: string,
-  payload: Value,
-  depth: number,
-) => ((step: string) => void) | undefined;
-
 export class Bus {
-  tracer: Tracer | undefined;
   readonly #routes = new Routes();
   readonly #cascade: Cascade;
+  readonly #observers: Observers;
   readonly #onSubscribe: () => void;
   /** Of the innermost dispatch: the handler that is running, and whether one has called `stop`. */
   #running: Subscription | undefined;
   #stopped = false;
-  #nesting = 0;
 
-  constructor(cascade: Cascade, onSubscribe: () => void) {
+  constructor(cascade: Cascade, observers: Observers, onSubscribe: () => void) {
     this.#cascade = cascade;
+    this.#observers = observers;
     this.#onSubscribe = onSubscribe;
   }
 
@@ -72,22 +65,19 @@ export class Bus {
   #dispatch(sender: string, { event, entries }: Route, payload: Value): boolean {
     const outerRunning = this.#running;
     const outerStopped = this.#stopped;
-    const trace = this.tracer?.(sender, event, payload, this.#nesting);
+    const passage = this.#observers.begin?.("send", sender, event, payload);
     this.#stopped = false;
-    this.#nesting++;
     try {
       for (const { subscription, removed } of entries) {
         if (removed) continue;
         this.#running = subscription;
-        trace?.(subscription.owner.name);
+        passage?.reach(subscription.owner.name);
         subscription.deliver(event, payload, sender);
-        if (!(this.#stopped as boolean)) continue;
-        trace?.(`stopped by ${subscription.owner.name}`);
-        return false;
+        if (this.#stopped as boolean) return false;
       }
       return true;
     } finally {
-      this.#nesting--;
+      passage?.end(this.#stopped);
       this.#running = outerRunning;
       this.#stopped = outerStopped;
     }

@@ -3,6 +3,7 @@ import { messageOf, Refusal } from "../base/errors.ts";
 import { VALUE_LIMIT } from "../base/limits.ts";
 import { isNull, isTooLarge, listOf, mapOf, NULL, type Value } from "../base/values.ts";
 import type { Cascade } from "./cascade.ts";
+import type { Observers } from "./observers.ts";
 import type { Callee, Outcome, Request, Turn } from "./turn.ts";
 
 /** Base64 is a third longer than its bytes. Past this, a list cannot fit whatever is in it. */
@@ -10,6 +11,7 @@ const HOPELESS_LENGTH = 2 * VALUE_LIMIT.bytes;
 
 export interface RoundServices {
   readonly cascade: Cascade;
+  readonly observers: Observers;
   /** One plugin's error in words for another. */
   readonly explain: (error: unknown) => string;
 }
@@ -38,7 +40,7 @@ export class Round {
   /** Gives functions their turns for as long as that takes no waiting. */
   advance(): void {
     const { operation, name, caller } = this.request;
-    const { cascade } = this.services;
+    const { cascade, observers } = this.services;
     const isSideBySide = operation === "collect" && this.mayWait;
     try {
       if (cascade.overflowed) throw this.#refusal("is refused, as the depth limit was hit");
@@ -47,14 +49,20 @@ export class Round {
       this.#end({ error });
       return;
     }
+    const hasTurns = this.#next < this.callees.length;
+    const passage = hasTurns
+      ? observers.begin?.(operation, caller, name, this.#args[0])
+      : undefined;
     try {
       while (!this.outcome && (this.#unanswered === 0 || isSideBySide)) {
         const callee = this.callees[this.#next];
         if (!callee) break;
+        passage?.reach(callee.plugin);
         this.#giveTurn(callee, this.#next++);
       }
       if (!this.outcome && this.#unanswered === 0) this.#end(this.#result());
     } finally {
+      passage?.end(false);
       cascade.leave();
     }
   }

@@ -1,6 +1,6 @@
 // The keys that belong to single plugins, by their names.
 import type { Value } from "../base/values.ts";
-import { type Backing, type Keys, keysWith, sizeOf } from "./store-parts.ts";
+import { type Backing, type Keys, keysWith, sizeOf, type StoredEntry } from "./store-parts.ts";
 
 interface Shelf {
   readonly values: Map<string, Value>;
@@ -42,6 +42,12 @@ export class PrivateStore {
         this.#shelves.delete(plugin);
       },
     };
+  }
+
+  *entries(): Generator<StoredEntry> {
+    for (const [plugin, { values }] of this.#shelves) {
+      for (const [key, value] of values) yield [key, value, plugin];
+    }
   }
 
   #delete(plugin: string, key: string): boolean {

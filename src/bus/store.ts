@@ -1,6 +1,6 @@
 // The map that plugins share, and the way to their private keys. Reads never touch the backing.
 import type { Value } from "../base/values.ts";
-import { type Backing, type Keys, keysWith, sizeOf } from "./store-parts.ts";
+import { type Backing, type Keys, keysWith, sizeOf, type StoredEntry } from "./store-parts.ts";
 import { type PrivateKeys, PrivateStore } from "./store-private.ts";
 
 export class Store {
@@ -72,6 +72,12 @@ export class Store {
 
   keys(prefix: string): string[] {
     return keysWith(prefix, this.#values.keys());
+  }
+
+  /** Shared and private. */
+  *entries(): Generator<StoredEntry> {
+    for (const [key, value] of this.#values) yield [key, value, undefined];
+    yield* this.#private.entries();
   }
 
   close(): void {

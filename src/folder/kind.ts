@@ -12,6 +12,8 @@ export interface PluginKind {
   readonly sandboxed: boolean;
   /** Whether the option `engine` applies. */
   readonly hasEngines?: boolean;
+  /** Each plugin runs in a child process, whatever the option `isolation` says. */
+  readonly hasOwnProcess?: boolean;
   /** A plugin with the option `command` is of this kind, whatever its file. */
   readonly runsCommands?: boolean;
   /** Present for script languages. */

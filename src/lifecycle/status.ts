@@ -31,16 +31,20 @@ export function whyAbsent({ name, state, outlook }: Plugin): string | undefined 
   return state === "failed" ? `${name} has failed${outlook ? `; ${outlook}` : ""}` : undefined;
 }
 
+export function stateOf({ state, entry }: Plugin): string {
+  if (state !== "idle") return state;
+  return entry.options.enabled ? "not loaded" : "disabled";
+}
+
 function row(plugin: Plugin, running: Version | undefined): string[] {
   const { name, entry, state, manifest, failure, outlook } = plugin;
-  const idle = entry.options.enabled ? "not loaded" : "disabled";
   const about =
     (state === "failed" ? failure?.split("\n")[0] : undefined) ??
     (manifest ? `${manifest.name} ${manifest.version}` : "");
   // After a bad edit, what runs may have other options than plugins.ini has.
   const distrust = describeDistrust((running ?? entry).options);
   const notes = [distrust, about, state === "failed" && outlook].filter(Boolean).join("; ");
-  return [name, entry.file?.kind.language ?? "?", state === "idle" ? idle : state, notes];
+  return [name, entry.file?.kind.language ?? "?", stateOf(plugin), notes];
 }
 
 /** What `list` shows. */
