@@ -31,6 +31,7 @@ export async function main(): Promise<void> {
   const program = new Command("plugbus")
     .description(description)
     .version(version)
+    .enablePositionalOptions()
     .showHelpAfterError("(add --help for usage)")
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : EXIT_USAGE));
 
@@ -48,6 +49,7 @@ export async function main(): Promise<void> {
     )
     .option("--strict", "exit with status 1 if a plugin failed")
     .option("--no-watch", "do not watch files for changes")
+    .option("--no-control", "open no socket for plugbus ctl and the dashboard")
     .action(async (folder: string, options: RunOptions) => {
       const status = await run(folder, options);
       meter.enter(HOST, "the exit handlers of plugins", "", EXIT_PATIENCE_MS);
@@ -56,6 +58,9 @@ export async function main(): Promise<void> {
     });
 
   // `run` starts sooner without them.
-  if (process.argv[2] !== "run") (await import("./tools/index.ts")).addTools(program);
+  if (process.argv[2] !== "run") (await import("./ctl.ts")).addCtl(program);
+  if (!/^(run|ctl)$/.test(process.argv[2] ?? "")) {
+    (await import("./tools/index.ts")).addTools(program);
+  }
   await program.parseAsync();
 }

@@ -9,7 +9,7 @@ import { formatJson, formatText } from "../base/log-format.ts";
 import { HOST, type Level, type LogRecord } from "../base/log.ts";
 import { setTrap } from "../scope/watchdog/signals.ts";
 import { startWatchdog } from "../scope/watchdog/watchdog.ts";
-import { Commands } from "../control/commands.ts";
+import { Console } from "./console/console.ts";
 import { Terminal } from "./console/terminal.ts";
 import { END_SIGNALS } from "./relaunch.ts";
 
@@ -22,6 +22,7 @@ export interface RunOptions {
   readonly level: Level;
   readonly strict?: boolean;
   readonly watch: boolean;
+  readonly control: boolean;
 }
 
 /** Runs a host until something ends it. Returns the exit status. */
@@ -65,12 +66,16 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   // The end of standard input does not end the host, even with no timer running.
   setInterval(() => undefined, LONGEST_TIMEOUT);
   deleteStaleCopies(path.resolve(folder, "plugins"));
+  const closeControl = options.control
+    ? await (await import("../control/server.ts")).serveControl(host, end)
+    : undefined;
   host.start();
   if (options.for !== undefined) host.timers.start(options.for, false, end);
-  terminal.listen(new Commands(host, end));
+  terminal.listen(new Console(host, end));
 
   await ended;
   terminal.close();
   await host.close();
+  closeControl?.();
   return options.strict && host.lifecycle.sawFailure ? EXIT_PLUGIN_FAILED : 0;
 }

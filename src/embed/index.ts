@@ -5,6 +5,7 @@ import { createAdapters } from "../../hosts/index.ts";
 import type { Adapter as CoreAdapter } from "../adapter.ts";
 import { BuiltIn } from "../folder/roster.ts";
 import { Host as CoreHost } from "../host.ts";
+import { Refusal } from "../base/errors.ts";
 import { formatText } from "../base/log-format.ts";
 import { LEVELS, type LogSink, parseLevel } from "../base/log.ts";
 import { ManualClock as Clock } from "../base/manual-clock.ts";
@@ -34,6 +35,7 @@ const OPTIONS = [
   "level",
   "clock",
   "adapters",
+  "control",
   "start",
 ];
 
@@ -58,6 +60,14 @@ function toCore(adapter: Adapter): CoreAdapter {
       };
     },
   };
+}
+
+/** Resolves with the undo. */
+async function openControl(core: CoreHost): Promise<(() => void) | undefined> {
+  const { serveControl } = await import("../control/server.ts");
+  return serveControl(core, () => {
+    throw new Refusal("this host is part of a program, which decides when it ends");
+  });
 }
 
 /** A callback that throws must not break off a dispatch or an unloading. */
@@ -103,6 +113,7 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
   const { roster, lifecycle } = core;
   const scope = core.scopeFor("program");
   const { api, rejectWaits } = operationsOf(scope);
+  const control = options.control ? openControl(core) : undefined;
   let started = false;
   let closed: Promise<void> | undefined;
   let isOver = false;
@@ -132,12 +143,14 @@ export function createHost(given: string | URL | HostOptions = {}): Host {
       })),
     storeOf: (name) => storeOf(core.store, name, assertOpen),
     close: () =>
-      (closed ??= core.close(() => {
-        scope.takeLeave();
-        scope.close();
-        isOver = true;
-        rejectWaits("the host has been closed");
-      })),
+      (closed ??= core
+        .close(() => {
+          scope.takeLeave();
+          scope.close();
+          isOver = true;
+          rejectWaits("the host has been closed");
+        })
+        .then(async () => (await control)?.())),
   };
   if (options.start ?? true) host.start();
   return host;

@@ -228,6 +228,8 @@ export interface HostOptions {
   level?: Level;
   clock?: ManualClock;
   adapters?: readonly Adapter[];
+  /** True opens the socket for `plugbus ctl` and `plugbus ui`, a moment after the start. */
+  control?: boolean;
   /** False leaves time to subscribe before the plugins load. Call `start()` then. */
   start?: boolean;
 }
