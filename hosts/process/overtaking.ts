@@ -3,7 +3,7 @@ import { formatDuration } from "../../src/adapter.ts";
 import type { Answer, Message } from "../shared/json-engine.ts";
 import type { Member } from "./command.ts";
 
-/** A plain call must see the events that were sent before it. An `on_unload` function has no name. */
+/** A plain call must see the events sent before it. An `on_unload` function has no name. */
 export function keepsItsPlace({ source }: Member, [command, , , name]: Message): boolean {
   return !source.options.trusted && command === "call" && name !== null;
 }

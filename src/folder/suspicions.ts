@@ -15,7 +15,7 @@ function explain({ at, name }: PluginSection, plugin: Plugin): string {
 export class Suspicions {
   readonly #lost: readonly PluginSection[];
 
-  /** `isEditPending` if plugins.ini has a `trusted = false`, and an earlier text stands in for it. */
+  /** `isEditPending` if plugins.ini has a `trusted = false`, and an earlier text stands in. */
   constructor(
     private readonly matches: Matches = { applied: [], unmatched: [] },
     private readonly isEditPending = false,
@@ -24,8 +24,8 @@ export class Suspicions {
   }
 
   /**
-   * Throws a ConfigError for a new section. One that the reading `before` had is no slip: its plugin
-   * has gone, or has been renamed, and the host must follow that.
+   * Throws a ConfigError for a new section. One that the reading `before` had is no slip: its
+   * plugin has gone, or has been renamed, and the host must follow that.
    */
   assertNoSlip(plugins: readonly Plugin[], before: Suspicions): void {
     for (const section of this.#lost.filter(({ name }) => !before.#has(name))) {

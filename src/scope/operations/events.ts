@@ -96,8 +96,9 @@ export function eventOperations(state: ScopeState, errands: Errands) {
     },
 
     stop(): void {
-      if (!state.options.trusted)
+      if (!state.options.trusted) {
         throw new Refusal("stop: a plugin with trusted = false may not stop an event or a filter");
+      }
       const { turn, hasReturned } = runner.current ?? {};
       if (turn && turn.request.operation !== "call") turn.isLast = true;
       else if (hasReturned) throw new Refusal("stop: it comes too late, after a wait");
