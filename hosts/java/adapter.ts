@@ -59,7 +59,13 @@ export const javaAdapter: Adapter = {
         isSandbox: false,
         grace: GRACE_MS,
         prepare: [
-          { file: folder.display(file), timeout: options.timeout, classes: build.classes, jar },
+          {
+            file: folder.display(file),
+            home,
+            timeout: options.timeout,
+            classes: build.classes,
+            jar,
+          },
         ],
         cleanUp: jars.remove.bind(jars),
       });

@@ -8,7 +8,7 @@ import java.util.concurrent.CompletableFuture;
  * The operations of a plugbus host. A plugin gets them in {@code public static void start(Api api)}.
  *
  * <p>A value is text, data or bytes: String, Long, Double, Boolean, null, byte[], or a List or Map of
- * those. A whole number always arrives as a Long. A duration is milliseconds, or text such as "5m".
+ * those. A whole number up to 2^53 arrives as a Long. A duration is milliseconds, or text such as "5m".
  *
  * <p>A wrong argument is an IllegalArgumentException, and any other refusal a {@link HostException}.
  */

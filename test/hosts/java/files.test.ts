@@ -49,7 +49,9 @@ describe.runIf(hasJava)("with a JDK", () => {
   test("helpers are found by package, and an error in one names it", () => {
     const run = startHost({
       "plugins/java/shop/Main.java": plugin("api.info(Own.WORD);", "util.Text.fail();"),
-      "plugins/java/shop/Own.java": 'class Own { static String WORD = "own"; }',
+      "plugins/java/shop/word.txt": "own",
+      "plugins/java/shop/Own.java":
+        'class Own { static String WORD = new java.util.Scanner(Own.class.getResourceAsStream("word.txt")).next(); }',
       "plugins/java/util/Text.java":
         "package util;\npublic class Text { public static void fail() { for (int i : (int[]) null); } }",
     });

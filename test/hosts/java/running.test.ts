@@ -15,6 +15,8 @@ describe.runIf(hasJava)("values and output", () => {
     const run = start([
       'api.provide("types", Api.variadic(all -> all.stream().map(each -> each.getClass().getSimpleName()).toList()));',
       'api.provide("kinds", () -> List.of(1, 0.1f, \'c\', new int[] {2}, new StringBuilder("s")));',
+      'api.provide("int", (Integer n) -> n);',
+      'api.provide("lazy", () -> CompletableFuture.completedFuture(new AbstractList<>() { public int size() { return 1; } public Object get(int i) { throw new IllegalStateException("lazy"); } }));',
       'api.provide("short", (a, b, c) -> Arrays.asList(a, b, c));',
       'api.provide("bad", () -> Map.of("items", List.of(0, Map.of("a b", new Object()))));',
     ]);
@@ -22,6 +24,10 @@ describe.runIf(hasJava)("values and output", () => {
       "Long Double Double Boolean String byte[]".split(" "),
     );
     expect(run.ask("call", "kinds")).toEqual([1, 0.1, "c", [2], "s"]);
+    expect(() => run.ask("call", "int", 1)).toThrow("Long cannot be cast to Integer (numbers are");
+    expect(run.askAsync("call", "lazy")).toEqual([
+      { error: expect.stringContaining("A.java:5: Illegal") },
+    ]);
     expect(run.ask("call", "short", 1)).toEqual([1, null, null]);
     expect(() => run.ask("call", "bad")).toThrow('got a java.lang.Object at items[1]["a b"]');
   });
@@ -60,7 +66,7 @@ describe.runIf(hasJava)("futures", () => {
   test("an error that nothing deals with is logged once, and one that is dealt with is not", async () => {
     const run = start([
       'api.on("lost", (n, p) -> api.sleep(1).thenCompose(v -> api.callAsync("absent")).thenRun(() -> {}));',
-      'api.on("caught", (n, p) -> api.callAsync("absent").thenRun(() -> {}).exceptionally(e -> null));',
+      'api.on("caught", (n, p) -> api.callAsync("absent").orTimeout(1, TimeUnit.HOURS).thenRun(() -> {}).exceptionally(e -> null));',
       'api.on("done", (n, p) -> { var f = api.sleep(1); f.thenRun(() -> f.thenRun(() -> List.of().get(0))); });',
       'api.on("pool", (n, p) -> api.sleep(1).thenRunAsync(() -> { try { Thread.sleep(50); } catch (Exception e) {} Integer.parseInt("x"); }));',
     ]);
@@ -101,14 +107,33 @@ describe.runIf(hasJava)("futures", () => {
 });
 
 describe.runIf(hasJava)("threads", () => {
-  test("a handler may wait for threads that use the api", () => {
+  test("a handler may wait for threads that log and store, and onUnload for any", () => {
     const run = start([
       'java.util.stream.IntStream.range(0, 200).parallel().forEach(i -> api.store("k" + i, i));',
-      'api.on("inner", (n, p) -> api.info("inner", api.caller()));',
-      'var worker = new Thread(() -> { api.send("inner"); System.out.println("printed"); }); worker.start(); worker.join();',
+      'var printer = new Thread(() -> System.out.println("printed")); printer.start(); while (printer.isAlive());',
       "api.info(api.keys().size());",
+      'api.onUnload(() -> { var last = new Thread(() -> api.info(api.send("bye"))); last.start(); last.join(); });',
     ]);
-    expect([run.said(), run.errors()]).toEqual([["inner A.java", "printed", "200"], []]);
+    run.unload("A");
+    expect([run.said(), run.errors()]).toEqual([["printed", "200", "true"], []]);
+  });
+
+  test("one that waits for a thread which sends is told why it timed out", () => {
+    const code =
+      'api.on("x", (n, p) -> { var t = new Thread(() -> api.send("y")); t.start(); t.join(); });';
+    const run = start([code], "[HOST]\ntimeout = 500ms");
+    run.send("x");
+    expect(run.errors()).toEqual([
+      expect.stringMatching(/A.java:2: it timed out[^]*only between handlers/),
+    ]);
+  });
+
+  test("many threads that call a function which sleeps take turns", async () => {
+    const run = start([
+      'long[] count = {0}; api.provide("f", () -> { long was = count[0]; Thread.sleep(1); return count[0] = was + 1; });',
+      'for (int i = 0; i < 50; i++) new Thread(() -> { if (api.call("f").equals(50L)) api.info("all"); }).start();',
+    ]);
+    await expect.poll(() => [run.said(), run.errors()]).toEqual([["all"], []]);
   });
 
   test("busy threads get their own replies, handlers never overlap, and the host goes on", async () => {
@@ -148,6 +173,19 @@ describe.runIf(hasJava)("threads", () => {
 });
 
 describe.runIf(hasJava)("breakdowns", () => {
+  test.each(["for (;;);", "Thread.sleep(3_600_000);"])(
+    "after a timeout in %s, finally runs in full",
+    (code) => {
+      const handler = `api.on("x", (n, p) -> { try { ${code} } finally { for (int i = 0; i < 3; i++) done[0]++; } });`;
+      const run = start(
+        ["int[] done = {0};", handler, 'api.provide("done", () -> done[0]);'],
+        "[HOST]\ntimeout = 200ms",
+      );
+      run.send("x");
+      expect([run.errors().length, run.ask("call", "done")]).toEqual([1, 3]);
+    },
+  );
+
   test("code that cannot be stopped is named, killed and restarted, without the compiler", () => {
     const run = start(
       ['api.info("up");', 'api.on("x", (n, p) -> new Semaphore(0).acquireUninterruptibly());'],

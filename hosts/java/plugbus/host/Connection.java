@@ -4,6 +4,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import plugbus.Api;
 
 /** The child's side of the protocol: obeys the host's commands, and makes requests meanwhile. */
@@ -11,6 +12,21 @@ public final class Connection {
 
     private static final int VERSION = 1;
     private static final int SPARE_FRAMES = 500;
+    /** They may set off handlers, or the host takes them for a part of the handler that runs. */
+    private static final Set<String> RUN_CODE = Set.of(
+        "send",
+        "call",
+        "filter",
+        "collect",
+        "callAsync",
+        "filterAsync",
+        "collectAsync",
+        "sleep",
+        "wait",
+        "dependency",
+        "loadPlugin",
+        "unloadPlugin"
+    );
 
     /** Gives the answer to a command. It does not throw. */
     public interface Commands {
@@ -52,7 +68,7 @@ public final class Connection {
 
     private Map<String, Object> exchange(List<Object> request) {
         descend(SPARE_FRAMES);
-        Turns.Turn turn = turns.take();
+        Turns.Turn turn = turns.take(!RUN_CODE.contains(request.get(1)));
         if (turn == null) return Map.of("refused", "the plugin has been unloaded");
         if (lostPlace != null) giveUp(lostPlace);
         try {

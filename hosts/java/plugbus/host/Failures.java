@@ -42,7 +42,18 @@ record Failures(PluginClasses classes) {
             if (location == null) location = locate(each.getStackTrace());
             parts.add(headline(each) + trace(each.getStackTrace()));
         }
-        return new Failure(headline(error), location, String.join("\nCaused by: ", parts));
+        // A lambda's casts have no frame of their own.
+        boolean isParameter = error instanceof ClassCastException && location == null;
+        String message = isParameter ? misfit(error) : headline(error);
+        return new Failure(message, location, String.join("\nCaused by: ", parts));
+    }
+
+    private static String misfit(Throwable error) {
+        String gist = String.valueOf(error.getMessage()).replaceAll(
+            "class |java\\.lang\\.| \\(.*",
+            ""
+        );
+        return "an argument does not fit its parameter: " + gist + " (numbers are Long or Double)";
     }
 
     private static String headline(Throwable error) {

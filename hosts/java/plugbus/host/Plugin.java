@@ -2,6 +2,7 @@ package plugbus.host;
 
 import java.lang.reflect.Method;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -59,7 +60,10 @@ public final class Plugin implements Connection.Commands {
     }
 
     private Map<String, Object> prepare(Object id, Map<String, Object> plugin) {
-        PluginClasses classes = new PluginClasses((String) plugin.get("file"));
+        PluginClasses classes = new PluginClasses(
+            (String) plugin.get("file"),
+            (String) plugin.get("home")
+        );
         timeout = ((Number) plugin.get("timeout")).doubleValue();
         host = new Host(connection, functions, id);
         failures = new Failures(classes);
@@ -103,7 +107,10 @@ public final class Plugin implements Connection.Commands {
     }
 
     private Object call(List<Object> args) throws Exception {
-        if (!(functions.get(args.get(0)) instanceof Api.Function function)) return run(args);
+        if (!(functions.get(args.get(0)) instanceof Api.Function function)) {
+            connection.turns.inviteAll();
+            return run(args);
+        }
         List<Object> values = Json.cast(args.get(1));
         values.replaceAll(Values::decode);
         return Values.encode(waits.call(function, values));
@@ -122,10 +129,15 @@ public final class Plugin implements Connection.Commands {
         }
         boolean isLate = Stopwatch.stop(lap);
         if (isLate) answer.put("late", true);
+        if (error == null) error = lap.thrown;
         if (error != null) {
             Map<String, Object> failure = failures.of(error).toMap();
             // Whatever our interrupt has led to, the host has the words for it.
             if (isLate) failure.put("message", "timed out");
+            if (isLate) failure.put(
+                "trace",
+                failure.get("trace") + adviceOn(error.getStackTrace())
+            );
             answer.put("failure", failure);
         }
         reportUnobservedErrors();
@@ -144,12 +156,26 @@ public final class Plugin implements Connection.Commands {
         if (!host.tell("report", what, failure.toMap())) Output.DIRECT.println(failure.trace());
     }
 
+    /** The two ways in which a handler waits for what cannot come until it has returned. */
+    private String adviceOn(StackTraceElement[] stack) {
+        if (connection.turns.holdsUpThread()) {
+            return "\nA thread was waiting to send or call, which it can do only between handlers.";
+        }
+        boolean isJoining = Arrays.stream(stack).anyMatch(frame ->
+            frame.toString().contains("CompletableFuture.waitingGet")
+        );
+        return isJoining
+            ? "\nThe host's futures complete only between handlers; go on with thenAccept."
+            : "";
+    }
+
     private void nameHang(StackTraceElement[] stack) {
         String place = failures.locate(stack);
         Output.DIRECT.println(
             (place == null ? "" : place + ": ") +
                 "it is out of time, and cannot be stopped here" +
-                failures.trace(stack)
+                failures.trace(stack) +
+                adviceOn(stack)
         );
     }
 }

@@ -2,9 +2,12 @@ package plugbus.host;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import java.io.File;
 import java.io.IOException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.net.MalformedURLException;
+import java.net.URL;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collections;
@@ -23,15 +26,17 @@ final class PluginClasses extends ClassLoader {
 
     /** The plugin's file, as messages show it. */
     private final String shown;
+    private final String home;
 
     private final Map<String, String> codeInBase64 = new HashMap<>();
     private final Map<String, String> files = new HashMap<>();
     /** Those that may have the method start. */
     private final List<String> candidates = new ArrayList<>();
 
-    PluginClasses(String shown) {
+    PluginClasses(String shown, String home) {
         super("plugin", getSystemClassLoader());
         this.shown = shown;
+        this.home = home;
     }
 
     /** Each has a name, its source file and its code. */
@@ -98,6 +103,17 @@ final class PluginClasses extends ClassLoader {
         String file = files.get(frame.getClassName());
         if (file == null || frame.getLineNumber() < 0) return null;
         return file + (file.endsWith("/") ? frame.getFileName() : "") + ":" + frame.getLineNumber();
+    }
+
+    /** Files beside the source are its resources, as those in a jar are. */
+    @Override
+    protected URL findResource(String name) {
+        File file = new File(home, name);
+        try {
+            return file.isFile() ? file.toURI().toURL() : null;
+        } catch (MalformedURLException impossible) {
+            throw new IllegalStateException(impossible);
+        }
     }
 
     /** Its own come first, since a jar beside the source may hold an older build of them. */

@@ -13,7 +13,8 @@ final class Stage<T> extends CompletableFuture<T> {
 
     private final Waits waits;
     private volatile boolean isObserved;
-    private boolean isBeingMade = true;
+    /** What this thread adds now is our own or the JDK's, and deals with no error. */
+    private volatile Thread bystander = Thread.currentThread();
 
     Stage(Waits waits, Runnable onEnd) {
         this.waits = waits;
@@ -21,7 +22,7 @@ final class Stage<T> extends CompletableFuture<T> {
             if (onEnd != null) onEnd.run();
             if (error != null) waits.suspect(this);
         });
-        isBeingMade = false;
+        bystander = null;
     }
 
     /** Its error, if nothing follows that could deal with it. It tells that once. */
@@ -33,12 +34,32 @@ final class Stage<T> extends CompletableFuture<T> {
 
     @Override
     public <U> CompletableFuture<U> newIncompleteFuture() {
-        if (isBeingMade) return new CompletableFuture<>();
+        if (bystander == Thread.currentThread()) return new CompletableFuture<>();
         isObserved = true;
         Stage<U> next = new Stage<>(waits, null);
         // What follows a finished stage gets its result without a word to its own followers.
         if (isDone()) waits.suspect(next);
         return next;
+    }
+
+    @Override
+    public CompletableFuture<T> orTimeout(long timeout, TimeUnit unit) {
+        return asBystander(() -> super.orTimeout(timeout, unit));
+    }
+
+    @Override
+    public CompletableFuture<T> completeOnTimeout(T value, long timeout, TimeUnit unit) {
+        return asBystander(() -> super.completeOnTimeout(value, timeout, unit));
+    }
+
+    private CompletableFuture<T> asBystander(Runnable addition) {
+        bystander = Thread.currentThread();
+        try {
+            addition.run();
+            return this;
+        } finally {
+            bystander = null;
+        }
     }
 
     /** As thenCompose and thenCombine call it. */

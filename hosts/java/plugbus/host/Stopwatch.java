@@ -19,6 +19,7 @@ public final class Stopwatch {
     private static final long LONGEST_LEFT_MS = Integer.MAX_VALUE;
     private static final long INTERRUPT_EVERY = 25 * MS;
     private static final long STAY_AWAKE = 50 * MS;
+    private static final long CLEAN_UP = 100 * MS;
     private static final long HANGS_AFTER = 500 * MS;
     private static final long LOOK_FOR_HOST_EVERY = 1000 * MS;
 
@@ -54,6 +55,18 @@ public final class Stopwatch {
         private boolean wasInterrupted;
         private boolean wasNamed;
 
+        private boolean wasTold;
+        private long toldAt;
+        /** For its line, even if the plugin has caught it. */
+        TimedOut thrown;
+
+        /** After the first time, `finally` blocks get a moment's peace. */
+        private boolean mayTell() {
+            if (wasTold) return System.nanoTime() - toldAt > CLEAN_UP;
+            toldAt = System.nanoTime();
+            return (wasTold = true);
+        }
+
         long left() {
             return deadline - System.nanoTime();
         }
@@ -75,9 +88,11 @@ public final class Stopwatch {
 
     static void check() {
         Lap lap = ticking;
-        if (
-            lap != null && lap.thread == Thread.currentThread() && lap.left() <= 0
-        ) throw new TimedOut();
+        if (lap == null || lap.thread != Thread.currentThread() || lap.left() > 0) return;
+        synchronized (lap) {
+            // An interrupt that nothing has taken up has told it nothing.
+            if (Thread.interrupted() || lap.mayTell()) throw (lap.thrown = new TimedOut());
+        }
     }
 
     /** 0 is no limit. */
@@ -160,7 +175,7 @@ public final class Stopwatch {
 
     private static void interrupt(Lap lap, long overtime, Consumer<StackTraceElement[]> onHang) {
         synchronized (lap) {
-            if (lap.isOver) return;
+            if (lap.isOver || !lap.mayTell()) return;
             lap.wasInterrupted = true;
             lap.thread.interrupt();
         }

@@ -5,24 +5,20 @@ import java.util.Deque;
 
 /**
  * Decides which thread may speak. The host listens only while it waits for an answer, and the word
- * then belongs to the thread that runs that command. Another thread gets it when the host invites
- * it, or while the owner stands still, since the owner may be waiting for that very thread.
+ * then belongs to the thread that runs that command. Another thread may put in a request that runs no
+ * code. For any other it needs an invitation, or two handlers would run at once.
  */
 final class Turns {
-
-    private static final long LOOK_AGAIN_MS = 1;
 
     /** One command, until it is answered. */
     static final class Turn {
 
-        private final Thread owner = Thread.currentThread();
         private final Turn outer;
-        /** Waiting for the word does not count as standing still. */
-        private volatile boolean ownerWantsWord;
-
         private boolean isAsking;
-        /** For an invitation: how many more requests it is good for. Otherwise -1. */
-        private int guests = -1;
+        /** The owner comes first, so that busy threads cannot use up its time. */
+        private boolean ownerWantsWord;
+        /** How many more requests of any kind other threads may make. */
+        private int invited;
 
         private Turn(Turn outer) {
             this.outer = outer;
@@ -33,6 +29,7 @@ final class Turns {
     private final ThreadLocal<Turn> own = new ThreadLocal<>();
     private final Channel channel;
     private int waiting;
+    private int waitingForInvitation;
     private boolean hasWoken;
     private boolean isClosed;
 
@@ -45,47 +42,50 @@ final class Turns {
         return own.get() != null;
     }
 
+    /** Whether a thread cannot go on until the running handler has returned. */
+    synchronized boolean holdsUpThread() {
+        return waitingForInvitation > 0;
+    }
+
     synchronized void begin() {
         Turn turn = new Turn(own.get());
         own.set(turn);
         open.push(turn);
-        if (waiting > 0) notifyAll();
+        notifyAll();
     }
 
     /** Waits until the command may be answered. */
-    void end() {
+    synchronized void end() {
         Turn turn = own.get();
         turn.ownerWantsWord = true;
-        synchronized (this) {
-            boolean wasInterrupted = false;
-            while (open.peek() != turn || turn.isAsking) wasInterrupted |= pause(0);
-            open.pop();
-            notifyAll();
-            if (wasInterrupted) Thread.currentThread().interrupt();
-        }
+        boolean wasInterrupted = false;
+        while (turn.isAsking) wasInterrupted |= pause();
+        if (wasInterrupted) Thread.currentThread().interrupt();
+        open.pop();
         own.set(turn.outer);
     }
 
     /** Waits for the word. Returns null if the host will never listen again. */
-    Turn take() {
+    synchronized Turn take(boolean runsNoCode) {
         Turn mine = own.get();
-        if (mine != null) mine.ownerWantsWord = true;
+        int needsInvitation = mine == null && !runsNoCode ? 1 : 0;
         boolean wasInterrupted = false;
-        synchronized (this) {
-            waiting++;
-            while (!isClosed && !maySpeak(open.peek(), mine)) {
-                if (mine == null) wake();
-                wasInterrupted |= pause(open.isEmpty() ? 0 : LOOK_AGAIN_MS);
-            }
-            waiting--;
-            if (wasInterrupted) Thread.currentThread().interrupt();
-            if (mine != null) mine.ownerWantsWord = false;
-            if (isClosed) return null;
-            Turn top = open.element();
-            if (top != mine && top.guests > 0) top.guests--;
-            top.isAsking = true;
-            return top;
+        if (mine != null) mine.ownerWantsWord = true;
+        waiting++;
+        waitingForInvitation += needsInvitation;
+        while (!isClosed && !maySpeak(open.peek(), mine, runsNoCode)) {
+            if (mine == null) wake();
+            wasInterrupted |= pause();
         }
+        waiting--;
+        waitingForInvitation -= needsInvitation;
+        if (mine != null) mine.ownerWantsWord = false;
+        if (wasInterrupted) Thread.currentThread().interrupt();
+        if (isClosed) return null;
+        Turn top = open.element();
+        if (top != mine && top.invited > 0) top.invited--;
+        top.isAsking = true;
+        return top;
     }
 
     synchronized void giveBack(Turn turn) {
@@ -103,10 +103,16 @@ final class Turns {
     synchronized void invite() {
         Turn turn = own.get();
         hasWoken = false;
-        turn.guests = waiting;
+        turn.invited = waiting;
         notifyAll();
-        while (turn.isAsking || (turn.guests > 0 && waiting > 0)) pause(0);
-        turn.guests = 0;
+        while (turn.isAsking || (turn.invited > 0 && waiting > 0)) pause();
+        turn.invited = 0;
+    }
+
+    /** For an onUnload function, which may join threads, and has no handlers left to mind. */
+    synchronized void inviteAll() {
+        own.get().invited = Integer.MAX_VALUE;
+        notifyAll();
     }
 
     synchronized void close() {
@@ -114,18 +120,15 @@ final class Turns {
         notifyAll();
     }
 
-    private static boolean maySpeak(Turn top, Turn mine) {
+    private static boolean maySpeak(Turn top, Turn mine, boolean runsNoCode) {
         if (top == null || top.isAsking) return false;
-        if (top == mine || top.guests > 0) return true;
-        return (
-            top.guests < 0 && top.owner.getState() != Thread.State.RUNNABLE && !top.ownerWantsWord
-        );
+        return top == mine || (!top.ownerWantsWord && (runsNoCode || top.invited > 0));
     }
 
     /** Returns whether the thread was interrupted, which is no reason to give up a request. */
-    private boolean pause(long milliseconds) {
+    private boolean pause() {
         try {
-            wait(milliseconds);
+            wait();
             return false;
         } catch (InterruptedException interrupted) {
             return true;

@@ -98,17 +98,14 @@ final class Waits {
     }
 
     private void finish(Object id, Object value, Throwable error) {
-        if (error == null) host.tell("finish", id, Values.encode(value));
-        else {
-            Failures.Failure failure = failures.of(error);
-            host.tell(
-                "finishWithError",
-                id,
-                failure.message(),
-                failure.location(),
-                failure.trace()
-            );
+        try {
+            if (error == null) host.tell("finish", id, Values.encode(value));
+        } catch (RuntimeException inItsCollections) {
+            error = inItsCollections;
         }
+        if (error == null) return;
+        Failures.Failure failure = failures.of(error);
+        host.tell("finishWithError", id, failure.message(), failure.location(), failure.trace());
     }
 
     boolean isInCommand() {
