@@ -172,6 +172,11 @@ export class Lifecycle {
       return loaded;
     }
     const lastGood = running.version;
+    // Even if the new version fails, the old one must not run on with what it no longer may.
+    if (lastGood.options.trusted && !plugin.entry.options.trusted) {
+      this.#retire(plugin, () => this.#isFree(plugin) && this.reload(plugin));
+      return plugin.state !== "failed";
+    }
     this.#restarts.forget(plugin);
     // If this attempt fails, a change to any file of either version is worth another.
     const watched = lastGood.sources.restamped();

@@ -104,3 +104,9 @@ test("a plugin that arrives with a refused edit waits for the edit to be mended"
   run.edit({ "plugins.ini": "[acme]\ntrusted = false" });
   expect(run.state("acme")).toBe("running");
 });
+
+test("a plugin that loses its trust does not run on trusted, even if it then fails", () => {
+  const run = startHost({ "plugins/lua/a.lua": 'api.provide("not.its.own", function() end)' });
+  run.edit({ "plugins.ini": "[a]\ntrusted = false" });
+  expect([run.state("a"), run.host.functions.names()]).toEqual(["failed", []]);
+});
