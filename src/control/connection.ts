@@ -22,6 +22,13 @@ function isRequest(given: unknown): given is Request {
   );
 }
 
+/** For JSON.stringify. The key of the whole message is empty, and its own fields keep their names. */
+function hiding(secrets: Secrets, key: string, part: unknown): unknown {
+  if (typeof part === "string") return secrets.hide(part);
+  if (key === "" || typeof part !== "object" || part === null || Array.isArray(part)) return part;
+  return Object.fromEntries(Object.entries(part).map(([name, each]) => [secrets.hide(name), each]));
+}
+
 export class Connection implements Answer, Feed {
   #verb = "";
   #skipped = 0;
@@ -131,8 +138,7 @@ export class Connection implements Answer, Feed {
 
   #send(message: Message): void {
     if (!this.socket.writable) return;
-    const hide = (_key: string, part: unknown): unknown =>
-      typeof part === "string" ? this.secrets.hide(part) : part;
+    const hide = hiding.bind(undefined, this.secrets);
     this.socket.write(`${JSON.stringify(message, this.secrets.isEmpty ? undefined : hide)}\n`);
   }
 }

@@ -5,7 +5,7 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { write } from "../support/folder.ts";
 import { cPlugin } from "../support/native.ts";
-import { node, plugbus, runOnce } from "./support/command.ts";
+import { launch, node, plugbus, runOnce } from "./support/command.ts";
 import { DRIVE, makeFolder, MINGW } from "./support/folder.ts";
 
 test("init and new make a folder that passes check and runs", async () => {
@@ -82,4 +82,16 @@ test("build makes a DLL that needs no runtime, and still links with other DLLs",
   });
   const run = await runOnce({}, { folder });
   expect([run.errors(), run.said()]).toEqual([[], ["1"]]);
+});
+
+test("ctl reaches a running host through a named pipe", async () => {
+  const running = launch({
+    "plugins/lua/a.lua": 'api.provide("f", function() return "größe" end)',
+  });
+  await running.until("ready");
+  const ctl = (...words) => plugbus(running.folder, ["ctl", ...words]).ended;
+  expect(await ctl("call", "f")).toMatchObject({ status: 0, stdout: "größe\n" });
+  expect((await ctl("backup", "copy.db")).stdout).toContain("has 0 keys");
+  await running.quit();
+  expect((await ctl("list")).status).toBe(2);
 });
