@@ -13,7 +13,7 @@ const PAYLOAD_SHOWN = 80;
 const PAYLOAD_READ = 1000;
 const INDENT = "|   ";
 /** More would cost a busy host much, and nobody could read them. */
-const TRACES_A_SECOND = 500;
+const TRACES = { atOnce: 1000, eachSecond: 100 };
 const MOST_STEPS = 1000;
 
 function patternIn(args: Arguments): string {
@@ -95,8 +95,10 @@ class Recorder {
   #outermost: Trace | undefined;
   #running: Step | undefined;
   #room = 0;
-  #thisSecond = 0;
-  readonly #timer = setInterval(() => (this.#thisSecond = 0), 1000).unref();
+  #credit = TRACES.atOnce;
+  readonly #timer = setInterval(() => {
+    this.#credit = Math.min(this.#credit + TRACES.eachSecond, TRACES.atOnce);
+  }, 1000).unref();
 
   constructor(
     private readonly pattern: string,
@@ -126,7 +128,7 @@ class Recorder {
   #admits(name: string): boolean {
     if (!matches(this.pattern, name)) return false;
     this.#room = MOST_STEPS;
-    if (++this.#thisSecond <= TRACES_A_SECOND && this.feed.hasRoom) return true;
+    if (this.#credit > 0 && this.feed.hasRoom) return true;
     this.feed.skip();
     return false;
   }
@@ -159,7 +161,7 @@ class Recorder {
         if (trace !== this.#outermost) return;
         this.#outermost = undefined;
         // One event that sets off a thousand counts for more than one.
-        this.#thisSecond += (MOST_STEPS - Math.max(this.#room, 0)) >> 2;
+        this.#credit -= 1 + ((MOST_STEPS - Math.max(this.#room, 0)) >> 3);
         this.feed.push({ lines: linesOf(trace), value: trace });
       },
     };

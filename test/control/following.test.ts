@@ -64,7 +64,7 @@ test("a flood of ever new names is counted in full, in bounded room", async () =
   await expect
     .poll(() => valuesOf(traces).reduce((sum, { skipped = 1 }) => sum + skipped, 0))
     .toBe(5000);
-  expect([flows().length < 600, traces.length < 600]).toEqual([true, true]);
+  expect([flows().length < 600, traces.length < 2000]).toEqual([true, true]);
 });
 
 test("logs begins with the latest lines", async () => {
