@@ -10,6 +10,7 @@ import { processes } from "./processes.ts";
 import { scaling } from "./scaling.ts";
 import { parallel, tenants, troubles } from "./tenants.ts";
 import { waiting } from "./waiting.ts";
+import { watching } from "./watching.ts";
 
 const SECTIONS: Record<string, () => unknown> = {
   pairs,
@@ -22,6 +23,7 @@ const SECTIONS: Record<string, () => unknown> = {
   troubles,
   hooks,
   waiting,
+  watching,
   scaling,
   compute,
   start,
