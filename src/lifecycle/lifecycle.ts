@@ -6,7 +6,7 @@ import { RunningPlugin } from "./running-plugin.ts";
 import { PluginRequests } from "./plugin-requests.ts";
 import { Plugin, type Version } from "../folder/plugin.ts";
 import type { Compiler, Prepared } from "./compiler.ts";
-import { Restarts } from "./restarts.ts";
+import { Restarts, type Sequels } from "./restarts.ts";
 import { finishErrands, settleAll } from "./settling.ts";
 import { StandIns } from "./stand-ins.ts";
 import { hasFailed, logFailedLoad, logLoad, whyAbsent } from "./status.ts";
@@ -19,11 +19,6 @@ export interface LifecycleParts {
   readonly services: Services;
   readonly compiler: Compiler;
   readonly announce: (event: string, payload: string) => void;
-}
-
-interface Sequels {
-  readonly ifItRuns?: () => void;
-  readonly ifItFails?: () => void;
 }
 
 export class Lifecycle {
@@ -40,7 +35,15 @@ export class Lifecycle {
   constructor(parts: LifecycleParts) {
     this.#parts = parts;
     this.#requests = new PluginRequests(this, parts.roster, parts.services.log);
-    this.#restarts = new Restarts(parts.services.timers, parts.services.clock, parts.services.log);
+    this.#restarts = new Restarts(parts.services, {
+      isFree: this.#isFree.bind(this),
+      start: (plugin, version, next) =>
+        this.#start(
+          plugin,
+          () => parts.compiler.again(plugin, version, { inBackground: true }),
+          next,
+        ),
+    });
     this.#standIns = new StandIns(parts.services.functions.hooks, parts.services.clock);
   }
 
@@ -324,28 +327,10 @@ export class Lifecycle {
       this.#settle(plugin, failure);
       for (const next of running.afterwards) next();
       if (failure?.error instanceof Breakdown && !plugin.outlook) {
-        this.#planRestart(plugin, running.version);
+        this.#restarts.plan(plugin, running.version);
       }
       const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
       if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
-    });
-  }
-
-  /** The version that broke down runs again: the files may hold a bad edit by now. */
-  #planRestart(plugin: Plugin, version: Version): void {
-    if (!this.#isFree(plugin)) return;
-    const { compiler, services } = this.#parts;
-    this.#restarts.plan(plugin, version.options.restart, () => {
-      const { origin, file, options } = plugin.entry;
-      const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
-      if (!isWanted || !this.#isFree(plugin)) return;
-      // It may lack what is still on its way back, such as a port or a dependency.
-      const tryAgain = (): void => {
-        if (plugin.state === "failed" && !plugin.outlook) this.#planRestart(plugin, version);
-      };
-      const prepare = (): Prepared => compiler.again(plugin, version, { inBackground: true });
-      const ifItRuns = services.log.info.bind(services.log, `${plugin.name} is restarted`);
-      if (!this.#start(plugin, prepare, { ifItRuns, ifItFails: tryAgain })) tryAgain();
     });
   }
 

@@ -1,9 +1,7 @@
 // Starts plugins again after a crash or a stop for a limit, waiting twice as long each time.
-import type { Clock } from "../base/clock.ts";
 import { formatDuration } from "../scope/guard.ts";
-import type { Log } from "../base/log.ts";
-import type { Plugin } from "../folder/plugin.ts";
-import type { Timers } from "../bus/timers.ts";
+import type { Plugin, Version } from "../folder/plugin.ts";
+import type { Services } from "../scope/services.ts";
 
 const FIRST_DELAY_MS = 250;
 const LONGEST_DELAY_MS = 30_000;
@@ -16,36 +14,52 @@ interface History {
   cancel: () => void;
 }
 
+/** What follows a start, which may go on in the background. */
+export interface Sequels {
+  readonly ifItRuns?: () => void;
+  readonly ifItFails?: () => void;
+}
+
+/** What this needs of the lifecycle. */
+interface Starter {
+  isFree(plugin: Plugin): boolean;
+  /** False if it has failed at once. */
+  start(plugin: Plugin, version: Version, next: Sequels): boolean;
+}
+
 export class Restarts {
   readonly #records = new Map<Plugin, History>();
 
   constructor(
-    private readonly timers: Timers,
-    private readonly clock: Clock,
-    private readonly log: Log,
+    private readonly services: Pick<Services, "timers" | "clock" | "log">,
+    private readonly starter: Starter,
   ) {}
 
-  plan(plugin: Plugin, allowed: number, start: () => void): void {
+  /** The version that broke down runs again: the files may hold a bad edit by now. */
+  plan(plugin: Plugin, version: Version): void {
+    if (!this.starter.isFree(plugin)) return;
+    const { timers, clock, log } = this.services;
+    const allowed = version.options.restart;
     const last = this.#records.get(plugin);
     last?.cancel();
-    const isRecent = last && this.clock.elapsed() - last.startedAt < RECOVERED_AFTER_MS;
+    const isRecent = last && clock.elapsed() - last.startedAt < RECOVERED_AFTER_MS;
     const tries = (isRecent ? last.tries : 0) + 1;
     if (tries > allowed) {
       if (allowed === 0) return;
       plugin.outlook = `given up after ${allowed} ${allowed === 1 ? "restart" : "restarts"}`;
-      this.log.error(`${plugin.name} is ${plugin.outlook}; edit its file or load it to try again`);
+      log.error(`${plugin.name} is ${plugin.outlook}; edit its file or load it to try again`);
       return;
     }
     const delay = Math.min(FIRST_DELAY_MS * 2 ** (tries - 1), LONGEST_DELAY_MS);
     plugin.outlook = `restart ${tries} of ${allowed} after ${formatDuration(delay)}`;
-    this.log.info(`${plugin.name}: ${plugin.outlook}`);
-    const cancel = this.timers.start(delay, false, start);
-    this.#records.set(plugin, { tries, startedAt: this.clock.elapsed() + delay, cancel });
+    log.info(`${plugin.name}: ${plugin.outlook}`);
+    const cancel = timers.start(delay, false, this.#restart.bind(this, plugin, version));
+    this.#records.set(plugin, { tries, startedAt: clock.elapsed() + delay, cancel });
   }
 
   isWaiting(plugin: Plugin): boolean {
     const startsAt = this.#records.get(plugin)?.startedAt ?? -Infinity;
-    return plugin.state === "failed" && this.clock.elapsed() < startsAt;
+    return plugin.state === "failed" && this.services.clock.elapsed() < startsAt;
   }
 
   /** For a plugin that a user or an edit has taken in hand. */
@@ -56,5 +70,18 @@ export class Restarts {
 
   forgetAll(): void {
     for (const plugin of this.#records.keys()) this.forget(plugin);
+  }
+
+  #restart(plugin: Plugin, version: Version): void {
+    const { origin, file, options } = plugin.entry;
+    const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
+    if (!isWanted || !this.starter.isFree(plugin)) return;
+    // It may lack what is still on its way back, such as a port or a dependency.
+    const ifItFails = (): void => {
+      if (plugin.state === "failed" && !plugin.outlook) this.plan(plugin, version);
+    };
+    const { log } = this.services;
+    const ifItRuns = log.info.bind(log, `${plugin.name} is restarted`);
+    if (!this.starter.start(plugin, version, { ifItRuns, ifItFails })) ifItFails();
   }
 }
