@@ -31,6 +31,7 @@ export const javaAdapter: Adapter = {
   language: "java",
   extensions: [".java", ".jar"],
   sandboxed: false,
+  hasOwnProcess: true,
   scripts: {
     entryFiles: ["Main.java"],
     ignored: /\.jar$|^(module|package)-info\.java$/i,
@@ -58,7 +59,13 @@ export const javaAdapter: Adapter = {
         isSandbox: false,
         grace: GRACE_MS,
         prepare: [
-          { file: folder.display(file), timeout: options.timeout, classes: build.classes, jar },
+          {
+            file: folder.display(file),
+            home,
+            timeout: options.timeout,
+            classes: build.classes,
+            jar,
+          },
         ],
         cleanUp: jars.remove.bind(jars),
       });

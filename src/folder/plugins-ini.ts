@@ -7,6 +7,7 @@ import { CONFIG_LIMIT } from "../base/limits.ts";
 import { Secrets } from "../base/secrets.ts";
 import { nearest } from "../base/suggest.ts";
 import { decodeText, EncodingError } from "../base/text.ts";
+import { withholdsTrust } from "./distrust.ts";
 import { Template } from "./environment.ts";
 import { readSections, type Section, type Setting } from "./ini.ts";
 import { at, FILE_NAME, ValueReader, type Warn } from "./ini-values.ts";
@@ -38,6 +39,10 @@ export interface PluginSection {
   readonly name: string;
   /** The name without `.config` or `.functions`. */
   readonly plugin: string;
+  /** Whether it has options, and is not `.config` or `.functions`. */
+  readonly hasOptions: boolean;
+  /** Whether one of those is `trusted = false`, or looks like it. */
+  readonly withholdsTrust: boolean;
   readOptions(): Partial<PluginOptions>;
 }
 
@@ -72,7 +77,7 @@ function parseOption<Value>(setting: Setting, type: OptionType<Value>, text: Tem
   const parse = (part: string): Value | undefined =>
     type.parse(isSecret ? text.fill(part).trim() : part);
   // No duration, number or switch has a `;` or `#` in it, so there it needs no space before it.
-  const value = parse(shown) ?? parse(shown.replace(/[;#].*/, ""));
+  const value = parse(shown) ?? parse(shown.replace(type.isList ? /#.*/ : /[;#].*/, ""));
   if (value !== undefined) return value;
   const why = type.explain?.(text.fill(), !isSecret);
   const found = `${isSecret ? "the value of " : ""}"${shown}"${why ? `: ${why}` : ""}`;
@@ -93,8 +98,9 @@ function readOptions<Options>(
     const text = valueOf(setting, "option = value");
     const name = setting.key.toLowerCase();
     if (!known.includes(name)) {
-      const where = `in [${section.name ?? ""}]`;
-      warn(`${at(setting)}: unknown option "${setting.key}" ${where}; ${adviceOn(name, known)}`);
+      const unknown = `${at(setting)}: unknown option "${setting.key}" in [${section.name ?? ""}]`;
+      if (withholdsTrust(setting)) throw new ConfigError(`${unknown}; write trusted = false`);
+      warn(`${unknown}; ${adviceOn(name, known)}`);
       continue;
     }
     const option = name as keyof Options;
@@ -150,6 +156,14 @@ function pluginSection(section: Section, name: string, values: ValueReader): Plu
     if (part === undefined) return readOptions(section, PLUGIN_OPTIONS, values);
     if (part.toLowerCase() === "config") {
       const pairs = [...readPairs(section, true, values)];
+      const misplaced = section.settings.find(
+        (setting) => setting.key.toLowerCase() === "trusted" && withholdsTrust(setting),
+      );
+      if (misplaced) {
+        values.warn(
+          `${at(misplaced)}: in [${name}], trusted is only a value for the plugin to read; the option belongs in [${plugin}]`,
+        );
+      }
       return { config: new Map(pairs.map(([key, { value }]) => [key, value])) };
     }
     const lines = [...readPairs(section, false, values).values()];
@@ -157,7 +171,15 @@ function pluginSection(section: Section, name: string, values: ValueReader): Plu
       functions: lines.map((line) => ({ name: line.key, declaration: line.value, at: at(line) })),
     };
   };
-  return { at: at(section), name, plugin, readOptions: () => ({ ...read(), unset: values.unset }) };
+  const hasOptions = part === undefined;
+  return {
+    at: at(section),
+    name,
+    plugin,
+    hasOptions,
+    withholdsTrust: hasOptions && section.settings.some(withholdsTrust),
+    readOptions: () => ({ ...read(), unset: values.unset }),
+  };
 }
 
 /** Joins repeated sections. A broken header would move its options elsewhere, so it is an error. */
@@ -196,6 +218,8 @@ export function parseConfig(
   for (const section of all) {
     const { name, settings } = section;
     if (name === undefined) {
+      const lost = settings.find(withholdsTrust);
+      if (lost) throw new ConfigError(`${at(lost)}: ${lost.key} needs a [Section] above it`);
       // A title is no mistake.
       const strays = settings.filter(({ value }) => value !== undefined || all.length === 1);
       for (const stray of strays) warn(`${at(stray)}: ignored, because no [Section] is above it`);

@@ -1,5 +1,6 @@
 // The plugins' states in words, for the log and for `list`.
-import type { Plugin } from "../folder/plugin.ts";
+import type { Plugin, Version } from "../folder/plugin.ts";
+import { describeDistrust } from "../folder/trust.ts";
 import { describe, summarize } from "../base/errors.ts";
 import type { Log } from "../base/log.ts";
 import { strayTest } from "../folder/tests.ts";
@@ -24,24 +25,44 @@ export function logFailedLoad(log: Log, plugin: Plugin, error: unknown): void {
   else log.error(`${plugin.name} failed to load: ${summarize(error)}; ${test.advice}`);
 }
 
-function row({ name, entry, state, manifest, failure, outlook }: Plugin): string[] {
-  const idle = entry.options.enabled ? "not loaded" : "disabled";
+/** For a caller of its functions, who is not told the cause. */
+export function whyAbsent({ name, state, outlook }: Plugin): string | undefined {
+  if (state === "loading") return `${name} is restarting`;
+  return state === "failed" ? `${name} has failed${outlook ? `; ${outlook}` : ""}` : undefined;
+}
+
+export function stateOf({ state, entry }: Plugin): string {
+  if (state !== "idle") return state;
+  return entry.options.enabled ? "not loaded" : "disabled";
+}
+
+function row(plugin: Plugin, running: Version | undefined): string[] {
+  const { name, entry, state, manifest, failure, outlook } = plugin;
   const about =
     (state === "failed" ? failure?.split("\n")[0] : undefined) ??
     (manifest ? `${manifest.name} ${manifest.version}` : "");
-  const aside = state === "failed" && outlook ? `; ${outlook}` : "";
-  return [name, entry.file?.kind.language ?? "?", state === "idle" ? idle : state, about + aside];
+  // After a bad edit, what runs may have other options than plugins.ini has.
+  const distrust = describeDistrust((running ?? entry).options);
+  const notes = [distrust, about, state === "failed" && outlook].filter(Boolean).join("; ");
+  return [name, entry.file?.kind.language ?? "?", stateOf(plugin), notes];
 }
 
 /** What `list` shows. */
-export function listPlugins(plugins: readonly Plugin[]): string[] {
+export function listPlugins(
+  plugins: readonly Plugin[],
+  runningVersion: (plugin: Plugin) => Version | undefined,
+): string[] {
   if (plugins.length === 0) return ["there are no plugins"];
-  return table([["PLUGIN", "LANGUAGE", "STATE", "ABOUT"], ...plugins.map(row)]);
+  const rows = plugins.map((plugin) => row(plugin, runningVersion(plugin)));
+  return table([["PLUGIN", "LANGUAGE", "STATE", "ABOUT"], ...rows]);
 }
 
-export function countPlugins(plugins: readonly Plugin[]): string {
+/** A program that gives the settings itself reads no plugins.ini, and may install plugins later. */
+export function countPlugins(plugins: readonly Plugin[], hasOwnSettings: boolean): string {
   if (plugins.length === 0) {
-    return "there are no plugins; put scripts into a language's folder under plugins/, or list files in plugins.ini";
+    const advice =
+      "put scripts into a language's folder under plugins/, or list files in plugins.ini";
+    return hasOwnSettings ? "there are no plugins yet" : `there are no plugins; ${advice}`;
   }
   const running = plugins.filter(({ state }) => state === "running").length;
   const failed = plugins.filter(hasFailed).length;

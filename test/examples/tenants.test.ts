@@ -8,6 +8,10 @@ const service = serveExample("tenants");
 const sample = (name) => fs.readFileSync(path.join(service.cwd, "samples", name));
 const refused = (text) => [422, { error: expect.stringContaining(text) }];
 
+test("its log has no advice on files", () => {
+  expect(service.log).toContain("ready: there are no plugins yet\n");
+});
+
 test("a customer's script runs, keeps its keys, and outlasts a bad upload", async () => {
   const upload = (source) => service.ask("/acme?language=lua", source, "PUT");
   expect(await upload(sample("acme.lua"))).toEqual([200, "installed"]);
@@ -22,6 +26,15 @@ test("another customer sees and reaches nothing of it", async () => {
   expect(
     await Promise.all(['"peek"', '"call"', '"forge"'].map((what) => service.ask("/rival", what))),
   ).toEqual([[200, []], refused("the option calls"), refused("an event of the host")]);
+});
+
+test("no error gives its name away", async () => {
+  expect(await service.ask("/acmi", "1")).toEqual([404, { error: "there is no such customer" }]);
+  await service.ask("/acmi", "// It provides nothing.", "PUT");
+  expect(await service.ask("/acmi", "1")).toEqual([
+    422,
+    { error: 'call_async: no plugin provides "acmi.transform"' },
+  ]);
 });
 
 test("nor holds it up", async () => {

@@ -1,0 +1,43 @@
+// The one set of commands.
+import { table } from "../base/table.ts";
+import type { Host } from "../host.ts";
+import { busCommands } from "./bus-commands.ts";
+import { type Command, NOTHING, verbOf } from "./command.ts";
+import { pluginCommands } from "./plugin-commands.ts";
+import { storeCommands } from "./store-commands.ts";
+
+/** By their first words. `own` are those of one face, and `quit` may throw a Refusal. */
+export function commandsOf(
+  host: Host,
+  own: readonly Command[],
+  quit: () => void,
+): Map<string, Command> {
+  const commands: Command[] = [
+    {
+      usage: "help",
+      summary: "show these commands",
+      run(_args, answer) {
+        const value = commands.map(({ usage, summary }) => ({ usage, summary }));
+        answer.end({ lines: table(value.map((each) => Object.values(each))), value });
+      },
+    },
+    ...pluginCommands(host),
+    ...busCommands(host),
+    ...storeCommands(host),
+    ...own,
+    {
+      usage: "quit",
+      summary: "end the host, as Ctrl-C and Esc do",
+      run(_args, answer) {
+        quit();
+        answer.end(NOTHING);
+      },
+    },
+  ];
+  return new Map(commands.map((command) => [verbOf(command), command]));
+}
+
+/** A refusal may begin with its operation's name, which the face says itself. */
+export function explain(verb: string, reason: string): string {
+  return `cannot ${verb}: ${reason.replace(new RegExp(`^${verb}(_async)?: `), "")}`;
+}
