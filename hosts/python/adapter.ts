@@ -1,7 +1,9 @@
 // The adapter for Python, embedded or in child processes.
 import { constants } from "node:os";
+import path from "node:path";
 import {
   type Adapter,
+  contains,
   type Handler,
   type HostFolder,
   type HostOptions,
@@ -14,7 +16,7 @@ import {
 import { prepareInChild } from "../process/instance.ts";
 import type { JsonEngine, OwnRequests } from "../shared/json-engine.ts";
 import { borrowProcess, embed, whyNotEmbeddable } from "./embedded.ts";
-import { findInterpreter, type Interpreter } from "./interpreter.ts";
+import { candidates, findInterpreter, type Interpreter } from "./interpreter.ts";
 import { SignalRelay } from "./signals.ts";
 import { readPython } from "./source.ts";
 import { awaitThreads, clearAway } from "./threads.ts";
@@ -39,6 +41,8 @@ export class PythonAdapter implements Adapter {
   readonly #number = ++lastId;
   #embedded: JsonEngine | undefined;
   #saidWhyNotEmbedded = false;
+  /** The Python that the folder suggested when the first plugin came. */
+  #firstChoice: string | undefined;
   /** The names of unloaded plugins that left threads behind, which may still log. */
   readonly #lingering = new Map<number, string>();
   /** The id that each embedded plugin had when it last started. */
@@ -97,11 +101,10 @@ export class PythonAdapter implements Adapter {
       this.#number,
       readPython(sources, file),
     ];
-    const isolated = isIsolated(options);
-    const interpreter = this.#interpreter(
-      folder.root,
-      (isolated ? options.python : undefined) ?? hostOptions.python,
-    );
+    const configured = (isIsolated(options) ? options.python : undefined) ?? hostOptions.python;
+    const lateVenv = configured === undefined ? this.#lateVenv(source) : undefined;
+    const isolated = isIsolated(options) || lateVenv !== undefined;
+    const interpreter = this.#interpreter(folder.root, configured ?? lateVenv);
     const obstacle = isolated ? undefined : whyNotEmbeddable(interpreter);
     if (!isolated && obstacle === undefined) {
       return this.#prepareEmbedded(source, interpreter, prepare, requestsOf);
@@ -125,6 +128,16 @@ export class PythonAdapter implements Adapter {
         if (leftThreads) awaitThreads(engine, new Map([[id, source.name]]), log);
       },
     });
+  }
+
+  /** A package's requirements may be in a venv that was made for it while this host ran. */
+  #lateVenv({ name, file, folder, log }: PluginSource): string | undefined {
+    const [choice = ""] = candidates(folder.root, undefined);
+    this.#firstChoice ??= choice;
+    const isPackage = contains(path.join(folder.plugins, "node_modules"), file);
+    if (!isPackage || choice === this.#firstChoice || !path.isAbsolute(choice)) return undefined;
+    log.info(`${name} runs in a child process until the host restarts, as the venv is new`);
+    return choice;
   }
 
   /** Only one that works is remembered: a broken one may be mended while the host runs. */

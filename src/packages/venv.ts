@@ -24,11 +24,12 @@ async function python(
     // -B, since even a question would leave compiled files in the venv.
     const outcome = await runProgram([interpreter, "-B", ...args], { ...workspace.launch, cwd });
     if (outcome?.succeeded) return outcome.stdout;
-    if (outcome)
+    if (outcome) {
       failure = new ProgramFailure(
         `${what} failed`,
         (outcome.stderr || outcome.stdout).split(/\r?\n/),
       );
+    }
   }
   throw failure;
 }
@@ -55,12 +56,13 @@ function relocate(staged: string, home: string): void {
   ];
   for (const file of files.filter((each) => lstat(each)?.isFile())) {
     const text = fs.readFileSync(file, "latin1");
-    if (text.includes(from))
+    if (text.includes(from)) {
       fs.writeFileSync(
         file,
         text.replaceAll(from, () => to),
         "latin1",
       );
+    }
   }
 }
 
@@ -70,8 +72,9 @@ function venvOf(root: string, configured = ".venv"): string | undefined {
   const venv = [given, path.resolve(given, "../..")].find((each) =>
     stat(path.join(each, "pyvenv.cfg")),
   );
-  if (venv === undefined)
+  if (venv === undefined) {
     return given === path.join(root, ".venv") && !lstat(given) ? given : undefined;
+  }
   return venv !== root && contains(root, venv) ? venv : undefined;
 }
 
@@ -81,9 +84,6 @@ async function stageVenv(workspace: Workspace, home: string, staged: string): Pr
   const args = ["-m", "venv", "--system-site-packages", staged];
   await workspace.step("making a venv", () =>
     python(workspace, ["python3", "python"], "making a venv", args),
-  );
-  workspace.notes.push(
-    "the venv is new, so a host that already runs Python plugins has to be restarted to use it",
   );
 }
 
@@ -124,8 +124,9 @@ export async function stageRequirements(
           plugins.filter((each) => each.plugin === plugin),
         )
       ).length === 0
-    )
+    ) {
       continue;
+    }
     // The lines that were shown, and not the file, which pip might read otherwise.
     const file = workspace.staged("requirements.txt");
     fs.writeFileSync(file, `${requirements.join("\n")}\n`);

@@ -4,8 +4,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { packagesOf } from "../../src/packages/index.ts";
-import { plugbus, runOnce } from "../support/command.ts";
-import { makeFolder } from "../support/folder.ts";
+import { launch, plugbus } from "../support/command.ts";
+import { makeFolder, write } from "../support/folder.ts";
 import { answering, expectRefusal, packageOf, read, startRegistry } from "./support.ts";
 
 const { home, pack } = await startRegistry();
@@ -34,22 +34,23 @@ const pythonPackage = (name, requirements) =>
     ),
   );
 
-test("a requirement goes into a new venv, pip's failure changes nothing, and check misses it", async () => {
-  makeWheel("plugbus_tiny", "word = 'from the wheel'");
-  const folder = makeFolder({ "plugins.ini": "" });
-  const packages = packagesOf(folder);
-  const dialogue = answering();
-  await packages.add(pythonPackage("Snake", "plugbus-tiny>=1"), dialogue);
-  expect(dialogue.offers[0].asks[1]).toContain("plugbus-tiny>=1");
-  expect((await runOnce({}, { folder })).stdout).toContain("from the wheel");
-  expect(read(folder, ".venv/bin/pip")).toContain(path.join(folder, ".venv/bin/python"));
+async function hostWithPython(folder) {
+  write(folder, { "plugins.ini": "", "plugins/python/first.py": "" });
+  const running = launch({}, { folder });
+  await running.until("ready: 1 plugin");
+  return running;
+}
 
-  const greedy = pythonPackage("Greedy", "plugbus-tiny>=2");
-  await expectRefusal(
-    folder,
-    () => packages.add(greedy, dialogue),
-    /pip install failed[^]*plugbus-tiny>=2/,
-  );
+test("a requirement goes into a new venv, which a running host uses, and check misses it", async () => {
+  makeWheel("plugbus_tiny", "word = 'from the wheel'");
+  const folder = makeFolder();
+  const running = await hostWithPython(folder);
+  const dialogue = answering();
+  await packagesOf(folder).add(pythonPackage("Snake", "plugbus-tiny>=1"), dialogue);
+  expect(dialogue.offers[0].asks[1]).toContain("plugbus-tiny>=1");
+  await running.until(/as the venv is new[^]*from the wheel/);
+  await running.quit();
+  expect(read(folder, ".venv/bin/pip")).toContain(path.join(folder, ".venv/bin/python"));
 
   const check = () => plugbus(["check", folder]).ended;
   expect((await check()).status).toBe(0);
@@ -60,6 +61,25 @@ test("a requirement goes into a new venv, pip's failure changes nothing, and che
       "requirements.txt is not met: plugbus-tiny>=1 (plugbus-tiny is not installed)",
     ),
   });
+}, 120_000);
+
+test("the venv of a running host gains a requirement, and stays as it is if pip fails", async () => {
+  makeWheel("plugbus_tiny", "word = 'from the wheel'");
+  const folder = makeFolder();
+  // It borrows the system's pip, which saves most of the time.
+  execFileSync("python3", ["-m", "venv", "--without-pip", "--system-site-packages", ".venv"], {
+    cwd: folder,
+  });
+  const add = (requirement) =>
+    packagesOf(folder).add(pythonPackage("Snake", requirement), answering());
+  await expectRefusal(
+    folder,
+    () => add("plugbus-tiny>=2"),
+    /pip install failed[^]*plugbus-tiny>=2/,
+  );
+  const running = await hostWithPython(folder);
+  await add("plugbus-tiny");
+  await running.until("from the wheel");
 });
 
 test("a Python outside the host folder is left alone", async () => {
