@@ -92,12 +92,18 @@ export function readManifest(directory: string, kinds: readonly PluginKind[]): M
   if (!sandboxed && options.trusted === "false") {
     throw new Refusal(`trusted = false is for Lua and JS, and this is a ${language} plugin`);
   }
+  const config = readTexts("plugbus.config", plugbus.config);
+  if ("trusted" in config) {
+    throw new Refusal(
+      "trusted in plugbus.config would only look like the option; move it to plugbus.options",
+    );
+  }
   return {
     plugin: plugbus.name,
     version: typeof version === "string" ? printable(version.slice(0, 100)) : "0.0.0",
     language,
     options,
-    config: readTexts("plugbus.config", plugbus.config),
+    config,
     // For any other language they would be a way to put code into the host.
     requirements: language === "python" ? requirementsIn(directory) : [],
   };

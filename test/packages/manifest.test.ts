@@ -38,6 +38,7 @@ test.each([
   [{ config: { a: "${env:HOME}" } }, "would read an environment variable"],
   [{ config: { "a = b": "c" } }, "cannot have the key"],
   [{ config: { a: { b: 1 } } }, "must be text"],
+  [{ config: { Trusted: false } }, "would only look like the option"],
   [{ options: { python: "./evil" } }, "may not set the option python"],
   [{ options: { group: "yours" } }, "may not set the option group"],
   [{ options: { isolation: "none" } }, "may not turn it off"],
