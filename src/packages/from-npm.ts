@@ -8,6 +8,7 @@ import { stat } from "../base/files.ts";
 import { dependenciesIn, type SharedPlugin } from "./ledger.ts";
 import { npm, tryNpm } from "./npm.ts";
 import { isPackageName, survey } from "./survey.ts";
+import { lstat } from "./swap.ts";
 import { realPath, type Workspace } from "./workspace.ts";
 
 const LOCAL = /^(file:(?!\/\/)|\.|~[/\\]|[/\\]|[a-z]:[/\\])|^[^:]*\.(tgz|tar\.gz|tar)$/i;
@@ -45,7 +46,22 @@ async function forget(workspace: Workspace, packages: readonly string[]): Promis
 }
 
 function look(workspace: Workspace, wanted: readonly string[]): SharedPlugin[] {
-  return survey(workspace.stage, wanted, workspace.folder.kinds);
+  const { stage, folder, before } = workspace;
+  // A linked folder that has gone stays as it is listed, or with two such neither could be removed.
+  const isAway = (name: string): boolean => {
+    const link = workspace.staged("node_modules", name);
+    return lstat(link) !== undefined && !stat(link) && wantedPackages(workspace).includes(name);
+  };
+  const away = wanted.filter(isAway);
+  workspace.notes.push(...away.map((name) => `${name} is a link to a folder that is gone`));
+  return [
+    ...survey(
+      stage,
+      wanted.filter((name) => !isAway(name)),
+      folder.kinds,
+    ),
+    ...before.filter((each) => !each.download && away.includes(each.package)),
+  ];
 }
 
 export async function addPackage(
@@ -133,5 +149,5 @@ export async function installPackages(workspace: Workspace): Promise<SharedPlugi
     await workspace.takePackages({ copy: false });
     await npm(["ci"], [], workspace.launch);
   });
-  return look(workspace, wantedPackages(workspace));
+  return survey(workspace.stage, wantedPackages(workspace), workspace.folder.kinds);
 }

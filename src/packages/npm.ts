@@ -67,7 +67,7 @@ export async function npm(...request: Parameters<typeof tryNpm>): Promise<string
   const lines = stderr
     .split(/\r?\n/)
     .map((line) => line.replace(/^npm (error|ERR!) ?/, ""))
-    .filter((line) => !/^A complete log/.test(line));
+    .filter((line) => !/^(A complete log|syscall |errno |\w+$)/.test(line));
   // The cause comes first, and a page of usage may follow.
   throw new ProgramFailure(`npm ${request[0][0] ?? ""} failed`, lines.filter(Boolean).slice(0, 8));
 }

@@ -135,6 +135,15 @@ export class Workspace {
 
   /** plugins.ini comes last, so that it never lists what is not there. */
   async commit(ini: { read: Buffer | undefined; bytes: Buffer }): Promise<void> {
+    // npm calls a project without a name after its folder.
+    for (const lock of ["package-lock.json", "node_modules/.package-lock.json"]
+      .map((each) => this.staged(each))
+      .filter(stat)) {
+      fs.writeFileSync(
+        lock,
+        fs.readFileSync(lock, "utf8").replace(`"${path.basename(this.stage)}"`, '"plugins"'),
+      );
+    }
     const live = path.join(this.folder.plugins, "node_modules");
     const packages = this.hasPackages ? await movesBetween(this.staged("node_modules"), live) : [];
     this.dialogue.signal?.throwIfAborted();

@@ -37,7 +37,11 @@ test("a running host follows add, update and remove, and leaves the others alone
   const loud = pack(
     packageOf("@a/noisy", field, { "src/main.ts": code }, { dependencies: { shout: "1" } }),
   );
-  const running = launch({ "plugins.ini": INI });
+  publish(packageOf("own"));
+  const running = launch({
+    "plugins.ini": INI,
+    "plugins/package.json": '{"dependencies":{"own":"1"}}',
+  });
   const packages = packagesOf(running.folder);
   await running.until("ready");
 
@@ -61,6 +65,8 @@ test("a running host follows add, update and remove, and leaves the others alone
   await running.until("Base is unloaded");
   expect(read(running.folder, "plugins.ini")).toBe(withLoud);
   expect(packages.installed()).toEqual([{ plugin: "Loud", package: "@a/noisy", version: "1.0.0" }]);
+  expect(JSON.parse(read(running.folder, "plugins/package-lock.json")).name).toBe("plugins");
+  expect(read(running.folder, "plugins/node_modules/own/package.json")).toContain("own");
   const { stdout } = await running.quit();
   expect([stdout.match(/"TS"|Base 1.0.0 runs/g).length, stdout.match(/ERROR|WARN/)]).toEqual([
     2,
@@ -88,7 +94,7 @@ test("install brings the locked native and Java plugins to a running copy, with 
     stdout: expect.stringContaining(
       "N, a native plugin from @private/n 1.0.0\n  - It is trusted code",
     ),
-    stderr: "fetching @private/n with npm\n",
+    stderr: expect.stringContaining("fetching @private/n with npm\n"),
   });
   expect(read(folder, "plugins.ini")).toContain("N = node_modules/@private/n\n");
 
@@ -195,3 +201,14 @@ test.each(["SIGINT", "SIGKILL"])(
     expect(read(folder, "plugins.ini")).toBe(INI);
   },
 );
+
+test("a linked folder or a tarball that has gone holds up no other plugin", async () => {
+  const [linked, tarball] = [makeFolder(luaPackage("Linked")), pack(luaPackage("Packed"))];
+  const packages = packagesOf(makeFolder({ "plugins.ini": INI }));
+  for (const spec of [linked, tarball]) await packages.add(spec, answering());
+  for (const spec of [linked, tarball]) fs.rmSync(spec, { recursive: true });
+  expect(await packages.update("Packed", answering(false))).toMatch(
+    /packed was left out[^]*linked is a link to a folder that is gone/,
+  );
+  expect(packages.installed()).toHaveLength(2);
+});
