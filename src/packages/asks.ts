@@ -67,7 +67,7 @@ function reach(plugin: SharedPlugin, { trusted }: Standing): string {
   }
   return trusted
     ? "It runs in a sandbox, but without trusted = false: unless an option narrows it, it may hear and send every event, call and provide every function, and read and change all of the store."
-    : "It runs in a sandbox with trusted = false: it has its own names and files, and what is listed here.";
+    : "It runs in a sandbox with trusted = false: it has only its own names and files, and what follows.";
 }
 
 /** What it gets from [HOST] without asking. */

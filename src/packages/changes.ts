@@ -146,8 +146,9 @@ export async function remove(workspace: Workspace, name: string): Promise<string
 
 export async function install(workspace: Workspace): Promise<string[]> {
   const plugins = await installPackages(workspace);
-  if (workspace.before.length === 0 && !workspace.hasPackages)
+  if (workspace.before.length === 0 && !workspace.hasPackages) {
     return ["there is nothing to install"];
+  }
   const files = new CatalogChange(workspace);
   let catalog: Catalog | undefined;
   for (const plugin of await files.missing()) {

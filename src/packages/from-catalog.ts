@@ -36,7 +36,7 @@ function urlOf(release: Release, catalog: Catalog): URL {
   throw new Refusal(`"${release.url}" is no http or https address`);
 }
 
-/** The file is named after the id. An address that suggests a way out is not to be trusted either. */
+/** The file is named after the id. An address that suggests a way out is refused too. */
 function referenceFor({ id, type }: CatalogEntry, url: URL): string {
   const name = id + (EXTENSIONS[type] ?? "");
   const suggested = unescape(url.pathname.split("/").at(-1) ?? "");
@@ -50,8 +50,9 @@ function referenceFor({ id, type }: CatalogEntry, url: URL): string {
 }
 
 function releaseOf({ type, releases }: CatalogEntry, version: string | undefined): Release {
-  if (!Object.hasOwn(EXTENSIONS, type))
+  if (!Object.hasOwn(EXTENSIONS, type)) {
     throw new Refusal(`its type "${type}" is not DLL, SO or Python`);
+  }
   if (!runsHere(type)) {
     throw new Refusal(`it has no build for ${PLATFORM}, as its type is ${type.toUpperCase()}`);
   }

@@ -109,8 +109,9 @@ export class IniFile {
 
   #insert(after: number, lines: readonly string[]): void {
     const above = this.#lines[after - 1];
-    if (above !== undefined && !LINE_END.test(above))
+    if (above !== undefined && !LINE_END.test(above)) {
       this.#lines[after - 1] = above + this.#lineEnd;
+    }
     this.#lines.splice(after, 0, ...lines.map((line) => line + this.#lineEnd));
   }
 }

@@ -47,9 +47,9 @@ export async function movesBetween(staged: string, live: string): Promise<Move[]
     const [from, to] = [path.join(staged, name), path.join(live, name)];
     // Of the hidden entries only these are npm's.
     if (name.startsWith(".") && name !== ".bin" && name !== ".package-lock.json") continue;
-    if (name.startsWith("@") && list(from).length > 0)
+    if (name.startsWith("@") && list(from).length > 0) {
       moves.push(...(await movesBetween(from, to)));
-    else if (!(await isSameTree(from, to))) moves.push({ from: lstat(from) && from, to });
+    } else if (!(await isSameTree(from, to))) moves.push({ from: lstat(from) && from, to });
   }
   return moves;
 }

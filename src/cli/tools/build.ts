@@ -121,7 +121,7 @@ function libraryFor(source: string, folder: HostFolder): string {
   return path.join(directory, path.parse(source).name + LIBRARY_SUFFIX);
 }
 
-/** Compiles one file into its package, or the plugins/ of its host folder or the working directory. */
+/** Compiles one file into its package, or plugins/ of its host folder or the working directory. */
 export function build(
   file: string,
   flags: readonly string[],

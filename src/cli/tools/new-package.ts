@@ -22,8 +22,9 @@ export function createPackage(template: Template, name: string): void {
   assertPluginName(name);
   const packageName = `plugbus-${name.toLowerCase()}`;
   const directory = path.resolve(packageName);
-  if (stat(directory))
+  if (stat(directory)) {
     throw new ToolError(`${shown(directory)} exists already, and is left as it is`);
+  }
   const source = MAIN_FILES[template.extension] ?? name + template.extension;
   const isNative = template.folder === "";
   const manifest = {

@@ -41,8 +41,9 @@ function dialogueFor({ yes }: Flags, signal: AbortSignal): Dialogue {
       offers.forEach(show);
       console.log();
       if (yes) return true;
-      if (!process.stdin.isTTY)
+      if (!process.stdin.isTTY) {
         throw new ToolError("there is no terminal to ask on; to agree, add --yes");
+      }
       return ask("Go on? [y/N] ", signal);
     },
   };
@@ -59,8 +60,9 @@ async function change(
   for (const signal of END_SIGNALS) process.on(signal, interrupt);
   try {
     const root = enclosingHostFolder(process.cwd());
-    if (root === undefined)
+    if (root === undefined) {
       throw new ToolError("this is no host folder; make one with: plugbus init");
+    }
     console.log(await work(packagesOf(root), dialogueFor(flags, interruption.signal)));
   } catch (error) {
     console.error(`plugbus: ${messageOf(error)}`);
