@@ -12,6 +12,7 @@ import {
   HOST_DEFAULTS,
   type HostOptions,
   pluginDefaults,
+  type SharedOptions,
 } from "./folder/options.ts";
 import { LiveSettings } from "./folder/live-settings.ts";
 import { messageOf, Refusal, summarize } from "./base/errors.ts";
@@ -58,6 +59,8 @@ export interface HostSetup {
   readonly clock?: Clock | undefined;
   /** In place of plugins.ini. */
   readonly sections?: Section[] | undefined;
+  /** These hold for every plugin, whatever the settings say now or later. */
+  readonly overrides?: Partial<SharedOptions>;
   /** False keeps unlisted scripts from loading by themselves. */
   readonly discover?: boolean;
   /** False overrides the option `watch`. */
@@ -96,11 +99,12 @@ export class Host {
     watch = true,
     discover = true,
     sections,
+    overrides,
   }: HostSetup) {
     const log = (this.log = new Log(offTheClock(sink), clock, level));
     const folder = (this.#folder = new HostFolder(root, adapters, discover));
     const roster = (this.roster = new Roster(folder));
-    this.#settings = new LiveSettings(folder, roster, log, sections);
+    this.#settings = new LiveSettings(folder, roster, log, sections, overrides);
     this.#adapters = adapters;
     this.#mayWatch = watch;
 

@@ -3,10 +3,26 @@ import type { Roster } from "./roster.ts";
 import { assertFolder, type Config, parseConfig, readConfigText } from "./plugins-ini.ts";
 import { withholdsTrust } from "./distrust.ts";
 import { readSections, type Section } from "./ini.ts";
-import type { HostOptions } from "./options.ts";
+import type { HostOptions, SharedOptions } from "./options.ts";
 import { ConfigError } from "../base/errors.ts";
 import type { HostFolder } from "./host-folder.ts";
 import type { Log } from "../base/log.ts";
+
+function overridden(config: Config, overrides: Partial<SharedOptions>): Config {
+  return {
+    ...config,
+    host: { ...config.host, ...overrides },
+    sections: config.sections.map((section) => ({
+      ...section,
+      readOptions() {
+        const own = section.readOptions();
+        // Where a section is silent, its plugin gets the host's value.
+        const replaced = Object.entries(overrides).filter(([option]) => option in own);
+        return { ...own, ...Object.fromEntries(replaced) };
+      },
+    })),
+  };
+}
 
 export class LiveSettings {
   readonly #folder: HostFolder;
@@ -14,6 +30,7 @@ export class LiveSettings {
   readonly #log: Log;
   readonly #atStart: HostOptions;
   readonly #given: Section[] | undefined;
+  readonly #overrides: Partial<SharedOptions>;
   #text: string | Section[];
   #config: Config;
   /** What is being complained about at present, so that each thing is said once. */
@@ -22,12 +39,19 @@ export class LiveSettings {
   #doubts: string[] = [];
   #problem: string | undefined;
 
-  /** Throws a ConfigError. `given` takes the place of the file. */
-  constructor(folder: HostFolder, roster: Roster, log: Log, given?: Section[]) {
+  /** Throws a ConfigError. `given` takes the place of the file, and `overrides` beat both. */
+  constructor(
+    folder: HostFolder,
+    roster: Roster,
+    log: Log,
+    given?: Section[],
+    overrides: Partial<SharedOptions> = {},
+  ) {
     this.#folder = folder;
     this.#roster = roster;
     this.#log = log;
     this.#given = given;
+    this.#overrides = overrides;
     assertFolder(folder.root);
     this.#text = this.#read();
     this.#config = this.#apply(this.#text);
@@ -83,7 +107,8 @@ export class LiveSettings {
     const warnings = new Set(this.#doubts);
     const warn = (message: string): unknown => warnings.add(message);
     const languages = this.#folder.kinds.map(({ language }) => language);
-    const config = parseConfig(text, warn, this.#log.secrets, languages);
+    const written = parseConfig(text, warn, this.#log.secrets, languages);
+    const config = overridden(written, this.#overrides);
     this.#roster.update(config, warn, isEditPending);
     for (const warning of warnings) if (!this.#warnings.has(warning)) this.#log.warn(warning);
     this.#warnings = warnings;
