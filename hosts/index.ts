@@ -1,17 +1,23 @@
 // The one list of languages.
-import type { Adapter } from "../src/adapter.ts";
+import type { Adapter, DebugConsole } from "../src/adapter.ts";
 import { commandAdapter } from "./command/adapter.ts";
 import { javaAdapter } from "./java/adapter.ts";
 import { jsAdapter } from "./js/adapter.ts";
 import { luaAdapter } from "./lua/adapter.ts";
-import { nativeAdapter } from "./native/adapter.ts";
+import { createNativeAdapter } from "./native/adapter.ts";
 import { PythonAdapter } from "./python/adapter.ts";
 
-/** Unlisted scripts load in this order. `ownsProcess` is false inside another program. */
-export function createAdapters({ ownsProcess = false } = {}): Adapter[] {
+interface Surroundings {
+  /** False inside another program. */
+  readonly ownsProcess?: boolean;
+  readonly debug?: DebugConsole | undefined;
+}
+
+/** Unlisted scripts load in this order. */
+export function createAdapters({ ownsProcess = false, debug }: Surroundings = {}): Adapter[] {
   return [
-    nativeAdapter,
-    new PythonAdapter(ownsProcess),
+    createNativeAdapter(debug !== undefined),
+    new PythonAdapter(ownsProcess, debug),
     luaAdapter,
     jsAdapter,
     javaAdapter,

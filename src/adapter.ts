@@ -113,3 +113,10 @@ export {
 } from "./scope/operations/table.ts";
 export type { Scope } from "./scope/scope.ts";
 export { meter } from "./scope/watchdog/meter.ts";
+
+/** Where a debugger inside the host talks to the user. There is one under `run --debug`. */
+export interface DebugConsole {
+  write(text: string): void;
+  /** The whole host waits for it. Undefined at the end of input. */
+  readLine(): string | undefined;
+}

@@ -13,7 +13,7 @@ function platformSuffixes(): string[] {
   return process.platform === "darwin" ? [".dylib", ".so"] : [".so"];
 }
 
-export const nativeAdapter: Adapter = {
+export const createNativeAdapter = (isDebugged: boolean): Adapter => ({
   language: "native",
   extensions: [".so", ".dll", ".dylib"],
   sandboxed: false,
@@ -37,17 +37,17 @@ export const nativeAdapter: Adapter = {
     ffi();
     deleteStaleCopies(path.dirname(file));
     deleteCopiesAtExit();
-    if (!isIsolated(options)) return prepareLibrary(file, bytes, options.functions);
+    if (!isIsolated(options)) return prepareLibrary(file, bytes, options.functions, isDebugged);
     return prepareInChild(source, {
       command: [process.execPath, packageFile("dist/hosts/native/child/main.js")],
       env: { ...process.env },
       readsWhileWriting: true,
       isSandbox: false,
       grace: 0,
-      prepare: [file, bytes.toString("base64"), options.functions],
+      prepare: [file, bytes.toString("base64"), options.functions, isDebugged],
       cleanUp: (pid) => {
         deleteCopiesOf(pid, file);
       },
     });
   },
-};
+});

@@ -1,7 +1,7 @@
 // The files from which libraries are mapped: making them, and seeing that none stays.
 import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
-import { readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { readdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { packageFile, stat } from "../../src/adapter.ts";
@@ -12,6 +12,7 @@ const OWNER = /^\.plugbus-(\d+)-/;
  * again. Windows does that within seconds.
  */
 const STALE_AFTER_MS = process.platform === "win32" ? 3000 : 60_000;
+const KEPT_FOR_MS = 24 * 3_600_000;
 
 /** Windows does not delete a file while it is mapped. */
 const undeleted = new Set<string>();
@@ -63,6 +64,14 @@ export function writeCopy(file: string, bytes: Buffer): string {
   } catch {
     return writeTo(tmpdir());
   }
+}
+
+/** Dates a copy ahead, so that other hosts and `check` leave it alone while its process lives. */
+export function keepFresh(copy: string): void {
+  const later = new Date(Date.now() + KEPT_FOR_MS);
+  succeeds(() => {
+    utimesSync(copy, later, later);
+  });
 }
 
 /** A copy that cannot be deleted yet can still be moved out of sight, within its drive. */

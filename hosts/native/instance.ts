@@ -36,8 +36,9 @@ export function prepareLibrary(
   file: string,
   bytes: Buffer,
   prototypes: readonly Prototype[],
+  isDebugged: boolean,
 ): LibraryInstance {
-  const library = new Library(file, bytes);
+  const library = new Library(file, bytes, isDebugged);
   try {
     return createInstance(library, prototypes);
   } catch (error) {

@@ -2,7 +2,7 @@
 import type { LibraryHandle } from "koffi";
 import { ffi, messageOf } from "../../src/adapter.ts";
 import { Elf } from "../shared/elf.ts";
-import { deleteDiscardedCopies, discardCopy, writeCopy } from "./copies.ts";
+import { deleteDiscardedCopies, discardCopy, keepFresh, writeCopy } from "./copies.ts";
 import { explainLoaderError, whyForeign } from "./diagnosis.ts";
 import { loadDll } from "./dll-loader.ts";
 import { Pe } from "./pe.ts";
@@ -35,10 +35,13 @@ export class Library {
   readonly format: Elf | Pe | undefined;
   readonly #census = new ThreadCensus();
   readonly #startsThreads: boolean;
+  readonly #keptCopy: string | undefined;
 
+  /** A debugger reads symbols from the copy, so with `isDebugged` that stays until `close`. */
   constructor(
     file: string,
     readonly bytes: Buffer,
+    isDebugged = false,
   ) {
     const foreign = whyForeign(bytes);
     if (foreign !== undefined) throw new Error(foreign);
@@ -49,10 +52,12 @@ export class Library {
     }
     this.#startsThreads = mentionsThreads(bytes);
     const copy = writeCopy(file, elf?.withoutUniqueSymbols() ?? bytes);
+    if (isDebugged) keepFresh(copy);
     try {
       this.handle = process.platform === "win32" ? loadDll(copy, dll) : loadSharedObject(copy);
+      if (isDebugged) this.#keptCopy = copy;
     } finally {
-      discardCopy(copy);
+      if (this.#keptCopy === undefined) discardCopy(copy);
     }
   }
 
@@ -71,6 +76,7 @@ export class Library {
   /** Unmaps it once none of its threads can be left. */
   close(): void {
     this.#census.close();
+    if (this.#keptCopy !== undefined) discardCopy(this.#keptCopy);
     lingering.add(this);
     for (const library of lingering) {
       // Any thread counts here: the library may have had another one start it.

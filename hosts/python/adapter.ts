@@ -2,6 +2,7 @@
 import { constants } from "node:os";
 import {
   type Adapter,
+  type DebugConsole,
   type Handler,
   type HostFolder,
   type HostOptions,
@@ -13,6 +14,7 @@ import {
 } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import type { JsonEngine, OwnRequests } from "../shared/json-engine.ts";
+import { debuggerRequests, whyNoDebugger } from "./debugger.ts";
 import { borrowProcess, embed, whyNotEmbeddable } from "./embedded.ts";
 import { findInterpreter, type Interpreter } from "./interpreter.ts";
 import { SignalRelay } from "./signals.ts";
@@ -46,7 +48,10 @@ export class PythonAdapter implements Adapter {
   readonly #signals: SignalRelay;
   #giveBackProcess: (() => void) | undefined;
 
-  constructor(private readonly ownsProcess: boolean) {
+  constructor(
+    private readonly ownsProcess: boolean,
+    private readonly debug?: DebugConsole,
+  ) {
     this.#signals = new SignalRelay(ownsProcess);
   }
 
@@ -88,6 +93,7 @@ export class PythonAdapter implements Adapter {
           handler.hold();
         },
         ...this.#signals.requestsOf(scope, log),
+        ...debuggerRequests(scope, this.debug, whyNoDebugger(this.ownsProcess, isolated, obstacle)),
       };
     };
     const prepare = [

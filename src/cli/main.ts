@@ -48,6 +48,7 @@ export async function main(): Promise<void> {
       "INFO",
     )
     .option("--strict", "exit with status 1 if a plugin failed")
+    .option("--debug", "lift the time limits, for breakpoint() in Python and other debuggers")
     .option("--no-watch", "do not watch files for changes")
     .option("--no-control", "open no socket for plugbus ctl and the dashboard")
     .action(async (folder: string, options: RunOptions) => {

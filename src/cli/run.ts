@@ -21,6 +21,7 @@ export interface RunOptions {
   readonly log: "text" | "json";
   readonly level: Level;
   readonly strict?: boolean;
+  readonly debug?: boolean;
   readonly watch: boolean;
   readonly control: boolean;
 }
@@ -36,11 +37,14 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
     );
   };
 
+  const debug = options.debug ? terminal.forDebugger(options.log === "json") : undefined;
+
   let host;
   try {
     host = new Host({
       folder,
-      adapters: createAdapters({ ownsProcess: true }),
+      adapters: createAdapters({ ownsProcess: true, debug }),
+      overrides: debug ? { timeout: 0, deadline: 0 } : {},
       sink,
       level: options.level,
       watch: options.watch,
@@ -69,6 +73,8 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   const closeControl = options.control
     ? await (await import("../control/server.ts")).serveControl(host, end)
     : undefined;
+  if (debug)
+    host.log.info(`--debug: no timeout or deadline applies; this is process ${process.pid}`);
   host.start();
   if (options.for !== undefined) host.timers.start(options.for, false, end);
   terminal.listen(new Console(host, end));

@@ -9,15 +9,18 @@ import { flushOutput } from "./output.ts";
 
 let instance: LibraryInstance;
 let scope: ScopeProxy;
+let isDebugged = false;
 
 const asValue = (argument: Encoded): Value => decodeValue(argument) as Value;
 
 const COMMANDS = {
-  prepare(_id: number, file: string, base64: string, prototypes: Prototype[]) {
-    instance = prepareLibrary(file, Buffer.from(base64, "base64"), prototypes);
+  prepare(_id: number, file: string, base64: string, prototypes: Prototype[], debug: boolean) {
+    isDebugged = debug;
+    instance = prepareLibrary(file, Buffer.from(base64, "base64"), prototypes, debug);
   },
   start(id: number, name: string) {
     scope = new ScopeProxy(id, name, host.ask.bind(host));
+    if (isDebugged) scope.operations.log("INFO", `a debugger finds it in process ${process.pid}`);
     scope.within(() => {
       instance.start(scope.operations);
     });

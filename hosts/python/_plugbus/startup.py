@@ -64,6 +64,7 @@ def take_over(wake_host: Callable[[], None], has_own_process: bool) -> None:
     separate(sys, "unraisablehook")
     on_import.after("warnings", _separate_warnings)
     on_import.after("logging", _installer("logs"))
+    on_import.after("pdb", _installer("debugger"))
     on_import.after("concurrent.futures.thread", plugin.track_submissions)
     on_import.after("asyncio", loops.adapt)
     on_import.after("multiprocessing.context", _separate_start_method)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import ast
 import contextlib
 import dis
+import importlib
 import json
 import multiprocessing
 import os
@@ -23,7 +24,7 @@ from multiprocessing.process import BaseProcess
 from types import FrameType, ModuleType
 from typing import Any, NoReturn, TextIO, cast
 
-from . import host_calls, imports, workers
+from . import host_calls, imports, on_import, workers
 from .plugin import Plugin, plugins, running
 
 # The compiler's flag for `from __future__ import annotations`.
@@ -200,3 +201,4 @@ def install(described: Sequence[dict[str, Any]]) -> None:
     host_calls.connect(_request, _send, is_host=False)
     imports.install(before_private_import=_load)
     workers.install()
+    on_import.after("pdb", lambda _pdb: importlib.import_module(f"{__package__}.debugger").install())

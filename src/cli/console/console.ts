@@ -11,6 +11,7 @@ export class Console implements LineReader {
   readonly #host: Host;
   readonly #commands: Map<string, Command>;
   readonly #waiting: string[] = [];
+  #isBusy = false;
   #quitting = false;
 
   constructor(host: Host, quit: () => void) {
@@ -23,7 +24,12 @@ export class Console implements LineReader {
 
   /** Piped lines come at once, and each must see what the one before has done. */
   handle(line: string): void {
-    if (this.#waiting.push(line) === 1) this.#handleWaiting();
+    this.#waiting.push(line);
+    if (!this.#isBusy) this.#handleWaiting();
+  }
+
+  takeBack(): string | undefined {
+    return this.#waiting.shift();
   }
 
   complete(line: string): CompleterResult {
@@ -39,10 +45,12 @@ export class Console implements LineReader {
   }
 
   #handleWaiting(): void {
+    this.#isBusy = true;
     this.#host.lifecycle.whenSettled(() => {
-      this.#handleNow(this.#waiting[0] ?? "");
-      this.#waiting.shift();
-      if (this.#waiting.length > 0) queueMicrotask(this.#handleWaiting.bind(this));
+      const line = this.#waiting.shift();
+      if (line !== undefined) this.#handleNow(line);
+      this.#isBusy = this.#waiting.length > 0;
+      if (this.#isBusy) queueMicrotask(this.#handleWaiting.bind(this));
     });
   }
 

@@ -1,7 +1,10 @@
 // Standard input and output: log lines going out, and lines coming in, typed or piped.
 import readline from "node:readline";
 import { isatty } from "node:tty";
+import type { DebugConsole } from "../../adapter.ts";
 import { keepOutputBlocking, writeFully } from "../../base/log-format.ts";
+import { lendKeys } from "../../scope/watchdog/watchdog.ts";
+import { PipedLines, readTypedLine } from "./input.ts";
 
 const STDIN = 0;
 const STDOUT = 1;
@@ -14,6 +17,8 @@ const HISTORY_SIZE = 1000;
 
 export interface LineReader {
   handle(line: string): void;
+  /** Gives up the oldest line that it has yet to act on. */
+  takeBack(): string | undefined;
   complete(line: string): readline.CompleterResult;
 }
 
@@ -27,6 +32,10 @@ export class Terminal {
   /** Where the prompt is, if one is showing. */
   #screen: NodeJS.WriteStream | undefined;
   #history: string[] = [];
+  readonly #piped = new PipedLines();
+  #reader: LineReader | undefined;
+  /** Set while a debugger has the terminal, which is until the event loop turns again. */
+  #loan: NodeJS.Immediate | undefined;
 
   /** `onQuit` is called for Ctrl-C, for Esc, and when nobody reads the output any more. */
   constructor(onQuit: () => void) {
@@ -37,28 +46,22 @@ export class Terminal {
 
   /** Puts the line above the one being typed. */
   print(line: string): void {
-    if (!this.#input || !this.#screen) {
+    if (!this.#input || !this.#screen || this.#loan) {
       this.#write(line);
       return;
     }
-    const { rows } = this.#input.getCursorPos();
-    readline.moveCursor(this.#screen, 0, -rows);
-    readline.cursorTo(this.#screen, 0);
-    readline.clearScreenDown(this.#screen);
+    this.#hidePrompt();
     this.#write(line);
-    // The prompt redraws from the row on which it left the cursor.
-    this.#screen.write("\n".repeat(rows));
-    this.#input.prompt(true);
+    this.#showPrompt();
   }
 
   listen(reader: LineReader): void {
+    this.#reader = reader;
     if (!this.interactive) {
-      this.#input = readline.createInterface({ input: process.stdin, crlfDelay: Infinity });
-      this.#input.on("line", reader.handle.bind(reader));
-      // Input that cannot be read is input that has ended.
-      this.#input.on("error", () => undefined);
+      this.#piped.listen(reader.handle.bind(reader));
       return;
     }
+    this.#endLoan();
     this.#prompt(reader);
     process.stdin.on("keypress", (_text: unknown, key: readline.Key) => {
       if (key.name === "escape") this.#onQuit();
@@ -70,16 +73,61 @@ export class Terminal {
     process.stdin.emit("data", Buffer.from(keys));
   }
 
+  /** With `sparesOutput`, it writes to standard output only where the prompt is. */
+  forDebugger(sparesOutput: boolean): DebugConsole {
+    const usesOutput = this.interactive ? this.#outputIsTerminal : !sparesOutput;
+    const write = (text: string): void => {
+      this.#lend();
+      writeFully(usesOutput ? STDOUT : STDERR, text);
+    };
+    const readLine = (): string | undefined => {
+      this.#lend();
+      if (this.interactive) return readTypedLine();
+      const line = this.#reader?.takeBack() ?? this.#piped.read();
+      // In place of a terminal's echo, or the next line of the log would follow the prompt.
+      write(`${line ?? ""}\n`);
+      return line;
+    };
+    return { write, readLine };
+  }
+
   /** Leaves the terminal as it was. */
   close(): void {
     const input = this.#input;
-    if (this.#screen) {
-      readline.moveCursor(this.#screen, 0, -(input?.getCursorPos().rows ?? 0));
-      readline.cursorTo(this.#screen, 0);
-      readline.clearScreenDown(this.#screen);
-    }
+    if (!this.#loan) this.#hidePrompt();
     this.#input = this.#screen = undefined;
     input?.close();
+    this.#piped.close();
+  }
+
+  #hidePrompt(): void {
+    if (!this.#input || !this.#screen) return;
+    readline.moveCursor(this.#screen, 0, -this.#input.getCursorPos().rows);
+    readline.cursorTo(this.#screen, 0);
+    readline.clearScreenDown(this.#screen);
+  }
+
+  #showPrompt(): void {
+    // The prompt redraws from the row on which it left the cursor.
+    this.#screen?.write("\n".repeat(this.#input?.getCursorPos().rows ?? 0));
+    this.#input?.prompt(true);
+  }
+
+  /** Out of raw mode, the terminal itself echoes and edits, and Ctrl-C is a signal. */
+  #lend(): void {
+    if (!this.interactive || this.#loan) return;
+    this.#loan = setImmediate(this.#endLoan.bind(this));
+    lendKeys(true);
+    this.#hidePrompt();
+    if (this.#input) process.stdin.setRawMode(false);
+  }
+
+  #endLoan(): void {
+    clearImmediate(this.#loan);
+    this.#loan = undefined;
+    if (this.#input) process.stdin.setRawMode(true);
+    lendKeys(false);
+    this.#showPrompt();
   }
 
   #prompt(reader: LineReader): void {
@@ -102,7 +150,7 @@ export class Terminal {
     input.on("error", this.#onQuit);
     input.on("line", (line) => {
       reader.handle(line);
-      input.prompt();
+      if (!this.#loan) input.prompt();
     });
     input.on("close", () => {
       if (this.#input !== input) return;

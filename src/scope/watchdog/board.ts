@@ -14,6 +14,8 @@ export const SIGNAL = 4;
 export const OVERDUE = 5;
 /** 1 from when the watchdog is asked to hear of crashes until it is ready to. */
 export const ARMING = 6;
+/** 1 while what is typed is for a debugger. */
+export const KEYS_LENT = 7;
 
 /**
  * In `times`, by the main thread's performance.now(). When the innermost activity runs out of time.

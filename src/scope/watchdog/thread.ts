@@ -13,6 +13,7 @@ import {
   BUSY_SINCE,
   DEADLINE,
   DEPTH,
+  KEYS_LENT,
   NEXT_LOOK,
   OVERDUE,
   PARKED,
@@ -78,7 +79,8 @@ let ending: { stall: number; at: number } | undefined;
 
 /** Ends the process if that has been asked for and the main thread does not come back. */
 function mindTheExit({ trap, keyboard }: Ownership, stall: number, deadline: number): void {
-  if (keyboard && asksToQuit((keys) => parentPort?.postMessage(keys))) pressedQuit = true;
+  const mayRead = keyboard && Atomics.load(counts, KEYS_LENT) === 0;
+  if (mayRead && asksToQuit((keys) => parentPort?.postMessage(keys))) pressedQuit = true;
   const signal = pressedQuit ? constants.signals.SIGINT : trap && caughtSignal(trap);
   if (signal === undefined) return;
   if (ending?.stall !== stall) {

@@ -3,7 +3,7 @@ import { performance } from "node:perf_hooks";
 import { Worker } from "node:worker_threads";
 import { packageFile } from "../../base/lazy.ts";
 import { THREAD_LIMITS } from "../../base/limits.ts";
-import { ARMING, BELL } from "./board.ts";
+import { ARMING, BELL, KEYS_LENT } from "./board.ts";
 import { addSpareStack, releaseCrashes } from "./crashes.ts";
 import { meter } from "./meter.ts";
 import type { SignalTrap } from "./signals.ts";
@@ -53,6 +53,11 @@ export function startWatchdog(ownership?: Ownership): Worker {
   });
   thread.unref();
   return thread;
+}
+
+/** While they are lent, the watchdog does not read the terminal. */
+export function lendKeys(areLent: boolean): void {
+  Atomics.store(meter.board.counts, KEYS_LENT, Number(areLent));
 }
 
 /** Before code runs that can crash the process. The first call waits for the watchdog. */
