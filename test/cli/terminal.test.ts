@@ -1,9 +1,6 @@
-import { execFileSync, spawnSync } from "node:child_process";
-import path from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
-import { BIN } from "../support/command.ts";
-import { makeFolder } from "../support/folder.ts";
+import { describe, expect, test } from "vitest";
 import { cPlugin } from "../support/native.ts";
+import { hasTmux, openTerminal } from "../support/terminal.ts";
 
 const FILES = {
   "plugins/lua/chatter.lua": `
@@ -20,35 +17,13 @@ const HANGS = {
   }),
 };
 
-/** The real command in a real terminal, 60 columns wide. */
 async function inTerminal(environment = "NO_COLOR=", files = FILES) {
-  const folder = makeFolder(files);
-  const tmux = (...args) =>
-    execFileSync("tmux", ["-S", path.join(folder, "tmux"), ...args], { encoding: "utf8" });
-  const script = `a=$(stty -g); ${environment} "${process.execPath}" "${BIN}" run; s=$?
-    [ "$a" = "$(stty -g)" ] && echo "status $s, terminal as it was"; read x`;
-  tmux(
-    "-f",
-    "/dev/null",
-    "new-session",
-    "-d",
-    "-x",
-    "60",
-    "-y",
-    "20",
-    "-c",
-    folder,
-    "sh",
-    "-c",
-    script,
-  );
-  onTestFinished(() => tmux("kill-server"));
-  const screen = (...flags) => tmux("capture-pane", "-p", ...flags).trimEnd();
-  await expect.poll(screen).toMatch(/ready.*\n>$/);
-  return { screen, press: (...keys) => tmux("send-keys", ...keys) };
+  const terminal = openTerminal(files, { environment });
+  await expect.poll(terminal.screen).toMatch(/ready.*\n>$/);
+  return terminal;
 }
 
-describe.runIf(spawnSync("tmux", ["-V"]).status === 0)("in a terminal", () => {
+describe.runIf(hasTmux)("in a terminal", () => {
   test.each([[["Escape"]], [["C-c"]], [["quit", "Enter"]]])(
     "%j ends the host cleanly",
     async (keys) => {
