@@ -76,13 +76,18 @@ class _Debugger(pdb.Pdb):
     def get_stack(self, f: Any, t: Any) -> tuple[list[tuple[FrameType, int]], int]:
         stack, index = super().get_stack(f, t)
         shown = [each for each in stack if not is_machinery(each[0].f_code.co_filename)]
-        return (shown, shown.index(stack[index])) if stack[index] in shown else (stack, index)
+        frames = [each[0] for each in shown]
+        # After a wait, bdb's own index is that of the traceback's end.
+        return (shown, frames.index(f)) if f in frames else (stack, index)
 
     def interaction(self, *args: Any, **kwargs: Any) -> None:
         """`interact` uses the standard streams."""
         before, sys.stdin = sys.stdin, self._console
         try:
-            with contextlib.redirect_stdout(self._console), contextlib.redirect_stderr(self._console):
+            with (
+                contextlib.redirect_stdout(self._console),
+                contextlib.redirect_stderr(self._console),
+            ):
                 super().interaction(*args, **kwargs)
         finally:
             sys.stdin = before
@@ -122,7 +127,10 @@ def _set_trace(*, header: str | None = None, **options: Any) -> None:
         if (plugin.number, place) not in _skipped:
             _skipped.add((plugin.number, place))
             message = f"{place}: breakpoint() is skipped, as pdb has no console {why_not}"
-            host_calls.notify("print", "WARN", message)
+            if host_calls.is_connected():
+                host_calls.notify("print", "WARN", message)
+            else:
+                host_calls.write_past_host(f"{message}\n")
         return
     debugger = _Debugger(plugin, frame)
     if header is not None:

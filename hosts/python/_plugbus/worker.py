@@ -201,4 +201,6 @@ def install(described: Sequence[dict[str, Any]]) -> None:
     host_calls.connect(_request, _send, is_host=False)
     imports.install(before_private_import=_load)
     workers.install()
-    on_import.after("pdb", lambda _pdb: importlib.import_module(f"{__package__}.debugger").install())
+    on_import.after(
+        "pdb", lambda _pdb: importlib.import_module(f"{__package__}.debugger").install()
+    )
