@@ -73,8 +73,9 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   const closeControl = options.control
     ? await (await import("../control/server.ts")).serveControl(host, end)
     : undefined;
-  if (debug)
+  if (debug) {
     host.log.info(`--debug: no timeout or deadline applies; this is process ${process.pid}`);
+  }
   host.start();
   if (options.for !== undefined) host.timers.start(options.for, false, end);
   terminal.listen(new Console(host, end));
