@@ -5,13 +5,11 @@ import { Breakdown, PluginError, type PluginSource } from "../../src/adapter.ts"
 import type { Member } from "../process/command.ts";
 import { Conversation } from "../process/conversation.ts";
 import { JsonEngine } from "../shared/json-engine.ts";
-import { findJdk, launchOf } from "./jdk.ts";
+import { findJdk, launchOf, WITHOUT_USERS_FLAGS } from "./jdk.ts";
 
 /** It takes more memory than the plugins do, so it does not stay for long. */
 const IDLE_MS = 30_000;
 const QUICK_START = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xss8m"];
-/** Those are for plugins, and could name another collector. */
-const WITHOUT_USERS_FLAGS = { JDK_JAVA_OPTIONS: undefined, JAVA_TOOL_OPTIONS: undefined };
 const CLASS_FILE = /^[\p{L}_$][\p{L}\p{N}_$]*\.java$/u;
 const ID = 1;
 

@@ -11,6 +11,9 @@ const OLDEST = 17;
 const PATIENCE_MS = 120_000;
 const ADVICE = `Java plugins need a JDK, version ${OLDEST} or later: install one (on Debian, default-jdk-headless), and put its java on PATH or set JAVA_HOME`;
 
+/** Those are for plugins, and may name a collector, or wait for a debugger. */
+export const WITHOUT_USERS_FLAGS = { JDK_JAVA_OPTIONS: undefined, JAVA_TOOL_OPTIONS: undefined };
+
 export interface Jdk {
   readonly java: string;
   readonly version: string;
@@ -35,6 +38,7 @@ function run(
   const options = { encoding: "utf8", timeout: PATIENCE_MS, windowsHide: true } as const;
   const { error, status, output } = spawnSync(java, args, {
     ...options,
+    env: { ...process.env, ...WITHOUT_USERS_FLAGS },
     stdio: ["ignore", "pipe", "pipe"],
   });
   return error ? { error, status, output: "" } : { status, output: output.join("") };

@@ -26,7 +26,7 @@ describe("new refuses, and changes nothing", () => {
     [["c", "taken"], 1, "plugins.ini:2 already has a plugin called Taken"],
     [["lua", "../up"], 2, "A name starts with a letter"],
     [["python", "api"], 2, "means something else"],
-    [["java", "b"], 2, "python, lua, js, ts, c, cpp, rust"],
+    [["cobol", "b"], 2, "c, cpp, java, js, lua, python, rust, ts"],
   ])("%j", async (args, expected, message) => {
     const folder = makeFolder({
       "plugins.ini": "[PLUGINS]\nTaken = a.lua",

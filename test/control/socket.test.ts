@@ -81,8 +81,9 @@ test("there is none with --no-control, nor in a program unless it asks", async (
   await expect.poll(() => answerIn(asking.folder, "call", "echo", "1")).toBe(1);
   await expect(answerIn(asking.folder, "quit")).rejects.toThrow("part of a program");
   await asking.host.close();
-  for (const { folder } of [running, silent, asking])
-    {expect(fs.readdirSync(folder)).toEqual(["plugins"]);}
+  for (const { folder } of [running, silent, asking]) {
+    expect(fs.readdirSync(folder)).toEqual(["plugins"]);
+  }
 });
 
 test.each(["nonsense", "null", '{"words":[1],"cwd":""}', '{"words":[],"cwd":""}'])(

@@ -93,8 +93,8 @@ test("plugins that are not trusted answer from their processes, and one that han
 
 test("a command speaks the protocol on descriptor 3", async () => {
   const run = await runOnce({
-    "plugins.ini": `[PLUGINS]\nMine = mine.own\n[Mine]\ncommand = ${NODE}`,
-    "plugins/mine.own": `const fs = require("fs"), buffer = Buffer.alloc(999);
+    "plugins.ini": `[PLUGINS]\nMine = mine.cjs\n[Mine]\ncommand = ${NODE}`,
+    "plugins/mine.cjs": `const fs = require("fs"), buffer = Buffer.alloc(999);
       for (let size; (size = fs.readSync(3, buffer)) > 0; ) {
         const [command, id] = [JSON.parse(buffer.toString("utf8", 0, size))].flat();
         if (command === "quit") break;

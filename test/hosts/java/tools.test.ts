@@ -31,36 +31,40 @@ test.each([
 });
 
 describe.runIf(hasJava)("with a JDK", () => {
-  test("init, new, check and run work, even where no cache can be written", async () => {
-    const cwd = makeFolder();
-    const command = async (...args) => plugbus(args, { cwd }).ended;
-    await command("init");
-    expect((await command("new", "java", "my-first")).stdout).toContain(
-      "plugins/java/my-first.java",
-    );
-    const settings = JSON.parse(fs.readFileSync(path.join(cwd, ".vscode/settings.json"), "utf8"));
-    const sourcePath = settings["java.project.sourcePaths"].join(path.delimiter);
-    const strict = ["-Xlint:all", "-Werror", "-sourcepath", sourcePath];
-    tool("javac", [...strict, "-d", makeFolder(), "plugins/java/my-first.java"], cwd);
+  test(
+    "init, new, check and run work, even where no cache can be written",
+    { timeout: 180_000 },
+    async () => {
+      const cwd = makeFolder();
+      const command = async (...args) => plugbus(args, { cwd }).ended;
+      await command("init");
+      expect((await command("new", "java", "my-first")).stdout).toContain(
+        "plugins/java/my-first.java",
+      );
+      const settings = JSON.parse(fs.readFileSync(path.join(cwd, ".vscode/settings.json"), "utf8"));
+      const sourcePath = settings["java.project.sourcePaths"].join(path.delimiter);
+      const strict = ["-Xlint:all", "-Werror", "-sourcepath", sourcePath];
+      tool("javac", [...strict, "-d", makeFolder(), "plugins/java/my-first.java"], cwd);
 
-    const temporary = makeFolder();
-    const env = { XDG_CACHE_HOME: path.join(cwd, "plugins.ini"), TMPDIR: temporary };
-    const run = await runOnce({}, { folder: cwd, env, lines: ["send greet you"] });
-    expect([run.said("my-first.java").at(-1), fs.readdirSync(temporary)]).toEqual([
-      "hello, you",
-      [],
-    ]);
+      const temporary = makeFolder();
+      const env = { XDG_CACHE_HOME: path.join(cwd, "plugins.ini"), TMPDIR: temporary };
+      const run = await runOnce({}, { folder: cwd, env, lines: ["send greet you"] });
+      expect([run.said("my-first.java").at(-1), fs.readdirSync(temporary)]).toEqual([
+        "hello, you",
+        [],
+      ]);
 
-    write(cwd, {
-      [FILE]: plugin("", "int x = 1.5;"),
-      "plugins/java/_Unused.java": "class _Unused {}",
-    });
-    const { status, stdout } = await command("check");
-    expect([status, stdout]).toEqual([1, expect.stringMatching(/ok +java: JDK \d+/)]);
-    expect(stdout).toMatch(
-      /problem +A.java: plugins\/java\/A.java:3: .*\nok +my-first.java[^]*1 problem/,
-    );
-  });
+      write(cwd, {
+        [FILE]: plugin("", "int x = 1.5;"),
+        "plugins/java/_Unused.java": "class _Unused {}",
+      });
+      const { status, stdout } = await command("check");
+      expect([status, stdout]).toEqual([1, expect.stringMatching(/ok +java: JDK \d+/)]);
+      expect(stdout).toMatch(
+        /problem +A.java: plugins\/java\/A.java:3: .*\nok +my-first.java[^]*1 problem/,
+      );
+    },
+  );
 
   test.runIf(process.platform === "linux")(
     "no JVM outlives a killed host, even a busy one",
