@@ -70,6 +70,21 @@ export function inspectStore(root: string, written: string): void {
   }
 }
 
+/** Into a file that is empty. It is made in memory, as libsql would keep a file open for a while. */
+export function writeStore(entries: Iterable<StoredEntry>, file: string): void {
+  const database = new (sqlite())(":memory:");
+  try {
+    database.exec(`${FIRST_SCHEMA}; PRAGMA application_id = ${APPLICATION_ID}`);
+    const table = new StoreTable(database, 1);
+    for (const entry of entries) table.set(...entry);
+    database.prepare("VACUUM INTO ?").run([file]);
+    // Or its pages would stay until the statements are collected.
+    database.exec("DELETE FROM store; DROP TABLE IF EXISTS private_store; VACUUM");
+  } finally {
+    database.close();
+  }
+}
+
 export class StoreFile implements Backing {
   readonly #shownAs: string;
   readonly #realPath: string;

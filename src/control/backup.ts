@@ -3,7 +3,7 @@ import { closeSync, fsyncSync, mkdtempSync, openSync, renameSync, rmSync } from 
 import path from "node:path";
 import { messageOf, Refusal } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
-import { inspectStore, StoreFile } from "../bus/store-file.ts";
+import { inspectStore, writeStore } from "../bus/store-file.ts";
 import type { Store } from "../bus/store.ts";
 
 /** Only an earlier backup may be replaced. */
@@ -14,22 +14,15 @@ function assertReplaceable(file: string): void {
 }
 
 function write(store: Store, file: string): number {
-  closeSync(openSync(file, "wx", 0o600));
-  const copy = new StoreFile("", file);
-  let count = 0;
+  const entries = [...store.entries()];
+  const descriptor = openSync(file, "wx", 0o600);
   try {
-    for (const [key, value, plugin] of store.entries()) {
-      copy.set(key, value, plugin);
-      count++;
-    }
+    writeStore(entries, file);
+    fsyncSync(descriptor);
   } finally {
-    copy.close();
+    closeSync(descriptor);
   }
-  if (stat(`${file}-wal`)?.size) throw new Error("it could not be written in full");
-  const descriptor = openSync(file, "r+");
-  fsyncSync(descriptor);
-  closeSync(descriptor);
-  return count;
+  return entries.length;
 }
 
 /** Returns the number of keys. If it throws, `file` is as it was. */
