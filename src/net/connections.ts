@@ -36,7 +36,14 @@ export class Connection {
     this.#client = new (undici().Client)(origin, {
       headersTimeout: 0,
       bodyTimeout: 0,
-      connect: { lookup, autoSelectFamily: true, signal: this.#ending.signal, timeout: 0 },
+      // Nor are TCP's probes needed, whose setting Wine refuses.
+      connect: {
+        keepAlive: false,
+        lookup,
+        autoSelectFamily: true,
+        signal: this.#ending.signal,
+        timeout: 0,
+      },
     });
   }
 
