@@ -12,7 +12,7 @@ export default defineConfig(
     extends: [tseslint.configs.recommended],
   },
   {
-    files: ["src/**/*.ts", "hosts/**/*.ts", "bench/**/*.ts", "soak/*.ts", "scripts/**/*.ts"],
+    files: ["src/**/*.ts?(x)", "hosts/**/*.ts", "bench/**/*.ts", "soak/*.ts", "scripts/**/*.ts"],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
