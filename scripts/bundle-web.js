@@ -48,7 +48,7 @@ async function bundle(file) {
 }
 
 /** @param {string} folder */
-function licenceOf(folder) {
+export function licenceOf(folder) {
   const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
   if (!file) throw new Error(`${folder} has no licence file`);
   const { name, version } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));

@@ -89,10 +89,16 @@ function install() {
 async function compileHost() {
   const sources = ["src", "hosts", "bench", "soak", "scripts/stubs"].flatMap((folder) =>
     readdirSync(folder, { recursive: true, encoding: "utf8" })
-      .filter((file) => file.endsWith(".ts"))
+      .filter((file) => /\.(tsx?|css|html|svg)$/.test(file))
       .map((file) => path.join(folder, file)),
   );
-  const tools = ["tsconfig.json", "package-lock.json", "scripts/setup.js", "scripts/bundle-web.js"];
+  const scripts = ["setup", "bundle-web", "bundle-page"].map((name) => `scripts/${name}.js`);
+  const tools = [
+    "tsconfig.json",
+    "src/dashboard/page/tsconfig.json",
+    "package-lock.json",
+    ...scripts,
+  ];
   const state = fingerprint([...tools, ...sources.sort()]);
   if (isCurrent(BUILD_STAMP, state)) return;
   say("compiling the host");
@@ -108,6 +114,8 @@ async function compileHost() {
     allowOverwrite: true,
     bundle: true,
     packages: "external",
+    // Or the command would load all that the dashboard imports, at every start.
+    external: ["../dashboard/server.js"],
     platform: "node",
     format: "esm",
   });
@@ -124,6 +132,8 @@ async function compileHost() {
   });
   const { bundleWeb } = await import("./bundle-web.js");
   await bundleWeb();
+  const { bundlePage } = await import("./bundle-page.js");
+  await bundlePage();
   chmodSync("dist/src/cli/bin.js", 0o755);
   writeFileSync(BUILD_STAMP, state);
 }
