@@ -1,0 +1,61 @@
+// Passes the page's commands to the host, and what it follows back. The page sets the pace.
+import path from "node:path";
+import { Refusal } from "../base/errors.ts";
+import { ask } from "../control/client.ts";
+import type { Followed } from "../control/messages.ts";
+import { type Handlers, textIn } from "./exchange.ts";
+
+const COMMANDS = [
+  ...["list", "load", "unload", "reload", "stats"],
+  ...["send", "send-data", "call", "filter", "collect"],
+  ...["keys", "get", "set", "remove"],
+];
+/** The page keeps thousands of lines. */
+const LONGEST_MESSAGE = 17_000;
+
+function isCommand(words: unknown): words is string[] {
+  return (
+    Array.isArray(words) &&
+    words.every((word) => typeof word === "string") &&
+    COMMANDS.includes(words[0] ?? "")
+  );
+}
+
+function shortened(entry: Followed["logs"]): Followed["logs"] {
+  if ("skipped" in entry || entry.message.length <= LONGEST_MESSAGE) return entry;
+  const cut = entry.message.length - LONGEST_MESSAGE;
+  const message = `${entry.message.slice(0, LONGEST_MESSAGE)}... (${cut} more characters)`;
+  return { ...entry, message };
+}
+
+export function hostRoutes(folder: string): Handlers<"command" | "follow" | "trace"> {
+  return {
+    async command({ body: { words }, signal, send }) {
+      if (!isCommand(words)) throw new Refusal(`the dashboard runs only ${COMMANDS.join(", ")}`);
+      for await (const item of ask(folder, words, signal)) await send(item);
+    },
+
+    async follow({ signal, send }) {
+      const watch = async (): Promise<void> => {
+        for await (const { value } of ask(folder, ["watch"], signal)) {
+          if (value) await send({ snapshot: value as Followed["watch"] });
+        }
+      };
+      const logs = async (): Promise<void> => {
+        for await (const { value } of ask(folder, ["logs"], signal)) {
+          if (value) await send({ log: shortened(value as Followed["logs"]) });
+        }
+      };
+      await send({ folder: path.basename(folder) });
+      // Each to its end, since the last lines of the log may say why the host has gone.
+      const outcomes = await Promise.allSettled([watch(), logs()]);
+      for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+    },
+
+    async trace({ body, signal, send }) {
+      for await (const { value } of ask(folder, ["trace", textIn(body, "pattern")], signal)) {
+        await send({ trace: (value ?? null) as Followed["trace"] | null });
+      }
+    },
+  };
+}
