@@ -21,6 +21,11 @@ function levelArgument(text: string): Level {
   return level;
 }
 
+function portArgument(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError("Expected a number from 0 to 65535.");
+}
+
 export async function main(): Promise<void> {
   const { version, description } = JSON.parse(
     readFileSync(packageFile("package.json"), "utf8"),
@@ -50,16 +55,29 @@ export async function main(): Promise<void> {
     .option("--strict", "exit with status 1 if a plugin failed")
     .option("--no-watch", "do not watch files for changes")
     .option("--no-control", "open no socket for plugbus ctl and the dashboard")
-    .action(async (folder: string, options: RunOptions) => {
+    .option("--ui", "serve the dashboard, and log its address")
+    .option("--port <port>", "the dashboard's port; by default a free one", portArgument)
+    .action(async (folder: string, options: RunOptions, command: Command) => {
+      if (options.ui && !options.control) command.error("error: --ui cannot go with --no-control");
+      if (options.port !== undefined && !options.ui) command.error("error: --port needs --ui");
       const status = await run(folder, options);
       meter.enter(HOST, "the exit handlers of plugins", "", EXIT_PATIENCE_MS);
       // Threads that plugins left behind must not keep the process alive.
       process.exit(status);
     });
 
+  program
+    .command("ui")
+    .description("serve the dashboard of a host that runs, and print its address")
+    .argument("[folder]", "the host's folder; by default the one around here")
+    .option("--port <port>", "its port; by default a free one", portArgument)
+    .action(async (folder: string | undefined, { port = 0 }: { port?: number }) => {
+      process.exit(await (await import("./ui.ts")).ui(folder, port));
+    });
+
   // `run` starts sooner without them.
   if (process.argv[2] !== "run") (await import("./ctl.ts")).addCtl(program);
-  if (!/^(run|ctl)$/.test(process.argv[2] ?? "")) {
+  if (!/^(run|ctl|ui)$/.test(process.argv[2] ?? "")) {
     (await import("./tools/index.ts")).addTools(program);
   }
   await program.parseAsync();

@@ -3,7 +3,7 @@ import path from "node:path";
 import { createAdapters } from "../../hosts/index.ts";
 import { deleteStaleCopies } from "../../hosts/native/copies.ts";
 import { LONGEST_TIMEOUT } from "../base/clock.ts";
-import { ConfigError } from "../base/errors.ts";
+import { ConfigError, messageOf } from "../base/errors.ts";
 import { Host } from "../host.ts";
 import { formatJson, formatText } from "../base/log-format.ts";
 import { HOST, type Level, type LogRecord } from "../base/log.ts";
@@ -23,6 +23,8 @@ export interface RunOptions {
   readonly strict?: boolean;
   readonly watch: boolean;
   readonly control: boolean;
+  readonly ui?: boolean;
+  readonly port?: number;
 }
 
 /** Runs a host until something ends it. Returns the exit status. */
@@ -69,6 +71,21 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   const closeControl = options.control
     ? await (await import("../control/server.ts")).serveControl(host, end)
     : undefined;
+  let closeDashboard;
+  try {
+    // It would show nothing, or the other host that has the socket.
+    if (options.ui && !closeControl) throw new Error("--ui needs the control socket");
+    closeDashboard = options.ui
+      ? await (
+          await import("../dashboard/in-thread.ts")
+        ).serveInThread(folder, options.port ?? 0, host.log)
+      : undefined;
+  } catch (error) {
+    console.error(`plugbus: ${messageOf(error)}`);
+    await host.close();
+    closeControl?.();
+    return EXIT_USAGE;
+  }
   host.start();
   if (options.for !== undefined) host.timers.start(options.for, false, end);
   terminal.listen(new Console(host, end));
@@ -77,5 +94,6 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   terminal.close();
   await host.close();
   closeControl?.();
+  await closeDashboard?.();
   return options.strict && host.lifecycle.sawFailure ? EXIT_PLUGIN_FAILED : 0;
 }

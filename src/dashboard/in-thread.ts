@@ -1,0 +1,38 @@
+// Starts the dashboard in a thread, where it outlasts a hanging host and takes none of its time.
+import { once } from "node:events";
+import path from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
+import { packageFile } from "../base/lazy.ts";
+import { THREAD_LIMITS } from "../base/limits.ts";
+import type { Log } from "../base/log.ts";
+import type { ThreadData } from "./thread.ts";
+
+/** For a change of packages to undo itself. */
+const CLOSING_MS = 3000;
+
+/** Logs the address, and resolves with the undo. */
+export async function serveInThread(
+  folder: string,
+  port: number,
+  log: Log,
+): Promise<() => Promise<unknown>> {
+  const thread = new Worker(packageFile("dist/src/dashboard/thread.js"), {
+    workerData: { folder: path.resolve(folder), port } satisfies ThreadData,
+    execArgv: [],
+    resourceLimits: THREAD_LIMITS,
+    // Or Node opens process.stdout and stderr, which makes their pipes non-blocking for everyone.
+    stdout: true,
+    stderr: true,
+  });
+  const ended = new Promise((resolve) => thread.once("exit", resolve));
+  const [address] = (await once(thread, "message")) as [string];
+  thread.on("error", ({ message }: Error) => {
+    log.error(`the dashboard has ended: ${message}; plugbus ui starts another`);
+  });
+  log.reply(`the dashboard is at ${address}`);
+  return () => {
+    thread.postMessage("close");
+    return Promise.race([ended, setTimeout(CLOSING_MS)]);
+  };
+}
