@@ -1,10 +1,13 @@
 // Says what is skipped, and takes out of the environment what slows the start of every Node and Python that tests run.
 import { spawnSync } from "node:child_process";
 import path from "node:path";
+import { hasToSkipChromium } from "./chromium.ts";
 import { whyNoJava } from "./java.ts";
 
 export default function setup() {
   if (whyNoJava) console.warn(`The tests of Java are skipped: ${whyNoJava}`);
+  if (hasToSkipChromium)
+    console.warn("The tests of the dashboard's page are skipped: there is no chromium on PATH");
   // A version manager's shim takes ten times as long to start as the Python behind it.
   const { stdout, status } = spawnSync("python3", ["-c", "import sys; print(sys.executable)"], {
     encoding: "utf8",
