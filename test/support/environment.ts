@@ -6,8 +6,9 @@ import { whyNoJava } from "./java.ts";
 
 export default function setup() {
   if (whyNoJava) console.warn(`The tests of Java are skipped: ${whyNoJava}`);
-  if (hasToSkipChromium)
+  if (hasToSkipChromium) {
     console.warn("The tests of the dashboard's page are skipped: there is no chromium on PATH");
+  }
   // A version manager's shim takes ten times as long to start as the Python behind it.
   const { stdout, status } = spawnSync("python3", ["-c", "import sys; print(sys.executable)"], {
     encoding: "utf8",

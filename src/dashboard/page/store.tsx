@@ -22,8 +22,8 @@ async function read(scope: readonly string[], key: string): Promise<Stored> {
   if (value === null && line.endsWith(" is not set")) throw new Error(line);
   const text = line.startsWith(`${key} = `) ? line.slice(`${key} = `.length) : line;
   const shown = clipped(text);
-  // A browser turns each carriage return of a form into a line feed.
-  return { key, shown, isEditable: shown === value && !shown.includes("\r") };
+  // A form turns carriage returns into line feeds, and the host shows a secret by its name.
+  return { key, shown, isEditable: shown === value && !/\r|\$\{env:/.test(shown) };
 }
 
 function Keys(props: { scope: readonly string[]; isLive: boolean }): VNode {

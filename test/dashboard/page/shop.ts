@@ -12,6 +12,8 @@ Stock Room = lua/stock.lua
 storage = private
 hears = order
 net = api.example.com
+[Till.config]
+pin = \${env:TILL_PIN:-none}
 `,
   "plugins/lua/till.lua": `
     local api = require("api")
@@ -22,6 +24,7 @@ net = api.example.com
     api.on("break", function() error("${MARKUP}") end)
     api.store("a key", "${MARKUP}")
     api.store("totals", { sold = 3 })
+    api.store("pin", api.config("pin"))
     api.info("the till is open")`,
   "plugins/lua/stock.lua": `
     local api = require("api")

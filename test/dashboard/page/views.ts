@@ -29,12 +29,12 @@ test("the log is filtered by level, plugin and text, and can be paused", async (
 });
 
 test("the store shows, saves and removes values, shared and private", async () => {
-  const { address } = await runWithUi(SHOP);
+  const { address } = await runWithUi(SHOP, { env: { TILL_PIN: "a-long-secret" } });
   const stored = async (...words) => (await post(address, "command", { words }))[0].value;
   const page = await open(address, { view: "store" });
   const [key, text] = [find(page, "textbox", "Key"), find(page, "textbox", "Text")];
   const keys = () => seen(find(page, "list", "Keys"));
-  await keys().toBe("a key totals");
+  await keys().toBe("a key pin totals");
   await find(page, "button", "a key").click();
   await expect.poll(() => text.inputValue()).toBe(MARKUP);
   await text.fill("two\nlines");
@@ -42,12 +42,14 @@ test("the store shows, saves and removes values, shared and private", async () =
   await expect.poll(() => stored("get", "a key")).toBe("two\nlines");
   await find(page, "button", "Remove").click();
   await find(page, "button", "Really remove").click();
-  await keys().toBe("totals");
+  await keys().toBe("pin totals");
 
-  // Saving data unchanged would turn it into text.
-  await find(page, "button", "totals").click();
-  await seen(page.locator("pre")).toBe('{"sold":3}');
-  expect(await find(page, "button", "Replace with text").isDisabled()).toBe(true);
+  // Saving these as they are shown would change them.
+  for (const [name, shown] of Object.entries({ totals: '{"sold":3}', pin: "${env:TILL_PIN}" })) {
+    await find(page, "button", name).click();
+    await seen(page.locator("pre")).toBe(shown);
+    expect(await find(page, "button", "Replace with text").isDisabled()).toBe(true);
+  }
 
   await find(page, "combobox", "Whose keys").selectOption("Private to Stock Room");
   await keys().toBe("shelf");
@@ -57,7 +59,7 @@ test("the store shows, saves and removes values, shared and private", async () =
   await keys().toBe("shelf top shelf");
   await find(page, "textbox", "Keys that begin with").fill("top ");
   await keys().toBe("top shelf");
-  expect(await stored("keys")).toEqual(["totals"]);
+  expect(await stored("keys")).toEqual(["pin", "totals"]);
 });
 
 test("the form sends text and data, calls, filters and collects", async () => {
