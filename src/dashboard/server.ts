@@ -8,6 +8,7 @@ import { packageFile } from "../base/lazy.ts";
 import { runExchange } from "./exchange.ts";
 import { Gate, LOOPBACK, SAFE_HEADERS } from "./gate.ts";
 import { hostRoutes } from "./host-routes.ts";
+import { packageRoutes } from "./package-routes.ts";
 
 const FILES = [
   ["/", "index.html", "text/html"],
@@ -57,7 +58,7 @@ export async function serveDashboard(given: string, port: number): Promise<Dashb
   const folder = path.resolve(given);
   const gate = new Gate();
   const page = readPage(gate.token);
-  const routes = new Map(Object.entries({ ...hostRoutes(folder) }));
+  const routes = new Map(Object.entries({ ...hostRoutes(folder), ...packageRoutes(folder) }));
   const exchanges = new Set<Promise<void>>();
 
   function serve(request: IncomingMessage, response: ServerResponse): void {

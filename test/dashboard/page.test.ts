@@ -9,4 +9,5 @@ describe.skipIf(hasToSkipChromium)("the page", async () => {
   await import("./page/overview.ts");
   await import("./page/views.ts");
   await import("./page/connection.ts");
+  await import("./page/packages.ts");
 });

@@ -3,6 +3,7 @@ import { render, type VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { Live, type Status } from "./live.ts";
 import { LogView } from "./log.tsx";
+import { PackagesView } from "./packages.tsx";
 import { Select } from "./parts.tsx";
 import { Plugins } from "./plugins.tsx";
 import { addressOf } from "./requests.ts";
@@ -12,7 +13,7 @@ import { Summary } from "./summary.tsx";
 import { type TraceOrder, TraceView } from "./trace.tsx";
 import { Traffic } from "./traffic.tsx";
 
-const VIEWS = ["Overview", "Trace", "Log", "Store", "Send"] as const;
+const VIEWS = ["Overview", "Trace", "Log", "Store", "Send", "Packages"] as const;
 type View = (typeof VIEWS)[number];
 
 const THEMES = [
@@ -121,6 +122,9 @@ function Page({ live }: { live: Live }): VNode {
         </div>
         <div class="view halves" hidden={view !== "Send"}>
           <SendView live={live} />
+        </div>
+        <div class="view even" hidden={view !== "Packages"}>
+          <PackagesView isShown={view === "Packages"} />
         </div>
       </main>
     </>
