@@ -36,20 +36,19 @@ export function hostRoutes(folder: string): Handlers<"command" | "follow" | "tra
     },
 
     async follow({ signal, send }) {
-      const watch = async (): Promise<void> => {
-        for await (const { value } of ask(folder, ["watch"], signal)) {
-          if (value) await send({ snapshot: value as Followed["watch"] });
-        }
-      };
-      const logs = async (): Promise<void> => {
-        for await (const { value } of ask(folder, ["logs"], signal)) {
-          if (value) await send({ log: shortened(value as Followed["logs"]) });
-        }
-      };
       await send({ folder: path.basename(folder) });
-      // Each to its end, since the last lines of the log may say why the host has gone.
-      const outcomes = await Promise.allSettled([watch(), logs()]);
-      for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+      const snapshots = ask(folder, ["watch"], signal);
+      // First, or a host that is just starting might give us its log and no snapshots.
+      await snapshots.next();
+      const watch = async (): Promise<void> => {
+        for await (const { value } of snapshots)
+          await send({ snapshot: value as Followed["watch"] });
+      };
+      // The log says when the host has gone, since its last lines may say why.
+      watch().catch(() => undefined);
+      for await (const { value } of ask(folder, ["logs"], signal)) {
+        if (value) await send({ log: shortened(value as Followed["logs"]) });
+      }
     },
 
     async trace({ body, signal, send }) {

@@ -81,9 +81,11 @@ test("it follows the host only while a page does", async () => {
   let connections = 0;
   const host = createServer((socket) => {
     connections++;
+    socket.on("error", () => undefined);
     socket.once("data", (line) => {
       const [verb] = JSON.parse(line).words;
       following.add(verb);
+      socket.write('{"lines":[]}\n');
       socket.on("close", () => following.delete(verb));
     });
   }).listen(addressesOf(folder)[0]);
