@@ -4,7 +4,7 @@ import { type Stream, sum } from "./history.ts";
 
 /** In a column. The quieter ones share its last place. */
 const MOST_PLACES = 14;
-const REST = "rest";
+export const REST = "rest";
 
 export interface Place {
   readonly id: string;

@@ -62,7 +62,7 @@ export function LogView({ live, isShown }: { live: Live; isShown: boolean }): VN
   );
   const tools = (
     <>
-      <Input label="Filter the log" value={words} onChange={setWords} />
+      <Input label="Filter the log" hint="Filter" value={words} onChange={setWords} />
       <Select label="Level" value={level} options={LEVELS} onChange={setLevel} />
       <Select
         label="Plugin"

@@ -12,9 +12,9 @@ import { command } from "./requests.ts";
 const PAGE = 50;
 const HEADS = ["Plugin", "State", "Permissions", "Own time a second", "Calls", "Actions"];
 const ORDERS = [
-  ["listed", "As listed"],
+  ["failed", "Failed first"],
   ["cost", "Costliest first"],
-  ["trouble", "Troubled first"],
+  ["errors", "Most errors first"],
 ] as const;
 
 interface Entry {
@@ -23,9 +23,9 @@ interface Entry {
 }
 
 const WEIGHTS: Record<(typeof ORDERS)[number][0], (entry: Entry) => number> = {
-  listed: () => 0,
+  failed: ({ plugin }) => Number(plugin.state === "failed"),
   cost: ({ cost }) => cost.time,
-  trouble: ({ plugin }) => (plugin.state === "failed" ? Number.MAX_SAFE_INTEGER : plugin.errors),
+  errors: ({ plugin }) => plugin.errors,
 };
 
 function Row({ plugin, cost, live }: Entry & { live: Live }): VNode {
@@ -59,7 +59,7 @@ function Row({ plugin, cost, live }: Entry & { live: Live }): VNode {
         <th scope="row">
           <button class="opener" aria-expanded={isOpen} onClick={setOpen.bind(undefined, !isOpen)}>
             <span class="dot" data-language={language} />
-            <bdi>{name}</bdi> <small>{language}</small>
+            <bdi title={name}>{name}</bdi> <small>{language}</small>
           </button>
         </th>
         <td>
@@ -111,7 +111,7 @@ function whyNone({ status, history }: Live): string {
 
 export function Plugins({ live }: { live: Live }): VNode {
   const [words, setWords] = useState("");
-  const [order, setOrder] = useState<keyof typeof WEIGHTS>("listed");
+  const [order, setOrder] = useState<keyof typeof WEIGHTS>("failed");
   const [most, setMost] = useState(PAGE);
   const entries = live.history.plugins
     .filter(({ name, language, state }) => includes([name, language, state].join("\n"), words))
@@ -119,7 +119,7 @@ export function Plugins({ live }: { live: Live }): VNode {
     .sort((a, b) => WEIGHTS[order](b) - WEIGHTS[order](a));
   const tools = (
     <>
-      <Input label="Filter the plugins" value={words} onChange={setWords} />
+      <Input label="Filter the plugins" hint="Filter" value={words} onChange={setWords} />
       <Select label="Order" value={order} options={ORDERS} onChange={setOrder} />
     </>
   );

@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { counted, includes, roughly } from "./format.ts";
 import { type History, keyOf, type Stream, sum } from "./history.ts";
-import { layOut, type Place, type Wire } from "./layout.ts";
+import { layOut, type Place, REST, type Wire } from "./layout.ts";
 import { Button, Card, Empty, Input } from "./parts.tsx";
 
 const PLACE_HEIGHT = 38;
@@ -24,10 +24,11 @@ function Wires({ wires, isLit }: { wires: readonly Wire[]; isLit: IsLit }): VNod
         const rate = rateOf(streams);
         const curve = `M0 ${from.height}C.5 ${from.height} .5 ${to.height} 1 ${to.height}`;
         const width = Math.min(1.5 + 2.5 * Math.log10(1 + rate), 12);
+        const isMinor = from.id === REST || to.id === REST;
         return (
           <g key={id} class={`${kind} ${isLit(streams) ? "" : "dim"}`}>
-            <path class="wire" d={curve} stroke-width={width} />
-            {rate > 0 && <path class={`pulse ${rate > 20 ? "fast" : ""}`} d={curve} />}
+            <path class={isMinor ? "wire minor" : "wire"} d={curve} stroke-width={width} />
+            {rate > 0 && !isMinor && <path class={`pulse ${rate > 20 ? "fast" : ""}`} d={curve} />}
           </g>
         );
       })}
@@ -127,7 +128,7 @@ export function Traffic(props: { history: History; onTrace: (name: string) => vo
       {only !== undefined && (
         <Button onClick={setOnly.bind(undefined, undefined)}>Show all plugins</Button>
       )}
-      <Input label="Filter the traffic" value={words} onChange={setWords} />
+      <Input label="Filter the traffic" hint="Filter" value={words} onChange={setWords} />
       <Button onClick={setAsTable.bind(undefined, !asTable)}>
         {asTable ? "As a picture" : "As a table"}
       </Button>

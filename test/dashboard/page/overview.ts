@@ -13,6 +13,7 @@ test("it shows each plugin's state, permissions, cost and last error, and loads 
   const [stock, broken] = [rowOf(page, "Stock Room"), rowOf(page, "broken.lua")];
   await seen(broken).toMatch(/ failed .*broken\.lua:1: /);
   await seen(broken).toContain(MARKUP);
+  await seen(page.locator(".opener bdi")).toBe("broken.lua Till Stock Room");
   await seen(stock).toMatch(/ running sandbox network private keys [1-9][\d.]* ms [1-9][\d.]*\/s/);
   host.type("send break");
   await seen(rowOf(page, "Till")).toMatch(/Last error \S*till\.lua:7: <img/);
