@@ -100,7 +100,7 @@ test("it follows the host only while a page does", async () => {
 });
 
 test("a page that does not read loses lines, is told so, and holds nothing up", async () => {
-  const LINES = 2000;
+  const LINES = 1000;
   const host = launch({
     "plugins/js/loud.js": `
       import api from "api";

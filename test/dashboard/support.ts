@@ -3,7 +3,7 @@ import { expect, onTestFinished } from "vitest";
 import { serveDashboard } from "../../src/dashboard/server.ts";
 import { launch, plugbus } from "../support/command.ts";
 
-const ADDRESS = /http:\/\/127\.0\.0\.1:\d+\/\?token=\w+/;
+export const ADDRESS = /http:\/\/127\.0\.0\.1:\d+\/\?token=\w+/;
 
 /** In the test's own process. */
 export async function serve(folder, port = 0) {

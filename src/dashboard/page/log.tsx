@@ -95,6 +95,7 @@ export function LogView({ live, isShown }: { live: Live; isShown: boolean }): VN
         {lines.length > MOST_SHOWN && `The last ${MOST_SHOWN} of `}
         {counted(lines.filter((line) => !("gap" in line)).length, "line")}
         {paused && ", paused"}
+        {all.at(-1) !== live.journal.lines.at(-1) && "; newer lines are waiting"}
       </footer>
     </Card>
   );

@@ -17,9 +17,9 @@ export async function closeBrowser() {
   await browser?.close();
 }
 
-/** The test fails if the page throws, breaks its own policy, or asks any other server. */
-export async function open(address, { view = "", prepare = undefined, ...options } = {}) {
-  const page = await browser.newPage({ reducedMotion: "reduce", ...options });
+/** Its `faults` are what it throws, what breaks its own policy, and requests to other servers. */
+export async function newPage(address) {
+  const page = await browser.newPage({ reducedMotion: "reduce" });
   const faults = [];
   page.setDefaultTimeout(20_000);
   page.on("pageerror", (error) => faults.push(error.message));
@@ -30,6 +30,12 @@ export async function open(address, { view = "", prepare = undefined, ...options
     const isOwn = new URL(request.url()).origin === new URL(address).origin;
     if (!isOwn || request.headers().referer) faults.push(request.url());
   });
+  return { page, faults };
+}
+
+/** A page for one test, which fails if that has faults. */
+export async function open(address, { view = "", prepare = undefined } = {}) {
+  const { page, faults } = await newPage(address);
   onTestFinished(async () => {
     await page.close();
     expect(faults).toEqual([]);
@@ -47,7 +53,7 @@ export function find(within, role, name) {
 /** What can be seen of all that match, with single spaces, to be waited for. */
 export function seen(locator) {
   const read = async () => (await locator.allInnerTexts()).join(" ").replace(/\s+/g, " ").trim();
-  return expect.poll(read, { interval: 30 });
+  return expect.poll(read, { interval: 50 });
 }
 
 export const statusOf = (page) => seen(find(page, "status", "Host"));

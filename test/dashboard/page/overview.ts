@@ -1,21 +1,19 @@
 // The overview: the plugins, the picture of the traffic, and how the page can be used.
 import { expect, test } from "vitest";
 import { write } from "../../support/folder.ts";
-import { runWithUi } from "../support.ts";
-import { find, open, seen, statusOf } from "./browser.ts";
-import { MARKUP, SHOP } from "./shop.ts";
+import { find, seen, statusOf } from "./browser.ts";
+import { MARKUP, SHOP, visitShop } from "./shop.ts";
 
 const rowOf = (page, name) => find(page, "rowgroup", name);
 
 test("it shows each plugin's state, permissions, cost and last error, and loads them", async () => {
-  const host = await runWithUi(SHOP, { args: ["--no-watch"] });
-  const page = await open(host.address);
+  const { page, folder, command } = await visitShop("overview");
   const [stock, broken] = [rowOf(page, "Stock Room"), rowOf(page, "broken.lua")];
   await seen(broken).toMatch(/ failed .*broken\.lua:1: /);
   await seen(broken).toContain(MARKUP);
   await seen(page.locator(".opener bdi")).toBe("broken.lua Till Stock Room");
   await seen(stock).toMatch(/ running sandbox network private keys [1-9][\d.]* ms [1-9][\d.]*\/s/);
-  host.type("send break");
+  await command("send", "break");
   await seen(rowOf(page, "Till")).toMatch(/Last error \S*till\.lua:7: <img/);
 
   await find(stock, "button", "Stock Room lua").click();
@@ -26,14 +24,15 @@ test("it shows each plugin's state, permissions, cost and last error, and loads 
   await seen(stock.locator(".state")).toBe("unloaded");
   await find(page, "button", "Load Stock Room").click();
   await seen(stock.locator(".state")).toBe("running");
-  write(host.folder, { "plugins/lua/stock.lua": "not lua" });
+  write(folder, { "plugins/lua/stock.lua": "not lua" });
   await find(page, "button", "Reload Stock Room").click();
   await seen(stock.getByRole("alert")).toMatch(/^cannot reload: .*its last good version runs on/);
+  write(folder, SHOP);
   expect(await page.locator("main img").count()).toBe(0);
 });
 
 test("it draws who sends what to whom, and traces a name with each handler's time", async () => {
-  const page = await open((await runWithUi(SHOP)).address);
+  const { page } = await visitShop("overview");
   const column = (name) => seen(find(page, "list", name).locator("bdi"));
   await column("What").toContain(MARKUP);
   await column("To").toMatch(/Stock Room.* nobody$/);
@@ -60,9 +59,12 @@ test("it draws who sends what to whom, and traces a name with each handler's tim
 
 test("it works by keyboard, in light and dark, and on a narrow screen", async () => {
   const viewport = { width: 340, height: 700 };
-  const page = await open((await runWithUi(SHOP)).address, { viewport, colorScheme: "dark" });
+  const { page } = await visitShop("overview");
+  await page.setViewportSize(viewport);
+  await page.emulateMedia({ colorScheme: "dark" });
   await seen(find(page, "list", "What")).toContain("order");
   const focus = page.locator(":focus");
+  await find(page, "link", "Overview").focus();
   for (let presses = 0; ; presses++) {
     expect(presses).toBeLessThan(40);
     await page.keyboard.press("Tab");
@@ -70,6 +72,8 @@ test("it works by keyboard, in light and dark, and on a narrow screen", async ()
   }
   await page.keyboard.press("Enter");
   await seen(focus).toBe("Load");
+  await focus.and(page.locator('[aria-disabled="false"]')).press("Space");
+  await seen(focus).toBe("Unload");
 
   const lightness = () =>
     page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).color)));

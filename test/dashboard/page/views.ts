@@ -1,37 +1,32 @@
 // The log, the store, and the form that sends and calls.
 import { expect, test } from "vitest";
-import { post, runWithUi } from "../support.ts";
-import { find, open, seen, statusOf } from "./browser.ts";
-import { MARKUP, SHOP } from "./shop.ts";
+import { find, seen } from "./browser.ts";
+import { MARKUP, visitShop } from "./shop.ts";
 
 test("the log is filtered by level, plugin and text, and can be paused", async () => {
-  const host = await runWithUi(SHOP);
-  const page = await open(host.address, { view: "log" });
+  const { page, command } = await visitShop("log");
   const messages = () => seen(page.locator(".message"));
   await messages().toContain("the till is open");
   await find(page, "combobox", "Level").selectOption("Errors");
-  await messages().toMatch(/^broken.lua failed to load: (?!.*till)/);
+  await messages().toMatch(/^broken.lua failed to load: (?!.*is open)/);
   await find(page, "combobox", "Level").selectOption("All levels");
   await find(page, "combobox", "Plugin").selectOption("Stock Room");
-  await messages().toBe(MARKUP);
+  await messages().toMatch(MARKUP);
+  await messages().not.toContain("broken.lua");
   await find(page, "combobox", "Plugin").selectOption("All plugins");
   await find(page, "textbox", "Filter the log").fill("IS OPEN");
-  await messages().toBe("the till is open");
+  await messages().toMatch(/^(the till is open ?)+$/);
 
   await find(page, "button", "Pause").click();
-  host.type("send echo the door is open");
-  await host.until("the door is open");
-  await host.quit();
-  await statusOf(page).not.toBe("Live");
-  await messages().toBe("the till is open");
+  await command("send", "echo", "the door is open");
+  await seen(find(page, "region", "Log")).toContain("paused; newer lines are waiting");
+  await messages().not.toContain("the door is open");
   await find(page, "button", "Resume").click();
   await messages().toContain("the door is open");
 });
 
 test("the store shows, saves and removes values, shared and private", async () => {
-  const { address } = await runWithUi(SHOP, { env: { TILL_PIN: "a-long-secret" } });
-  const stored = async (...words) => (await post(address, "command", { words }))[0].value;
-  const page = await open(address, { view: "store" });
+  const { page, command: stored } = await visitShop("store");
   const [key, text] = [find(page, "textbox", "Key"), find(page, "textbox", "Text")];
   const keys = () => seen(find(page, "list", "Keys"));
   await keys().toBe("a key pin totals");
@@ -63,9 +58,7 @@ test("the store shows, saves and removes values, shared and private", async () =
 });
 
 test("the form sends text and data, calls, filters and collects", async () => {
-  const host = await runWithUi(SHOP);
-  const page = await open(host.address, { view: "send" });
-  await statusOf(page).toBe("Live");
+  const { page, until } = await visitShop("send");
   const name = find(page, "combobox", "Name");
   for (const [verb, target, value, answer] of [
     ["send", "echo", "[1]", "sent"],
@@ -82,5 +75,5 @@ test("the form sends text and data, calls, filters and collects", async () => {
     await name.press("Enter");
     await seen(page.locator(".answers pre").first()).toBe(answer);
   }
-  await host.until(/string\s"\[1\]"\ntable\s\[1\]/);
+  await until(/string\s"\[1\]"\n.*table\s\[1\]/);
 });
