@@ -27,6 +27,12 @@ export interface RunOptions {
   readonly port?: number;
 }
 
+async function giveUp(host: Host, reason: string): Promise<number> {
+  console.error(`plugbus: ${reason}`);
+  await host.close();
+  return EXIT_USAGE;
+}
+
 /** Runs a host until something ends it. Returns the exit status. */
 export async function run(folder: string, options: RunOptions): Promise<number> {
   let end!: () => void;
@@ -68,24 +74,19 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   // The end of standard input does not end the host, even with no timer running.
   setInterval(() => undefined, LONGEST_TIMEOUT);
   deleteStaleCopies(path.resolve(folder, "plugins"));
+  // Before the socket opens, which must take no command until the host has started.
+  let dashboard;
+  if (options.ui) {
+    const { serveInThread } = await import("../dashboard/in-thread.ts");
+    dashboard = await serveInThread(folder, options.port ?? 0, host.log).catch(messageOf);
+    if (typeof dashboard === "string") return giveUp(host, dashboard);
+  }
   const closeControl = options.control
     ? await (await import("../control/server.ts")).serveControl(host, end)
     : undefined;
-  let closeDashboard;
-  try {
-    // It would show nothing, or the other host that has the socket.
-    if (options.ui && !closeControl) throw new Error("--ui needs the control socket");
-    closeDashboard = options.ui
-      ? await (
-          await import("../dashboard/in-thread.ts")
-        ).serveInThread(folder, options.port ?? 0, host.log)
-      : undefined;
-  } catch (error) {
-    console.error(`plugbus: ${messageOf(error)}`);
-    await host.close();
-    closeControl?.();
-    return EXIT_USAGE;
-  }
+  // It would show nothing, or the other host that has the socket.
+  if (dashboard && !closeControl) return giveUp(host, "--ui needs the control socket");
+  if (dashboard) host.log.reply(`the dashboard is at ${dashboard.address}`);
   host.start();
   if (options.for !== undefined) host.timers.start(options.for, false, end);
   terminal.listen(new Console(host, end));
@@ -94,6 +95,6 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   terminal.close();
   await host.close();
   closeControl?.();
-  await closeDashboard?.();
+  await dashboard?.close();
   return options.strict && host.lifecycle.sawFailure ? EXIT_PLUGIN_FAILED : 0;
 }

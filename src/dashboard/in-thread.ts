@@ -6,17 +6,13 @@ import { Worker } from "node:worker_threads";
 import { packageFile } from "../base/lazy.ts";
 import { THREAD_LIMITS } from "../base/limits.ts";
 import type { Log } from "../base/log.ts";
+import type { Dashboard } from "./server.ts";
 import type { ThreadData } from "./thread.ts";
 
 /** For a change of packages to undo itself. */
 const CLOSING_MS = 3000;
 
-/** Logs the address, and resolves with the undo. */
-export async function serveInThread(
-  folder: string,
-  port: number,
-  log: Log,
-): Promise<() => Promise<unknown>> {
+export async function serveInThread(folder: string, port: number, log: Log): Promise<Dashboard> {
   const thread = new Worker(packageFile("dist/src/dashboard/thread.js"), {
     workerData: { folder: path.resolve(folder), port } satisfies ThreadData,
     execArgv: [],
@@ -30,9 +26,11 @@ export async function serveInThread(
   thread.on("error", ({ message }: Error) => {
     log.error(`the dashboard has ended: ${message}; plugbus ui starts another`);
   });
-  log.reply(`the dashboard is at ${address}`);
-  return () => {
-    thread.postMessage("close");
-    return Promise.race([ended, setTimeout(CLOSING_MS)]);
+  return {
+    address,
+    async close() {
+      thread.postMessage("close");
+      await Promise.race([ended, setTimeout(CLOSING_MS)]);
+    },
   };
 }
