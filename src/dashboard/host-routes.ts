@@ -41,8 +41,9 @@ export function hostRoutes(folder: string): Handlers<"command" | "follow" | "tra
       // First, or a host that is just starting might give us its log and no snapshots.
       await snapshots.next();
       const watch = async (): Promise<void> => {
-        for await (const { value } of snapshots)
+        for await (const { value } of snapshots) {
           await send({ snapshot: value as Followed["watch"] });
+        }
       };
       // The log says when the host has gone, since its last lines may say why.
       watch().catch(() => undefined);
