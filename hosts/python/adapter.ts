@@ -4,6 +4,7 @@ import path from "node:path";
 import {
   type Adapter,
   contains,
+  type DebugConsole,
   type Handler,
   type HostFolder,
   type HostOptions,
@@ -15,6 +16,7 @@ import {
 } from "../../src/adapter.ts";
 import { prepareInChild } from "../process/instance.ts";
 import type { JsonEngine, OwnRequests } from "../shared/json-engine.ts";
+import { debuggerRequests, whyNoDebugger } from "./debugger.ts";
 import { borrowProcess, embed, whyNotEmbeddable } from "./embedded.ts";
 import { candidates, findInterpreter, type Interpreter } from "./interpreter.ts";
 import { SignalRelay } from "./signals.ts";
@@ -50,7 +52,10 @@ export class PythonAdapter implements Adapter {
   readonly #signals: SignalRelay;
   #giveBackProcess: (() => void) | undefined;
 
-  constructor(private readonly ownsProcess: boolean) {
+  constructor(
+    private readonly ownsProcess: boolean,
+    private readonly debug?: DebugConsole,
+  ) {
     this.#signals = new SignalRelay(ownsProcess);
   }
 
@@ -92,6 +97,7 @@ export class PythonAdapter implements Adapter {
           handler.hold();
         },
         ...this.#signals.requestsOf(scope, log),
+        ...debuggerRequests(scope, this.debug, whyNoDebugger(this.ownsProcess, isolated, obstacle)),
       };
     };
     const prepare = [
