@@ -3,7 +3,7 @@ import path from "node:path";
 import { createAdapters } from "../../hosts/index.ts";
 import { deleteStaleCopies } from "../../hosts/native/copies.ts";
 import { LONGEST_TIMEOUT } from "../base/clock.ts";
-import { ConfigError } from "../base/errors.ts";
+import { ConfigError, messageOf } from "../base/errors.ts";
 import { Host } from "../host.ts";
 import { formatJson, formatText } from "../base/log-format.ts";
 import { HOST, type Level, type LogRecord } from "../base/log.ts";
@@ -24,6 +24,14 @@ export interface RunOptions {
   readonly debug?: boolean;
   readonly watch: boolean;
   readonly control: boolean;
+  readonly ui?: boolean;
+  readonly port?: number;
+}
+
+async function giveUp(host: Host, reason: string): Promise<number> {
+  console.error(`plugbus: ${reason}`);
+  await host.close();
+  return EXIT_USAGE;
 }
 
 /** Runs a host until something ends it. Returns the exit status. */
@@ -70,9 +78,19 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   // The end of standard input does not end the host, even with no timer running.
   setInterval(() => undefined, LONGEST_TIMEOUT);
   deleteStaleCopies(path.resolve(folder, "plugins"));
+  // Before the socket opens, which must take no command until the host has started.
+  let dashboard;
+  if (options.ui) {
+    const { serveInThread } = await import("../dashboard/in-thread.ts");
+    dashboard = await serveInThread(folder, options.port ?? 0, host.log).catch(messageOf);
+    if (typeof dashboard === "string") return giveUp(host, dashboard);
+  }
   const closeControl = options.control
     ? await (await import("../control/server.ts")).serveControl(host, end)
     : undefined;
+  // It would show nothing, or the other host that has the socket.
+  if (dashboard && !closeControl) return giveUp(host, "--ui needs the control socket");
+  if (dashboard) host.log.reply(`the dashboard is at ${dashboard.address}`);
   if (debug) {
     host.log.info(`--debug: no timeout or deadline applies; this is process ${process.pid}`);
   }
@@ -84,5 +102,6 @@ export async function run(folder: string, options: RunOptions): Promise<number> 
   terminal.close();
   await host.close();
   closeControl?.();
+  await dashboard?.close();
   return options.strict && host.lifecycle.sawFailure ? EXIT_PLUGIN_FAILED : 0;
 }
