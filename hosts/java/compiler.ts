@@ -1,4 +1,4 @@
-// Compiles Java plugins in a JVM of its own, which is five times as quick from the second time on.
+// Compiles Java plugins in a JVM of its own, which is several times as quick from the second time on.
 import path from "node:path";
 import { clearTimeout, setTimeout } from "node:timers";
 import { Breakdown, PluginError, type PluginSource } from "../../src/adapter.ts";
