@@ -105,7 +105,11 @@ export function describeAsks(
     reach(plugin, standing),
     ...asked,
     ...requirements.map((line) => `It has pip install this into the host's venv: ${line}`),
-    ...Object.entries(config).map(([key, value]) => `It comes with the setting ${key} = ${value}`),
+    ...Object.entries(config).map(([key, value]) =>
+      value === ""
+        ? `It comes with the setting ${key}, for you to fill in under [${plugin.plugin}.config].`
+        : `It comes with the setting ${key} = ${value}`,
+    ),
     ...inherited(plugin, standing, host),
     ...own,
     ...(standing.hasOwnConfig ? [`It can read what you wrote in [${plugin.plugin}.config].`] : []),
@@ -121,11 +125,31 @@ function isWider(option: string, before: string | undefined, now: string | undef
   return names.parse(now)?.some((each) => !granted.includes(each)) ?? true;
 }
 
-/** In doubt, yes. */
-export function asksForMore(before: SharedPlugin, now: SharedPlugin): boolean {
-  return (
-    before.language !== now.language ||
-    now.requirements.some((line) => !before.requirements.includes(line)) ||
-    Object.keys(SENTENCES).some((each) => isWider(each, before.options[each], now.options[each]))
+/** What a new version asks for beyond the old one. In doubt, a change counts. */
+export function whatIsMore(before: SharedPlugin, now: SharedPlugin): string[] {
+  const wider = Object.keys(SENTENCES).filter((each) =>
+    isWider(each, before.options[each], now.options[each]),
   );
+  return [
+    ...(before.language === now.language ? [] : [`${now.language} in place of ${before.language}`]),
+    ...now.requirements.filter((line) => !before.requirements.includes(line)),
+    ...wider.map((option) => {
+      const [was, is] = [before.options[option], now.options[option]];
+      if (is === undefined) return `no longer ${option} = ${was ?? ""}`;
+      return `${option} = ${is}${was === undefined ? "" : ` (was ${was})`}`;
+    }),
+  ];
+}
+
+/** For the question before an update. */
+export function describeChange(before: SharedPlugin, now: SharedPlugin): string[] {
+  const more = whatIsMore(before, now);
+  const isPrivate = ({ options: { storage, trusted } }: SharedPlugin): boolean =>
+    storage === undefined ? trusted === "false" : storage === "private";
+  return [
+    ...(more.length > 0 ? [`New since ${before.version}: ${more.join("; ")}`] : []),
+    ...(isPrivate(before) === isPrivate(now)
+      ? []
+      : ["It changes between private and shared keys, and will not see those that it has stored."]),
+  ];
 }

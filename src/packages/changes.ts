@@ -7,6 +7,7 @@ import { addPackage, installPackages, removePackage, updatePackages } from "./fr
 import { isSamePackage, type SharedPlugin, titleOf, writeLedger } from "./ledger.ts";
 import { makePlan, type Plan } from "./plan.ts";
 import { isSameTree } from "./trees.ts";
+import { assertCompiles } from "./trial.ts";
 import { stageRequirements } from "./venv.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -75,6 +76,8 @@ async function conclude(
   if (withPython || plan.asksForMore) await stageRequirements(workspace, after, plan.host.python);
   writeLedger(workspace.stage, plan.ledger);
   const outcomes = await Promise.all(after.map((plugin) => outcomeFor(plugin, workspace, plan)));
+  const renewed = after.filter((_, index) => outcomes[index]?.startsWith("updated"));
+  await assertCompiles(workspace, plan, renewed);
   await workspace.commit({ read: plan.read, bytes: plan.ini });
   const removals = plan.removed.map((each) => `removed ${titleOf(each)}, and its settings`);
   return [...outcomes.filter((line) => line !== undefined), ...removals];

@@ -68,6 +68,9 @@ export async function npm(...request: Parameters<typeof tryNpm>): Promise<string
     .split(/\r?\n/)
     .map((line) => line.replace(/^npm (error|ERR!) ?/, ""))
     .filter((line) => !/^(A complete log|syscall |errno |\w+$)/.test(line));
+  if (stderr.includes("EINTEGRITY")) {
+    lines.unshift("a package is not what the lock file says; if you have changed it, add it again");
+  }
   // The cause comes first, and a page of usage may follow.
   throw new ProgramFailure(`npm ${request[0][0] ?? ""} failed`, lines.filter(Boolean).slice(0, 8));
 }

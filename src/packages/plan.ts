@@ -4,7 +4,7 @@ import { decodeText, EncodingError } from "../base/text.ts";
 import type { HostFolder } from "../folder/host-folder.ts";
 import type { HostOptions } from "../folder/options.ts";
 import type { Config } from "../folder/plugins-ini.ts";
-import { asksForMore, describeAsks, isTrustedCode } from "./asks.ts";
+import { describeAsks, describeChange, isTrustedCode, whatIsMore } from "./asks.ts";
 import { IniFile } from "./ini-edit.ts";
 import { isSamePackage, type SharedPlugin } from "./ledger.ts";
 import { hasConfigSection, list, standingOf, unlist } from "./listing.ts";
@@ -108,14 +108,17 @@ export function makePlan(
     assertAllowed(plugin, host, standing.trusted);
     // At another path it is a copy that some other package has brought.
     const isReplaced = removed.length === 0 && old?.reference !== plugin.reference;
-    isMore ||= !old || plugin === offered || isReplaced || asksForMore(old, plugin);
+    isMore ||= !old || plugin === offered || isReplaced || whatIsMore(old, plugin).length > 0;
     offers.push({
       plugin: plugin.plugin,
       package: plugin.package,
       version: plugin.version,
       language: plugin.language,
       isTrustedCode: isTrustedCode(plugin),
-      asks: describeAsks(plugin, standing, host).map(printable),
+      asks: [
+        ...describeAsks(plugin, standing, host),
+        ...(old ? describeChange(old, plugin) : []),
+      ].map(printable),
     });
     return entry;
   };

@@ -171,3 +171,11 @@ test("a plugin cannot change its name in an update", () => {
   folder.to(shared());
   expect(() => folder.to(shared({ plugin: "H" }))).toThrow("it is now called H");
 });
+
+test("the question before an update says what is new", () => {
+  const folder = host("");
+  folder.to(shared({ options: { trusted: "false", hears: "a", engine: "wasmoon" } }));
+  const { asks } = folder.to(shared({ options: { hears: "a, b", net: "x.example" } }));
+  expect(asks).toContain(": no longer trusted = false; net = x.example; hears = a, b (was a)");
+  expect(asks).toContain("will not see those that it has stored");
+});
