@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { BIN } from "../support/command.ts";
 import { cPlugin } from "../support/native.ts";
 import { hasTmux, openTerminal } from "../support/terminal.ts";
 
@@ -81,5 +82,13 @@ describe.runIf(hasTmux)("in a terminal", () => {
   test("levels are coloured unless NO_COLOR is set", async () => {
     expect((await inTerminal()).screen("-e")).toContain("\x1b[36m[INFO]");
     expect((await inTerminal("NO_COLOR=1")).screen("-e")).not.toContain("\x1b");
+  });
+
+  test("a host in the background leaves the terminal alone, and answers ctl", async () => {
+    const flags = `& read typed; "${process.execPath}" "${BIN}" ctl quit; wait $!`;
+    const { screen, press } = openTerminal(FILES, { environment: "set -m;", flags });
+    await expect.poll(screen).toContain("ready: 1 plugin");
+    press("for the shell", "Enter");
+    await expect.poll(screen).toMatch(/bye\n[^]*status 0, terminal as it was/);
   });
 });

@@ -2,6 +2,7 @@
 import readline from "node:readline";
 import { isatty } from "node:tty";
 import type { DebugConsole } from "../../adapter.ts";
+import { hasFfi, ownSymbols } from "../../base/ffi.ts";
 import { keepOutputBlocking, writeFully } from "../../base/log-format.ts";
 import { lendKeys } from "../../scope/watchdog/watchdog.ts";
 import { PipedLines, readTypedLine } from "./input.ts";
@@ -15,6 +16,13 @@ const STDERR = 2;
 const ESCAPE_WAIT_MS = 100;
 const HISTORY_SIZE = 1000;
 
+/** Started with `&`. The system would stop the whole host as soon as it touched the terminal. */
+function isInBackground(): boolean {
+  if (process.platform === "win32" || !isatty(STDIN) || !hasFfi()) return false;
+  const foreground = ownSymbols().func("int tcgetpgrp(int)")(STDIN) as number;
+  return foreground > 0 && foreground !== ownSymbols().func("int getpgrp()")();
+}
+
 export interface LineReader {
   handle(line: string): void;
   /** Gives up the oldest line that it has yet to act on. */
@@ -25,8 +33,10 @@ export interface LineReader {
 export class Terminal {
   readonly #outputIsTerminal = isatty(STDOUT);
   readonly colour = this.#outputIsTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+  readonly #isInBackground = isInBackground();
   /** Whether there is a prompt, with the terminal in raw mode. */
-  readonly interactive = isatty(STDIN) && (this.#outputIsTerminal || isatty(STDERR));
+  readonly interactive =
+    !this.#isInBackground && isatty(STDIN) && (this.#outputIsTerminal || isatty(STDERR));
   readonly #onQuit: () => void;
   #input: readline.Interface | undefined;
   /** Where the prompt is, if one is showing. */
@@ -57,6 +67,7 @@ export class Terminal {
 
   listen(reader: LineReader): void {
     this.#reader = reader;
+    if (this.#isInBackground) return;
     if (!this.interactive) {
       this.#piped.listen(reader.handle.bind(reader));
       return;
