@@ -14,7 +14,13 @@ import type { Value } from "../base/values.ts";
 const APPLICATION_ID = 0x50425553;
 
 // https://www.sqlite.org/fileformat.html#the_database_header
-const HEADER = { bytes: 100, magic: "SQLite format 3\0", userVersion: 60, applicationId: 68 };
+const HEADER = {
+  bytes: 100,
+  magic: "SQLite format 3\0",
+  usesWal: 18,
+  userVersion: 60,
+  applicationId: 68,
+};
 const IN_USE = "another host is using it";
 
 const sqlite = lazy((require) => require("libsql") as typeof Libsql);
@@ -46,6 +52,12 @@ function checkHeader(file: string): void {
     throw new Error("it is not a plugbus store");
   }
   checkFormat(header.readUInt32BE(HEADER.applicationId), header.readUInt32BE(HEADER.userVersion));
+  // SQLite would apply it all the same, and undo a restore or corrupt the file.
+  if (header[HEADER.usesWal] !== 2 && stat(`${file}-wal`)?.size) {
+    throw new Error(
+      `${path.basename(file)}-wal beside it is left from another copy of the store; delete that`,
+    );
+  }
 }
 
 function resolve(root: string, written: string): string {

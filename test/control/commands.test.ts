@@ -159,3 +159,16 @@ test.each([
   await expect(run.ctl("backup", path.join(run.folder, name))).rejects.toThrow(reason);
   expect(fs.readdirSync(run.folder)).toEqual(before);
 });
+
+test("a backup that is restored beside the log of a killed host is refused", async () => {
+  const run = await controlled({ "plugins.ini": "[HOST]\nstore = state.db" });
+  await run.ctl("backup", path.join(run.folder, "b.db"));
+  await run.ctl("set", "k", "later");
+  const bytesOf = (name) => fs.readFileSync(path.join(run.folder, name));
+  const restored = {
+    "plugins.ini": bytesOf("plugins.ini"),
+    "state.db": bytesOf("b.db"),
+    "state.db-wal": bytesOf("state.db-wal"),
+  };
+  expect(() => startHost(restored)).toThrow("state.db-wal beside it is left from another copy");
+});
