@@ -32,7 +32,9 @@ async function ctl(words: readonly string[], { folder, json = false }: Options):
   // As in `ctl logs | head`.
   process.stdout.on("error", () => process.exit(0));
   const slow = setTimeout(() => {
-    console.error("plugbus: still waiting; the command takes long, or a plugin holds the host up");
+    console.error(
+      "plugbus: still waiting; the command takes long, or the host hangs or is suspended",
+    );
   }, PATIENCE_MS);
   try {
     for await (const item of ask(root, words)) {
@@ -48,8 +50,9 @@ async function ctl(words: readonly string[], { folder, json = false }: Options):
   }
 }
 
-/** Our options may also come last, as in `ctl list --json`. Anywhere else they are the command's. */
+/** Our options may also come last, as in `ctl list --json`. Anywhere else, and after `--`, they are the command's. */
 function takeOptions(given: readonly string[], options: Options): [string[], Options] {
+  if (given.includes("--")) return [given.toSpliced(given.indexOf("--"), 1), options];
   const words = [...given];
   for (let taken = options; ;) {
     if (words.length > 1 && words.at(-1) === "--json") {

@@ -39,5 +39,5 @@ export function commandsOf(
 
 /** A refusal may begin with its operation's name, which the face says itself. */
 export function explain(verb: string, reason: string): string {
-  return `cannot ${verb}: ${reason.replace(new RegExp(`^${verb}(_async)?: `), "")}`;
+  return `cannot ${verb === "keys" ? "list keys" : verb}: ${reason.replace(new RegExp(`^${verb}(_async)?: `), "")}`;
 }

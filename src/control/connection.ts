@@ -46,7 +46,10 @@ export class Connection implements Answer, Feed {
       text += chunk;
       if (!chunk.includes("\n") && text.length <= LONGEST_REQUEST) return;
       socket.off("data", read).resume();
-      whenFree(this.#serve.bind(this, parseJson(text)));
+      // A client that gave up while the host hung has closed by then, and its command is void.
+      setImmediate(whenFree, () => {
+        if (!socket.readableEnded && !socket.destroyed) this.#serve(parseJson(text));
+      });
     };
     socket.setEncoding("utf8").on("data", read);
     // The client has left, which is its right.

@@ -108,3 +108,18 @@ test("the console has the same commands", async () => {
     ...["k", "2", '[{"plugin":"a.lua","value":3}]', "k is removed", 'nothing listens to "e"'],
   ]);
 });
+
+test("the command of a client that has left before its turn is not run", async () => {
+  const running = launch(FILES);
+  await running.until("ready");
+  running.child.kill("SIGSTOP");
+  const socket = connect(addressesOf(running.folder)[0]);
+  await new Promise((resolve) => socket.write('{"words":["set","late","1"],"cwd":""}\n', resolve));
+  await once(socket.destroy(), "close");
+  running.child.kill("SIGCONT");
+  expect((await ctl(running.folder, "set", "--", "flag", "--json")).status).toBe(0);
+  expect([
+    await answerIn(running.folder, "keys"),
+    await answerIn(running.folder, "get", "flag"),
+  ]).toEqual([["flag"], "--json"]);
+});
