@@ -27,7 +27,8 @@ const STATUSES: Record<Status, { label: string; advice?: string }> = {
   live: { label: "Live" },
   hanging: {
     label: "Not answering",
-    advice: "The host hangs. A plugin may hold it up, and then the host's own output names it.",
+    advice:
+      "The host hangs. If a plugin is past its timeout, the terminal or journal of the host says which.",
   },
   gone: { label: "No host", advice: "The host is gone. This page connects when one starts." },
   unreachable: {

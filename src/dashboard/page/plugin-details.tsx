@@ -98,7 +98,7 @@ export function PluginDetails({ plugin, cost }: { plugin: Plugin; cost: Cost }):
     "Calls in all": calls.toLocaleString("en"),
     "Own time": duration(ownTime),
     ...(slowest && { Slowest: `${slowest.name}, ${duration(slowest.time)}` }),
-    Errors: errors.toLocaleString("en"),
+    "Errors in handlers": errors.toLocaleString("en"),
     ...(memory !== null && { Memory: `${(memory / MIB).toFixed(1)} MB when this was opened` }),
   };
   return (

@@ -20,7 +20,7 @@ export function Summary({ history }: { history: History }): VNode {
     { label: "Calls into plugins", value: roughly(sum(costs, (c) => c.calls)), note: "a second" },
     { label: "Time in plugins", value: roughly(sum(costs, (c) => c.time)), note: "ms a second" },
     {
-      label: "Errors",
+      label: "Errors in handlers",
       value: sum(plugins, ({ errors }) => errors).toLocaleString("en"),
       note: erring > 0 ? `in ${counted(erring, "plugin")}` : "since the start",
       isBad: erring > 0,
