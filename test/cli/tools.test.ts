@@ -75,7 +75,7 @@ test("a running host picks up what build makes, and a failed build leaves it alo
   });
   await buildWith("plugin_info(WORD);", "--", '-DWORD="second"');
   await expect.poll(running.said).toEqual(["first", "second"]);
-  expect(fs.readdirSync(folder).sort()).toEqual(["plugins", "plugins.ini", "src"]);
+  expect(fs.readdirSync(folder).sort()).toEqual([".plugbus.sock", "plugins", "plugins.ini", "src"]);
 });
 
 test("build says what is missing: the listing, the compiler, or a reason to build", async () => {

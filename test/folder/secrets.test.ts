@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { Secrets } from "../../src/base/secrets.ts";
-import { Commands } from "../../src/cli/console/commands.ts";
+import { Console } from "../../src/cli/console/console.ts";
 import { parseConfig } from "../../src/folder/plugins-ini.ts";
 import { plugbus } from "../support/command.ts";
 import { makeFolder } from "../support/folder.ts";
@@ -65,7 +65,7 @@ test("a running host shows no secret, and leaves a plugin's own lines alone", ()
   for (const [name, value] of Object.entries(ENVIRONMENT)) vi.stubEnv(name, value);
   const run = startHost(FILES);
   const lines = ["trace *", "send go", "list", "stats", "get k"];
-  for (const line of lines) new Commands(run.host, expect.unreachable).handle(line);
+  for (const line of lines) new Console(run.host, expect.unreachable).handle(line);
   expect(run.said("good.lua")).toEqual([ENVIRONMENT.PB_TOKEN]);
   const shown = JSON.stringify([
     run.records.filter(({ plugin }) => plugin !== "good.lua"),

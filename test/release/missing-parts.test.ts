@@ -32,7 +32,7 @@ function installWithout(parts) {
     fs.cpSync(path.join(ROOT, name), path.join(root, name), { recursive: true });
   const link = (name) => fs.symlinkSync(path.join(ROOT, name), path.join(root, name));
   ["package.json", "dist/src", "dist/hosts"].forEach(copy);
-  ["api", "hosts"].forEach(link);
+  ["api", "hosts", "templates"].forEach(link);
   fs.mkdirSync(path.join(root, "node_modules"));
   for (const name of fs.readdirSync(path.join(ROOT, "node_modules"))) {
     if (parts.some((part) => BINARIES[part].test(name))) continue;
