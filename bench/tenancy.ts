@@ -24,15 +24,22 @@ const TROUBLEMAKER = `
   });
   api.on("bad.noise", () => {});`;
 
-/** The ids of this process's children, from Linux's /proc. */
+/** The ids of this process's children. Reading all of /proc would itself delay the calls. */
 export async function children(): Promise<number[]> {
-  const ids = (await readdir("/proc")).filter((name) => /^\d+$/.test(name));
-  const found = [];
-  for (const id of ids) {
-    const stat = await readFile(`/proc/${id}/stat`, "utf8").catch(() => "");
-    if (/\) [^Z] (\d+)/.exec(stat)?.[1] === String(process.pid)) found.push(Number(id));
+  const threads = await readdir("/proc/self/task");
+  const lists = await Promise.all(
+    // A thread may have ended meanwhile.
+    threads.map((id) => readFile(`/proc/self/task/${id}/children`, "utf8").catch(() => "")),
+  );
+  return lists.flatMap((list) => list.match(/\d+/g) ?? []).map(Number);
+}
+
+function kill(id: number): void {
+  try {
+    process.kill(id, "SIGKILL");
+  } catch {
+    // It was on its way out.
   }
-  return found;
 }
 
 export interface Spell {
@@ -108,7 +115,7 @@ export class Tenancy {
       if (trouble !== "crashes") this.host.send(`bad.${trouble}`);
       else if (isRunning) {
         for (const id of await children()) {
-          if (!this.#innocent.includes(id)) process.kill(id, "SIGKILL");
+          if (!this.#innocent.includes(id)) kill(id);
         }
       }
     }
