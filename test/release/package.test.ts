@@ -75,6 +75,10 @@ test("the packed package serves plugin authors and programs", { timeout: 900_000
     expect(log).toMatch(new RegExp(`my-${language}\\S*: hello, you`));
   }
 
+  expect(run(host, bin, "run", "--ui", "--for", "0")).toContain("the dashboard is at http://");
+  run(host, bin, "new", "lua", "shared", "--package");
+  expect(run(host, bin, "add", "./plugbus-shared", "--yes")).toContain("added shared");
+
   for (const name of ["examples/embedding.js", "plugins", "plugins.ini"]) {
     fs.cpSync(path.join(ROOT, name), path.join(project, name), { recursive: true });
   }
