@@ -46,10 +46,12 @@ export class Connection implements Answer, Feed {
       text += chunk;
       if (!chunk.includes("\n") && text.length <= LONGEST_REQUEST) return;
       socket.off("data", read).resume();
-      // A client that gave up while the host hung has closed by then, and its command is void.
-      setImmediate(whenFree, () => {
+      // The command of a client that gave up while the host hung is void. Its end may be read only
+      // in the event loop's next turn.
+      const serve = (): void => {
         if (!socket.readableEnded && !socket.destroyed) this.#serve(parseJson(text));
-      });
+      };
+      setImmediate(() => setImmediate(whenFree, serve));
     };
     socket.setEncoding("utf8").on("data", read);
     // The client has left, which is its right.
