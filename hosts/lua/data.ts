@@ -35,7 +35,7 @@ class NotData extends Error {
 
 /** One reading of a table. It remembers tables: a few that repeat each other can be gigabytes. */
 class Walk {
-  readonly tables = new Map<unknown, { plain: unknown; bytes: number }>();
+  readonly tables = new Map<unknown, { plain: unknown; bytes: number; depth: number }>();
   /** A lower bound on the JSON so far. */
   bytes = 0;
 
@@ -194,13 +194,14 @@ export class LuaData {
     const identity = L.identity(index);
     if (identity === this.#null.identity) return null;
     const known = walk.tables.get(identity);
-    if (known) {
+    // Further down, the same table may be past the limit on nesting.
+    if (known && depth <= known.depth) {
       walk.add(known.bytes);
       return known.plain;
     }
     const before = walk.bytes;
     const plain = this.#readTable(L, index, depth, walk);
-    walk.tables.set(identity, { plain, bytes: walk.bytes - before });
+    walk.tables.set(identity, { plain, bytes: walk.bytes - before, depth });
     return plain;
   }
 

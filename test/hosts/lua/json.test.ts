@@ -68,6 +68,19 @@ describe.each(ENGINES)("on %s", (engine) => {
     expect(error).toContain(message);
   });
 
+  test("encode holds a table that it has met before to the limit on nesting", () => {
+    // `inner` is at both ends, since the engines go through a new list in different orders.
+    const run = start(`
+      local function wrap(value) for _ = 1, 60 do value = { value } end return value end
+      local inner = wrap(1)
+      ${printError("api.json.encode({ inner, wrap(inner), inner })")}
+      local chain = { inner }
+      for index = 2, 300 do chain[index] = wrap(chain[index - 1]) end
+      ${printError("api.json.encode(chain)")}`);
+    const refusal = expect.stringContaining("nested past the limit of 64");
+    expect([run.errors(), run.said()]).toEqual([[], [refusal, refusal]]);
+  });
+
   test("decode stops at the memory limit", () => {
     const run = start('api.json.decode("[" .. ("[],"):rep(1e6) .. "1]")', "memory = 16MB");
     expect(run.errors()).toEqual([expect.stringContaining("ran out of memory")]);
