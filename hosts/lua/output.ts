@@ -7,6 +7,8 @@ import { fromLatin1 } from "./text.ts";
 
 /** Output without line breaks goes out in pieces of about this size. */
 const LONGEST_LINE = 65_536;
+/** The first bytes of a character in UTF-8, without its last. */
+const BEGUN_CHARACTER = /([\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
 
 /** Has one character for each byte, since a script may write a character in parts. */
 class Stream {
@@ -19,10 +21,10 @@ class Stream {
     const added = fromLatin1(bytes);
     const end = added.lastIndexOf("\n");
     this.#unfinished += end < 0 ? added : added.slice(0, end);
-    if (end < 0) return this.#unfinished.length > LONGEST_LINE ? this.take() : undefined;
+    if (end < 0) return this.#unfinished.length > LONGEST_LINE ? this.#takePiece() : undefined;
     const lines = this.take().replace(/\r$/, "");
     this.#unfinished = added.slice(end + 1);
-    return this.#unfinished.length > LONGEST_LINE ? `${lines}\n${this.take()}` : lines;
+    return this.#unfinished.length > LONGEST_LINE ? `${lines}\n${this.#takePiece()}` : lines;
   }
 
   peek(): string {
@@ -33,6 +35,14 @@ class Stream {
     const text = this.peek();
     this.#unfinished = "";
     return text;
+  }
+
+  #takePiece(): string {
+    const begun = BEGUN_CHARACTER.exec(this.#unfinished.slice(-3))?.[0] ?? "";
+    this.#unfinished = this.#unfinished.slice(0, this.#unfinished.length - begun.length);
+    const piece = this.take();
+    this.#unfinished = begun;
+    return piece;
   }
 }
 

@@ -5,6 +5,13 @@ import { starter } from "./start.ts";
 describe.each(ENGINES)("on %s", (engine) => {
   const start = starter(engine);
 
+  test.each([1, 2, 3])("a long line is not cut after byte %i of a character", (count) => {
+    const run = start(`
+      io.write(("a"):rep(65536) .. ("😀"):sub(1, ${count}))
+      io.write(("😀"):sub(${count + 1}), "\\n")`);
+    expect(run.said().map((line) => line.slice(-2))).toEqual(["aa", "😀"]);
+  });
+
   test.each([
     ['"text", 1, 1.0, nil, true, {}', "text 1 1.0 nil true {}"],
     [
