@@ -151,8 +151,7 @@ export function runWithData(id: number, event: string, json: string, mask?: stri
 /** For `decodeResult` in the host. */
 function resultText(result: Encoded): string {
   const isData = typeof result === "object" && result !== null && "json" in result && !result.bytes;
-  // A `toJSON` can leave no JSON at all.
-  return (isData && result.json) || `=${stringify(result)}`;
+  return isData ? result.json : `=${stringify(result)}`;
 }
 
 /** `args` is a JSON array. Without it, this is an `onUnload` function, whose result nobody wants. */

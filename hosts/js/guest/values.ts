@@ -20,12 +20,17 @@ export interface Base64 {
 class Walk {
   /** Of containers, since a few that repeat each other can stand for gigabytes. */
   sizes: Map<object, number> | undefined;
-  hasBytes = false;
+  /** It has bytes, or a `toJSON`, which may give some. */
+  mayHaveBytes = false;
 }
 
 /** Also one of another realm, as a test runner's are. */
 function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && kindOf(value) === "Uint8Array";
+}
+
+function hasToJson(value: unknown): value is { toJSON(key: string): unknown } {
+  return typeof (value as { toJSON?: unknown } | null | undefined)?.toJSON === "function";
 }
 
 function kindOf(value: object): string {
@@ -57,7 +62,7 @@ function sizeOf(value: unknown, depth: number, walk: Walk): number {
   if (value === undefined || value === null || typeof value === "boolean") return 1;
   if (typeof value !== "object") throw new NotData(`a ${typeof value}`);
   if (!isBytes(value)) return walk.sizes?.get(value) ?? sizeOfContainer(value, depth, walk);
-  walk.hasBytes = true;
+  walk.mayHaveBytes = true;
   if (value.length > MAX_BYTES) throw new TooMuch("bytes over the limit of 16 MiB");
   return value.length;
 }
@@ -70,6 +75,7 @@ function sizeOfContainer(value: object, depth: number, walk: Walk): number {
   if (depth === MAX_NESTING) {
     throw new TooMuch(`a cycle, or data nested past the limit of ${MAX_NESTING}`);
   }
+  if (hasToJson(value)) walk.mayHaveBytes = true;
   let size = 1;
   let step: string | number = 0;
   try {
@@ -104,14 +110,13 @@ export function bounded(text: string): string {
 }
 
 /** A copy with base64 in place of bytes, and the mask of those places. */
-function withoutBytes(value: unknown, base64: Base64): [plain: unknown, mask?: ByteMask] {
+function withoutBytes(given: unknown, base64: Base64, at = ""): [plain: unknown, mask?: ByteMask] {
+  const value = hasToJson(given) && !isBytes(given) ? given.toJSON(at) : given;
   if (isBytes(value)) return [base64.encode(value), true];
   if (typeof value !== "object" || value === null) return [value];
-  const { toJSON } = value as { toJSON?: unknown };
-  if (typeof toJSON === "function") return withoutBytes(toJSON.call(value), base64);
   const mask: [string | number, ByteMask][] = [];
   const convert = (item: unknown, key: string | number): unknown => {
-    const [plain, inner] = withoutBytes(item, base64);
+    const [plain, inner] = withoutBytes(item, base64, String(key));
     if (inner) mask.push([key, inner]);
     return plain;
   };
@@ -139,9 +144,11 @@ export function encodeValue(value: unknown, base64: Base64): Encoded {
     const place = error.path && ` at ${error.path.replace(/^\./, "").slice(0, PATH_SHOWN)}`;
     return { foreign: error.message + place };
   }
-  if (!walk.hasBytes) return typeof value === "number" ? value : { json: stringify(value) };
+  if (!walk.mayHaveBytes) return typeof value === "number" ? value : { json: stringify(value) };
   const [plain, bytes] = withoutBytes(value, base64);
-  return { json: bytes === true ? `"${plain as string}"` : stringify(plain), bytes };
+  if (bytes === true) return { json: `"${plain as string}"`, bytes };
+  const json = stringify(plain) as string | undefined;
+  return json === undefined ? { foreign: "an object whose toJSON gives no data" } : { json, bytes };
 }
 
 export function decodeValue(value: unknown, base64: Base64): unknown {

@@ -14,6 +14,10 @@ test.each([
   ['{ json: "1" }', { json: "1" }],
   ['{ toJSON: undefined, half: "\\ud800" }', { half: "\ufffd" }],
   ['new (class { toJSON() { return "text"; } })()', "text"],
+  ["new (class { toJSON() { return [Uint8Array.of(1)]; } })()", [Uint8Array.of(1)]],
+  ["new (class { toJSON() { return { at: new Date(0) }; } })()", { at: new Date(0).toJSON() }],
+  ["new (class { n = 1; toJSON() { return this; } })()", { n: 1 }],
+  ["[Uint8Array.of(1), new (class { toJSON(key) { return key; } })()]", [Uint8Array.of(1), "1"]],
 ])("%s arrives", (expression, value) => {
   expect(resultOf(expression)).toEqual(value);
 });
@@ -24,4 +28,9 @@ test.each([
   ["Array(1e6).fill(Array(100).fill(0))", "over the limit of 16 MiB"],
 ])("%s is refused", (expression, message) => {
   expect(() => resultOf(expression)).toThrow(message);
+});
+
+test("an argument whose toJSON gives nothing is refused in words", () => {
+  const argument = 'api.send("x", new (class { toJSON() {} })())';
+  expect(() => resultOf(argument)).toThrow("got an object whose toJSON gives no data");
 });
