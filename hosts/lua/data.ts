@@ -48,8 +48,8 @@ class Walk {
   }
 }
 
-/** Scripts have no other userdata than bytes and this. */
-export const UNFINISHED = new Foreign(
+/** The only userdata that scripts have besides bytes. */
+const UNFINISHED = new Foreign(
   "an unfinished call of an async function (only inside api.async does one give its result)",
 );
 
@@ -64,11 +64,12 @@ function readScalar(L: LuaThread, index: number, type: LuaType): unknown {
 
 const MIXED_KEYS = new Foreign("a table whose keys are neither 1 to n nor all strings");
 
-type Fields = Record<string, unknown>;
+type PlainMap = Record<string, unknown>;
 
 const leastBytesOf = (part: unknown): number => (typeof part === "string" ? part.length + 2 : 1);
 
-function setField(map: Fields, key: string, value: unknown): void {
+/** Assigning to `__proto__` would set the prototype. */
+function putInMap(map: PlainMap, key: string, value: unknown): void {
   if (key !== "__proto__") map[key] = value;
   else Object.defineProperty(map, key, { value, enumerable: true, writable: true });
 }
@@ -137,7 +138,7 @@ export class LuaData {
     return plain === null || plain instanceof Foreign ? plain : toValue(plain);
   }
 
-  /** Gives what `Data.parse` would, or a Foreign. */
+  /** Gives what `Data.parse` would, or a Foreign. For `isExact` see `Walk`. */
   readPlain(L: LuaThread, index: number, isExact = false): unknown {
     const top = L.top();
     try {
@@ -173,7 +174,7 @@ export class LuaData {
     for (const key in plain) {
       if (!Object.prototype.hasOwnProperty.call(plain, key)) continue;
       L.pushText(key);
-      this.#pushPlain(L, (plain as Fields)[key]);
+      this.#pushPlain(L, (plain as PlainMap)[key]);
       L.setField();
     }
     this.markAsMap(L);
@@ -215,7 +216,7 @@ export class LuaData {
   #readTable(L: LuaThread, index: number, depth: number, walk: Walk): unknown {
     if (depth === MAX_NESTING) throw new NotData(TOO_DEEP);
     L.reserve(SLOTS_PER_LEVEL);
-    let map: Fields | undefined;
+    let map: PlainMap | undefined;
     /** Each key that is no string, and then its item. */
     let others: unknown[] | undefined;
     const keyIndex = L.top() + 1;
@@ -229,7 +230,7 @@ export class LuaData {
         if (error instanceof NotData) error.steps.unshift({ table: L.identity(index), key });
         throw error;
       }
-      if (typeof key === "string") setField((map ??= {}), key, item);
+      if (typeof key === "string") putInMap((map ??= {}), key, item);
       else if (key instanceof Uint8Array) throw new NotData(new Foreign("bytes as a key"));
       else (others ??= []).push(key, item);
       walk.add(leastBytesOf(key) + leastBytesOf(item));

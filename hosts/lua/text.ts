@@ -54,7 +54,7 @@ function readAscii(bytes: Uint8Array, start: number, end: number): string | unde
   return (recentTexts[hash] = String.fromCharCode(...codes));
 }
 
-/** `reader` is told if the bytes are not UTF-8. */
+/** What is not UTF-8 becomes U+FFFD, and `reader` is told of that. */
 export function readText(
   bytes: Uint8Array,
   start = 0,

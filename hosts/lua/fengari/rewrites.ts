@@ -6,7 +6,7 @@ import * as integers from "./integers.ts";
 import * as numerals from "./numerals.ts";
 import * as packing from "./packing.ts";
 import { floatToText } from "./printf.ts";
-import { spend, spent } from "./steps.ts";
+import { hookAfter, spend } from "./steps.ts";
 
 /** The names that the new code can use. */
 export const HELPERS = {
@@ -17,8 +17,8 @@ export const HELPERS = {
   packing,
   floatToText,
   fromLatin1,
+  hookAfter,
   spend,
-  spent,
 };
 
 /** A pattern must be global. */
@@ -222,7 +222,7 @@ const INTERRUPTIONS: Rewrites = {
   ],
   lauxlib: [begin("luaL_addchar", "spend(B.L, 1)")],
   llex: [begin("next", "spend(ls.L, 4)")],
-  lstring: [begin("luaS_bless", "spent(L, str.length >> 4)")],
+  lstring: [begin("luaS_bless", "hookAfter(L, str.length >> 4)")],
   lutf8lib: [begin("utflen", "spend(L, luaL_checkstring(L, 1).length >> 4)")],
   lvm: [
     [

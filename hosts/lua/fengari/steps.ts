@@ -14,6 +14,6 @@ export function spend(L: State, steps: number): void {
 }
 
 /** For work that is already done. If it was long, the hook runs before the next instruction. */
-export function spent(L: State, steps: number): void {
+export function hookAfter(L: State, steps: number): void {
   if (steps > STEPS_PER_HOOK) L.hookcount = 1;
 }
