@@ -1,6 +1,6 @@
 // Makes a module of a JSON file.
 import { messageOf, PluginError } from "../../src/adapter.ts";
-import { firstMessage, withEsbuild } from "./typescript.ts";
+import { firstMessage, withEsbuild } from "./esbuild.ts";
 
 export const JSON_EXTENSION = ".json";
 

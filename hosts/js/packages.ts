@@ -10,7 +10,7 @@ import {
   type Sources,
   stat,
 } from "../../src/adapter.ts";
-import { firstMessage, TARGET, withEsbuild } from "./typescript.ts";
+import { firstMessage, TARGET, withEsbuild } from "./esbuild.ts";
 
 export const SANDBOX =
   "plugins run in a sandbox without Node's modules, and reach the outside only through api";

@@ -1,31 +1,12 @@
 // Compiles TypeScript with esbuild, and maps places back to the source.
 import type { SourceMap, SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
-import { lazy, messageOf, PluginError } from "../../src/adapter.ts";
+import { messageOf, PluginError } from "../../src/adapter.ts";
+import { firstMessage, TARGET, withEsbuild } from "./esbuild.ts";
 import { lowerAwaits } from "./lowering.ts";
-
-const esbuild = lazy((require) => require("esbuild") as typeof Esbuild);
-
-/** esbuild works in a child process, which it does not start again if something has killed it. */
-export function withEsbuild<Result>(work: (tool: typeof Esbuild) => Result): Result {
-  try {
-    return work(esbuild());
-  } catch (error) {
-    if (!/The service (was stopped|is no longer running)/.test(messageOf(error))) throw error;
-    void esbuild().stop();
-    return work(esbuild());
-  }
-}
-
-/** What every supported Node runs. */
-export const TARGET = "es2022";
 
 export function isTypeScript(file: string): boolean {
   return /\.m?ts$/i.test(file);
-}
-
-export function firstMessage(error: unknown): Esbuild.Message | undefined {
-  return (error as Partial<Esbuild.BuildFailure>).errors?.[0];
 }
 
 /**
