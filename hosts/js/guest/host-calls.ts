@@ -97,10 +97,16 @@ export function format(values: unknown[]): string {
   return formatInHost(...values.map((value) => printable(value)));
 }
 
+/** What the host needs to log an error. */
+export function describeThrown(error: unknown): [headline: string, stack: string] {
+  if (error instanceof Error) return [String(error), error.stack ?? ""];
+  return [`it threw ${format([error])}, which is no Error and has no line`, ""];
+}
+
 /** Not thrown or returned: isolated-vm would put an unhandled rejection in its place. */
 export function report(error: unknown, what?: string | number): void {
-  if (error instanceof Error) reportToHost(String(error), error.stack ?? "", what);
-  else reportToHost(`it threw ${format([error])}, which is no Error and has no line`, "", what);
+  const [headline, stack] = describeThrown(error);
+  reportToHost(headline, stack, what);
 }
 
 function follow(result: unknown, event: string | undefined): void {

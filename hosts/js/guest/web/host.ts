@@ -1,5 +1,5 @@
 // The host's services to this folder.
-import { format } from "../host-calls.ts";
+import { describeThrown } from "../host-calls.ts";
 import { webCalls } from "../web-globals.ts";
 
 const [, bytesFromHost, uuidFromHost, reportToHost] = webCalls;
@@ -19,9 +19,5 @@ export function randomUuid(): string {
 
 /** Logs an error that no caller can catch. `what` failed, as in "a listener". */
 export function report(what: string, error: unknown): void {
-  inTime(
-    error instanceof Error
-      ? reportToHost(what, String(error), error.stack ?? "")
-      : reportToHost(what, `it threw ${format([error])}, which is no Error and has no line`, ""),
-  );
+  inTime(reportToHost(what, ...describeThrown(error)));
 }
