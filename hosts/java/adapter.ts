@@ -6,7 +6,7 @@ import { type Classes, compile } from "./compiler.ts";
 import { Jars } from "./jars.ts";
 import { findJdk, launchOf, runtimeClasses } from "./jdk.ts";
 
-/** Stopwatch.java names the line of code that hangs after half of this. */
+/** How long a JVM may be past its timeout. Halfway, Stopwatch.java names the line that hangs. */
 const GRACE_MS = 1000;
 const FLAGS = ["-Djava.util.logging.config.class=plugbus.host.Logging"];
 

@@ -17,6 +17,7 @@ const ID = 1;
 export type Classes = readonly unknown[];
 
 let compiler: { conversation: Conversation; java: string; timer?: NodeJS.Timeout } | undefined;
+/** The plugin that is being compiled, whose log gets what the compiler prints. */
 let current: PluginSource | undefined;
 
 function dismiss(): void {

@@ -11,7 +11,7 @@ const OLDEST = 17;
 const PATIENCE_MS = 120_000;
 const ADVICE = `Java plugins need a JDK, version ${OLDEST} or later: install one (on Debian, default-jdk-headless), and put its java on PATH or set JAVA_HOME`;
 
-/** Those are for plugins, and may name a collector, or wait for a debugger. */
+/** The flags in these are meant for plugins, and may name a collector, or wait for a debugger. */
 export const WITHOUT_USERS_FLAGS = { JDK_JAVA_OPTIONS: undefined, JAVA_TOOL_OPTIONS: undefined };
 
 export interface Jdk {
@@ -81,7 +81,7 @@ function writableCache(): string {
 }
 
 /** A service may have no home. */
-function passingFolder(): string {
+function temporaryFolder(): string {
   const folder = fs.mkdtempSync(path.join(tmpdir(), "plugbus-"));
   process.on("exit", () => {
     fs.rmSync(folder, { recursive: true, force: true });
@@ -96,7 +96,7 @@ const runtimeFolder = lazy(() => {
   try {
     return path.join(writableCache(), name);
   } catch {
-    return path.join(passingFolder(), name);
+    return path.join(temporaryFolder(), name);
   }
 });
 

@@ -22,14 +22,15 @@ function addonOf(entry: string): string {
 function loadPrivateCopy(entry: string): unknown {
   const addon = addonOf(entry);
   const bytes = Elf.readMapped(addon)?.withoutUniqueSymbols();
+  if (!bytes) return undefined;
   // The first may forbid running code, and the second writing.
-  for (const folder of bytes ? [tmpdir(), path.dirname(addon)] : []) {
+  for (const folder of [tmpdir(), path.dirname(addon)]) {
     const copy = path.join(
       folder,
       `.plugbus-${process.pid}-${crypto.randomUUID()}-isolated-vm.node`,
     );
     try {
-      writeFileSync(copy, bytes ?? "", { flag: "wx", mode: 0o700 });
+      writeFileSync(copy, bytes, { flag: "wx", mode: 0o700 });
       const module = { exports: {} as { ivm?: unknown } };
       process.dlopen(module, copy);
       return module.exports.ivm;

@@ -39,7 +39,7 @@ interface IsolatedVm {
 }
 
 /** No major of isolated-vm covers every Node, so package.json has one alias for each. */
-export function packageForThisNode(): string {
+function packageForThisNode(): string {
   const node = Number.parseInt(process.versions.node);
   if (node < 22) return "isolated-vm-5";
   return node < 24 ? "isolated-vm-6" : "isolated-vm-7";
@@ -47,7 +47,7 @@ export function packageForThisNode(): string {
 
 let isAlone = false;
 
-/** For a process that is ours alone: it has no other isolated-vm to fear, and never runs dry. */
+/** For a child of ours, which can skip addon.ts: it has no other isolated-vm, and no natural end. */
 export function claimProcess(): void {
   isAlone = true;
 }

@@ -3,7 +3,7 @@
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 const BYTES_PER_ELEMENT = 8;
-/** Only kept: see ../memory.ts. */
+/** Keeps the ballast of ../memory.ts from being collected. */
 const held: unknown[] = [];
 
 function lengthOf(value: unknown): number {
@@ -37,5 +37,5 @@ export function limitMemory(limit: number, ballast: unknown): void {
 }
 
 export function probe(): void {
-  // The check is in the passing of the argument.
+  // isolated-vm checks the limit as it passes a long argument in.
 }

@@ -28,8 +28,9 @@ public final class Compiler {
         "-Xprefer:source",
         "-Xmaxerrs",
         "10",
+        // Joining strings by invokedynamic costs each plugin's start 30 ms.
         "-XDstringConcat=inline"
-    ); // The other way costs each plugin's start 30 ms.
+    );
 
     private final JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
     private final Connection connection;
