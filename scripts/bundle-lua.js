@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { transformSync } from "esbuild";
-import { licenceOf } from "./bundle-web.js";
+import { writeLicences } from "./licences.js";
 
 const FENGARI = "node_modules/fengari";
 const WASMOON = "node_modules/wasmoon";
@@ -65,5 +65,5 @@ export async function bundleLua() {
   await compileOwnLua();
   const { meter } = await compiled("wasmoon/metering.js");
   writeFileSync(`${FOLDER}/wasmoon/glue.wasm`, meter(readFileSync(`${WASMOON}/dist/glue.wasm`)));
-  writeFileSync(`${FOLDER}/LICENSES.txt`, [FENGARI, WASMOON].map(licenceOf).join("\n"));
+  writeLicences(FOLDER, [FENGARI, WASMOON]);
 }

@@ -1,7 +1,6 @@
 // Builds the dashboard's page, with Preact inside it and that one's licence beside it.
-import { writeFileSync } from "node:fs";
 import { build } from "esbuild";
-import { licenceOf } from "./bundle-web.js";
+import { writeLicences } from "./licences.js";
 
 const SOURCE = "src/dashboard/page";
 
@@ -18,5 +17,5 @@ export async function bundlePage() {
     target: ["chrome123", "firefox121", "safari17.5"],
     minify: true,
   });
-  writeFileSync(`dist/${SOURCE}/LICENSES.txt`, licenceOf("node_modules/preact"));
+  writeLicences(`dist/${SOURCE}`, ["node_modules/preact"]);
 }

@@ -1,8 +1,9 @@
 // Bundles what a process or a thread begins with: it starts sooner from one file than from a hundred.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { build } from "esbuild";
-import { licenceOf } from "./bundle-web.js";
+import { writeLicences } from "./licences.js";
 
+/** Each is replaced by its bundle. */
 const IN_PLACE = [
   "src/scope/watchdog/thread.js",
   "hosts/native/child/main.js",
@@ -37,8 +38,8 @@ async function bundleCommand() {
     banner: { js: '(function (require, __filename) { "use strict"; const module = {};' },
     footer: { js: "return module.exports; })" },
   });
-  const licences = IN_COMMAND.map((name) => licenceOf(`node_modules/${name}`));
-  writeFileSync("dist/src/cli/LICENSES.txt", licences.join("\n"));
+  const packages = IN_COMMAND.map((name) => `node_modules/${name}`);
+  writeLicences("dist/src/cli", packages);
 }
 
 export async function bundleStarts() {

@@ -1,7 +1,8 @@
 // Makes each compiled file of hosts/js/guest/web/ a CommonJS script that holds its libraries.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
+import { writeLicences } from "./licences.js";
 
 const FOLDER = "dist/hosts/js/guest/web";
 
@@ -47,18 +48,9 @@ async function bundle(file) {
   return Object.keys(metafile.inputs);
 }
 
-/** @param {string} folder */
-export function licenceOf(folder) {
-  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  if (!file) throw new Error(`${folder} has no licence file`);
-  const { name, version } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
-  return `== ${name} ${version}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
-}
-
 export async function bundleWeb() {
   const files = readdirSync(FOLDER).filter((file) => file.endsWith(".js"));
   const inputs = (await Promise.all(files.map(bundle))).flat();
   const packages = inputs.flatMap((file) => /.*node_modules\/(?:@.+?\/)?[^/]+/.exec(file) ?? []);
-  const licences = [...new Set(packages)].sort().map(licenceOf);
-  writeFileSync(`${FOLDER}/LICENSES.txt`, licences.join("\n"));
+  writeLicences(FOLDER, [...new Set(packages)].sort());
 }

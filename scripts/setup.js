@@ -83,16 +83,11 @@ async function compileHost() {
       .filter((file) => /\.(tsx?|css|html|svg|lua)$/.test(file))
       .map((file) => path.join(folder, file)),
   );
-  const scripts = ["setup", "bundle-starts", "bundle-lua", "bundle-web", "bundle-page"].map(
-    (name) => `scripts/${name}.js`,
-  );
-  const tools = [
-    "tsconfig.json",
-    "src/dashboard/page/tsconfig.json",
-    "package-lock.json",
-    ...scripts,
-  ];
-  const state = fingerprint([...tools, ...sources.sort()]);
+  const scripts = readdirSync("scripts")
+    .filter((file) => file.endsWith(".js"))
+    .map((file) => `scripts/${file}`);
+  const settings = ["tsconfig.json", "src/dashboard/page/tsconfig.json", "package-lock.json"];
+  const state = fingerprint([...settings, ...scripts.sort(), ...sources.sort()]);
   if (isCurrent(BUILD_STAMP, state)) return;
   say("compiling the host");
   rmSync("dist", { recursive: true, force: true });
