@@ -13,6 +13,7 @@ export interface Destination {
 const NAME = /^[\w-]+(\.[\w-]+)*$/;
 const SWITCH = /^(true|yes|on|all|any|false|no|off|none)$/i;
 
+/** Of any option that is a list with commas. */
 export function entriesOf(list: string): string[] {
   return list
     .split(",")

@@ -76,10 +76,6 @@ export class HostFolder {
       .filter(({ location, entry }) => location === entry);
   }
 
-  isUnderPlugins(file: string): boolean {
-    return contains(this.plugins, file);
-  }
-
   /**
    * Whether the name has a language's extension in it, as libm.so.6 has. Hidden libraries are ours.
    */

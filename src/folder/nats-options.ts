@@ -9,6 +9,7 @@ import {
   type OptionType,
   type OptionTypes,
   patterns,
+  within,
 } from "./option-types.ts";
 
 export const NATS_SECTION = "HOST.nats";
@@ -79,19 +80,6 @@ const servers: OptionType<Servers> = {
 
 function word(form: RegExp, expected: string): OptionType<string> {
   return { expected, parse: (text) => (form.test(text) ? text : undefined) };
-}
-
-function within(
-  type: OptionType<number>,
-  least: number,
-  most: number,
-  expected: string,
-): OptionType<number> {
-  const parse = (text: string): number | undefined => {
-    const value = type.parse(text);
-    return value !== undefined && value >= least && value <= most ? value : undefined;
-  };
-  return { expected, parse };
 }
 
 /** It may be empty, as from `${env:TOKEN:-}`. */

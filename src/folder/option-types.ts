@@ -1,7 +1,12 @@
 // The forms that an option's value can have, and how each is read.
 import { MIB } from "../base/limits.ts";
 import { isEncoding } from "../base/text.ts";
-import { type Destination, explainDestinations, readDestinations } from "./destinations.ts";
+import {
+  type Destination,
+  entriesOf,
+  explainDestinations,
+  readDestinations,
+} from "./destinations.ts";
 
 /** Reads the text of one option. `parse` returns undefined for text that it does not accept. */
 export interface OptionType<Value> {
@@ -30,13 +35,20 @@ export const duration: OptionType<number> = {
   },
 };
 
-export const period: OptionType<number> = {
-  expected: `${duration.expected}, and 1ms or more`,
-  parse(text) {
-    const milliseconds = duration.parse(text);
-    return milliseconds !== undefined && milliseconds >= 1 ? milliseconds : undefined;
-  },
-};
+export function within(
+  type: OptionType<number>,
+  least: number,
+  most: number,
+  expected: string,
+): OptionType<number> {
+  const parse = (text: string): number | undefined => {
+    const value = type.parse(text);
+    return value !== undefined && value >= least && value <= most ? value : undefined;
+  };
+  return { expected, parse };
+}
+
+export const period = within(duration, 1, Infinity, `${duration.expected}, and 1ms or more`);
 
 export const boolean: OptionType<boolean> = {
   expected: "true or false",
@@ -48,11 +60,7 @@ export const boolean: OptionType<boolean> = {
 
 export const names: OptionType<string[]> = {
   expected: "plugin names with commas between them",
-  parse: (text) =>
-    text
-      .split(",")
-      .map((name) => name.trim())
-      .filter(Boolean),
+  parse: entriesOf,
 };
 
 /** How lists are written elsewhere. Such a pattern would match nothing. */
@@ -62,9 +70,9 @@ export const patterns: OptionType<string[]> = {
   expected: "names with commas between them, each of which may end in *",
   isList: true,
   parse(text) {
-    const list = names.parse(text);
+    const list = entriesOf(text);
     const isWrong = (each: string): boolean => /\*.|\s/.test(each) || FOREIGN_LIST.test(each);
-    return list?.some(isWrong) ? undefined : list;
+    return list.some(isWrong) ? undefined : list;
   },
 };
 
@@ -137,7 +145,7 @@ export function languages(known?: readonly string[]): OptionType<readonly string
   return {
     expected: `one or more of ${known?.join(", ") ?? "the languages"}, with commas between them`,
     parse(text) {
-      const list = names.parse(text.toLowerCase()) ?? [];
+      const list = entriesOf(text.toLowerCase());
       return list.length > 0 && list.every((each) => known?.includes(each) ?? true)
         ? list
         : undefined;

@@ -20,9 +20,8 @@ export class OwnFolder {
 
   /** For a refusal. It is the same whatever exists elsewhere. */
   get rule(): string {
-    return this.#home
-      ? "with trusted = false a plugin has only the files in its own folder"
-      : "with trusted = false a plugin has only the files in its own folder, and a single file among other plugins has none";
+    const rule = "with trusted = false a plugin has only the files in its own folder";
+    return this.#home ? rule : `${rule}, and a single file among other plugins has none`;
   }
 
   /** By the name alone, so that nothing outside is even looked at. */
