@@ -1,5 +1,6 @@
 // The plugins that a host knows of, their names and options, and the order they start in.
 import path from "node:path";
+import { BuiltIn, builtInForLanguage, builtInForLibrary } from "./built-ins.ts";
 import type { PluginKind } from "./kind.ts";
 import { type Config, type Listing, RESERVED_SECTIONS } from "./plugins-ini.ts";
 import type { Warn } from "./ini-values.ts";
@@ -12,19 +13,8 @@ import { type Entry, Plugin } from "./plugin.ts";
 import { applySections, type Matches } from "./sections.ts";
 import { Suspicions } from "./suspicions.ts";
 
-/** A part of the host that DLLPluginSystem had as a library: `python.dll`, `console.dll`. */
-export class BuiltIn {
-  constructor(
-    readonly name: string,
-    /** Whose folder it loads. */
-    readonly kind: PluginKind | undefined,
-  ) {}
-}
-
+export { BuiltIn };
 export type Target = Plugin | BuiltIn;
-
-/** Under any other name, such as `java.dll`, a library that is really there is a plugin. */
-const ALWAYS_BUILT_IN = /^(python|lua|js)$/i;
 
 function fileName(reference: string): string {
   return path.win32.basename(reference);
@@ -66,7 +56,7 @@ export class Roster {
     const lower = name.toLowerCase();
     const flaw = whyNoName(name, this.folder.kinds);
     if (flaw !== undefined) throw new Refusal(`the name ${flaw}`);
-    const holder = this.#builtIn(name) ?? this.#named(name);
+    const holder = builtInForLibrary(this.folder, name) ?? this.#named(name);
     if (holder) throw new Refusal(`the name is taken by ${holder.name}`);
     const other = findOverlap(lower, this.#byName.keys()) ?? this.#installedRival(name);
     if (other !== undefined) {
@@ -129,10 +119,10 @@ export class Roster {
   }
 
   #inFolder(reference: string): Target {
-    const found = this.#builtIn(reference) ?? this.#named(reference);
+    const found = builtInForLibrary(this.folder, reference) ?? this.#named(reference);
     if (found) return found;
     const file = this.folder.locate(reference);
-    if (!file) return this.#folderOf(reference) ?? this.#missing(reference);
+    if (!file) return builtInForLanguage(this.folder, reference) ?? this.#missing(reference);
     const known = this.#only(reference, this.#withFile(file));
     if (known) return known;
     if (!this.folder.encloses(file.entry)) {
@@ -219,26 +209,12 @@ export class Roster {
     return this.plugins.filter(({ entry }) => entry.file?.entry === file.entry);
   }
 
-  #builtIn(reference: string): BuiltIn | undefined {
-    const extension = path.extname(reference).toLowerCase();
-    const libraries = this.folder.kinds.filter(({ scripts }) => !scripts);
-    if (!libraries.some(({ extensions }) => extensions.includes(extension))) return undefined;
-    const name = reference.slice(0, -extension.length).replace(/^lib/i, "");
-    if (ALWAYS_BUILT_IN.test(name)) return this.#folderOf(name);
-    const part = /^console$/i.test(name) ? new BuiltIn("console", undefined) : this.#folderOf(name);
-    return part && !this.folder.locate(reference) ? part : undefined;
-  }
-
-  #folderOf(name: string): BuiltIn | undefined {
-    const language = name.toLowerCase();
-    const kind = this.folder.kinds.find((each) => each.scripts && each.language === language);
-    return kind && new BuiltIn(language, kind);
-  }
-
   #list({ at, key, reference, shown, unset }: Listing, keyIsRepeated: boolean, warn: Warn): void {
     // A bad reference is explained when the plugin is loaded.
     const file = unlessRefused(() => this.folder.locate(reference));
-    const builtIn = this.#builtIn(reference) ?? (file ? undefined : this.#folderOf(reference));
+    const builtIn =
+      builtInForLibrary(this.folder, reference) ??
+      (file ? undefined : builtInForLanguage(this.folder, reference));
     const reserved = RESERVED_SECTIONS.includes(key.toUpperCase());
     const namedByKey = key.toUpperCase() !== "PLUGIN" && !reserved && !keyIsRepeated;
     const rival = namedByKey ? this.#installedRival(key) : undefined;
