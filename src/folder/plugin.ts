@@ -59,7 +59,7 @@ export class Plugin {
   }
 
   /** Keeps it from running, or with undefined lets it. */
-  object(objection: string | undefined): void {
+  setObjection(objection: string | undefined): void {
     this.entry = { ...this.entry, options: { ...this.entry.options, objection } };
   }
 

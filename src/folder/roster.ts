@@ -26,7 +26,9 @@ function stem(reference: string): string {
 
 export class Roster {
   startOrder: Target[] = [];
+  /** Those of the folder. All three maps have their keys in lower case. */
   #byName = new Map<string, Plugin>();
+  /** By the keys under which plugins.ini lists them. */
   #builtIns = new Map<string, BuiltIn>();
   #hostOptions = HOST_DEFAULTS;
   #suspicions = new Suspicions();
@@ -106,7 +108,7 @@ export class Roster {
     const known = new Map(this.plugins.map((plugin) => [plugin.entry.file?.entry, plugin]));
     return this.folder
       .discover(kind)
-      .map((file) => known.get(file.entry) ?? this.#add(file, "found"))
+      .map((file) => known.get(file.entry) ?? this.#addUnlisted(file, "found"))
       .filter(({ entry }) => entry.origin === "found");
   }
 
@@ -128,9 +130,10 @@ export class Roster {
     if (!this.folder.encloses(file.entry)) {
       throw new Refusal(`"${reference}" is a link to a file outside plugins/`);
     }
-    return this.#add(file, "asked");
+    return this.#addUnlisted(file, "asked");
   }
 
+  /** Fills a new roster from the folder. */
   #fill(config: Config, earlier: readonly Plugin[], warn: Warn): Matches {
     if (config.unset !== undefined) throw new ConfigError(config.unset);
     this.#hostOptions = config.host;
@@ -139,7 +142,7 @@ export class Roster {
       uses.set(key.toUpperCase(), (uses.get(key.toUpperCase()) ?? 0) + 1);
     }
     for (const listing of config.listings) {
-      this.#list(listing, uses.get(listing.key.toUpperCase()) !== 1, warn);
+      this.#addListed(listing, uses.get(listing.key.toUpperCase()) !== 1, warn);
     }
     for (const kind of this.folder.kinds.filter(({ scripts }) => scripts)) {
       this.startOrder.push(...this.unlistedScripts(kind));
@@ -163,6 +166,7 @@ export class Roster {
     return matches;
   }
 
+  /** Keeps those from running that could get trust, or names, that are not meant for them. */
   #raiseObjections(before: Roster): void {
     const plugins = [...this.#byName.values()];
     this.#suspicions.assertNoSlip(plugins, before.#suspicions);
@@ -175,7 +179,7 @@ export class Roster {
       const wasTrusted =
         options?.trusted && !options.objection && file?.entry === plugin.entry.file?.entry;
       const suspicion = wasTrusted ? undefined : this.#suspicions.objectionTo(plugin);
-      plugin.object(suspicion ?? whyOverlaps(plugin, rivalsOf(plugin, plugins, isOnRequest)));
+      plugin.setObjection(suspicion ?? whyOverlaps(plugin, rivalsOf(plugin, plugins, isOnRequest)));
     }
   }
 
@@ -209,7 +213,11 @@ export class Roster {
     return this.plugins.filter(({ entry }) => entry.file?.entry === file.entry);
   }
 
-  #list({ at, key, reference, shown, unset }: Listing, keyIsRepeated: boolean, warn: Warn): void {
+  #addListed(
+    { at, key, reference, shown, unset }: Listing,
+    keyIsRepeated: boolean,
+    warn: Warn,
+  ): void {
     // A bad reference is explained when the plugin is loaded.
     const file = unlessRefused(() => this.folder.locate(reference));
     const builtIn =
@@ -240,11 +248,11 @@ export class Roster {
     this.startOrder.push(plugin);
   }
 
-  #add(file: PluginFile, origin: Entry["origin"]): Plugin {
+  #addUnlisted(file: PluginFile, origin: Entry["origin"]): Plugin {
     const reference = path.relative(this.folder.plugins, file.location).replaceAll(path.sep, "/");
     const plugin = this.#register(fileName(reference), { reference, file, origin });
     // It may come between two readings of the folder.
-    plugin.object(this.#suspicions.objectionTo(plugin) ?? whyOverlaps(plugin, this.plugins));
+    plugin.setObjection(this.#suspicions.objectionTo(plugin) ?? whyOverlaps(plugin, this.plugins));
     return plugin;
   }
 
