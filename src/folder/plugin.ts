@@ -58,6 +58,12 @@ export class Plugin {
     return this.state === "loading" || this.state === "running";
   }
 
+  /** Whether it should come back after `ran` has ended. One that ran while disabled should. */
+  isStillWanted(ran: Version): boolean {
+    const { origin, options } = this.entry;
+    return origin !== "gone" && (options.enabled || !ran.options.enabled);
+  }
+
   /** Keeps it from running, or with undefined lets it. */
   setObjection(objection: string | undefined): void {
     this.entry = { ...this.entry, options: { ...this.entry.options, objection } };

@@ -73,8 +73,7 @@ export class Restarts {
   }
 
   #restart(plugin: Plugin, version: Version): void {
-    const { origin, file, options } = plugin.entry;
-    const isWanted = origin !== "gone" && file && (options.enabled || !version.options.enabled);
+    const isWanted = plugin.entry.file && plugin.isStillWanted(version);
     if (!isWanted || !this.starter.isFree(plugin)) return;
     // It may lack what is still on its way back, such as a port or a dependency.
     const ifItFails = (): void => {

@@ -9,10 +9,6 @@ import type { RunningPlugin } from "./running-plugin.ts";
 /** For a plugin that has no deadline. */
 const LONGEST_START_MS = 30_000;
 
-function isWanted({ entry }: Plugin, ran: Version): boolean {
-  return entry.origin !== "gone" && (entry.options.enabled || !ran.options.enabled);
-}
-
 function whyAway({ state, failure }: Plugin): string {
   if (state === "running") return "it has started again, and has yet to add this hook";
   if (failure === undefined) return "it is not running";
@@ -38,7 +34,7 @@ export class StandIns {
       invoke: ({ request }) => {
         // While it loads again, it may use its own hooks.
         const isOwn = request.caller === plugin.name;
-        if (request.operation !== "filter" || isOwn || !isWanted(plugin, ran)) return NULL;
+        if (request.operation !== "filter" || isOwn || !plugin.isStillWanted(ran)) return NULL;
         if (this.#dismissIfStarted(plugin)) return NULL;
         throw new Error(whyAway(plugin));
       },
