@@ -30,14 +30,14 @@ export class Compiler {
   /** From the files as they are now. `running` is the version that this one would replace. */
   latest(plugin: Plugin, running?: Version): Prepared {
     try {
-      return this.#installed(plugin) ?? this.#fromFolder(plugin, running);
+      return this.#fromTexts(plugin) ?? this.#fromFolder(plugin, running);
     } catch (error) {
       plugin.loadError ??= error;
       throw error;
     }
   }
 
-  #installed(plugin: Plugin): Prepared | undefined {
+  #fromTexts(plugin: Plugin): Prepared | undefined {
     const { file, texts, options } = plugin.entry;
     if (!file || !texts) return undefined;
     const sources = new InstalledSources(this.folder, file.entry, texts, options.trusted);

@@ -72,7 +72,7 @@ export class Lifecycle {
     return this.isLeaving(plugin) ? undefined : this.#running.get(plugin)?.memory();
   }
 
-  /** For one who is not in the roster. */
+  /** For the program that embeds the host, which acts as a plugin but is not in the roster. */
   scopeFor(name: string, options: PluginOptions): Scope {
     const program = new Plugin(name, {
       reference: name,
@@ -155,7 +155,7 @@ export class Lifecycle {
       return;
     }
     if (!target.loaded) throw new Refusal(`${target.name} is not loaded`);
-    const dependents = this.#dependents(target);
+    const dependents = this.#namesOfDependents(target);
     if (dependents && !evenIfRequired) {
       throw new Refusal(`${target.name} is required by ${dependents}`);
     }
@@ -197,10 +197,9 @@ export class Lifecycle {
     const goBack = (): void => {
       isGood = false;
       next.version.sources.include(watched);
-      if (!this.#isFree(plugin) || !this.#start(plugin, () => compiler.again(plugin, lastGood))) {
-        return;
+      if (this.#isFree(plugin) && this.#start(plugin, () => compiler.again(plugin, lastGood))) {
+        services.log.warn(`${plugin.name} runs its last good version again`);
       }
-      services.log.warn(`${plugin.name} runs its last good version again`);
     };
     running.isReplaced = true;
     this.#retire(plugin, () => {
@@ -235,11 +234,12 @@ export class Lifecycle {
     return this.#running.get(plugin);
   }
 
+  /** Whether it can be started: no version of it is there, and the host stays. */
   #isFree(plugin: Plugin): boolean {
     return !this.#closing && !this.#running.has(plugin);
   }
 
-  #dependents(plugin: Plugin): string {
+  #namesOfDependents(plugin: Plugin): string {
     return this.dependentsOf(plugin)
       .map(({ name }) => name)
       .join(", ");
@@ -252,8 +252,9 @@ export class Lifecycle {
     try {
       prepared = prepare();
     } catch (error) {
+      plugin.loadError ??= error;
       logFailedLoad(this.#parts.services.log, plugin, error);
-      this.#settle(plugin, { error });
+      this.#noteEnd(plugin, { error });
       return false;
     }
     const { services } = this.#parts;
@@ -293,6 +294,7 @@ export class Lifecycle {
     this.#parts.announce("pluginLoaded", plugin.name);
   }
 
+  /** Has it end as soon as it is off the call stack. */
   #retire(plugin: Plugin, afterwards?: () => void): void {
     const running = this.#afterErrands(plugin);
     if (!running) {
@@ -308,14 +310,14 @@ export class Lifecycle {
   #end(plugin: Plugin, running: RunningPlugin): void {
     const { functions, log } = this.#parts.services;
     const { failure } = running;
-    if (failure && plugin.state === "running") {
-      functions.noteAbsence(plugin.name, () => whyAbsent(plugin));
-    }
     if (failure) {
+      if (plugin.state === "running") functions.noteAbsence(plugin.name, () => whyAbsent(plugin));
       const whileLoading = plugin.state === "loading" || failure.error instanceof LateLoadError;
-      if (whileLoading && running.ifItFails) running.afterwards.push(running.ifItFails);
-      if (whileLoading) logFailedLoad(log, plugin, failure.error);
-      else log.error(`${plugin.name} was stopped: ${describe(failure.error)}`);
+      if (whileLoading) {
+        if (running.ifItFails) running.afterwards.push(running.ifItFails);
+        plugin.loadError ??= failure.error;
+        logFailedLoad(log, plugin, failure.error);
+      } else log.error(`${plugin.name} was stopped: ${describe(failure.error)}`);
     }
     const isInterrupted = failure !== undefined || running.isReplaced || this.#closing;
     if (isInterrupted) this.#standIns.place(plugin, running.version);
@@ -324,17 +326,17 @@ export class Lifecycle {
     running.end(() => {
       this.#running.delete(plugin);
       plugin.requires.clear();
-      this.#settle(plugin, failure);
+      this.#noteEnd(plugin, failure);
       for (const next of running.afterwards) next();
       if (failure?.error instanceof Breakdown && !plugin.outlook) {
         this.#restarts.plan(plugin, running.version);
       }
-      const orphans = this.#isFree(plugin) && failure && this.#dependents(plugin);
+      const orphans = this.#isFree(plugin) && failure && this.#namesOfDependents(plugin);
       if (orphans) log.warn(`${plugin.name} has failed, and is required by ${orphans}`);
     });
   }
 
-  #settle(plugin: Plugin, failure: { error: unknown } | undefined): void {
+  #noteEnd(plugin: Plugin, failure: { error: unknown } | undefined): void {
     plugin.state = failure ? "failed" : "unloaded";
     plugin.failure = failure && this.#parts.services.log.secrets.hide(summarize(failure.error));
     if (failure) this.sawFailure ||= hasFailed(plugin);

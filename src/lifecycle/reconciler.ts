@@ -69,8 +69,8 @@ export class Reconciler {
   }
 
   /**
-   * A newcomer is here, and all who require this one were edited with it. They would meet its old
-   * self.
+   * It looks renamed if there is a new plugin, and all who require this one have been edited too.
+   * Then it must go first, or their new versions would find it under its old name.
    */
   #isRenamed(plugin: Plugin, touched: ReadonlySet<string>): boolean {
     const dependents = this.lifecycle.dependentsOf(plugin);

@@ -10,7 +10,8 @@ const RECOVERED_AFTER_MS = 60_000;
 
 interface History {
   tries: number;
-  startedAt: number;
+  /** The time of the latest restart, which may be still to come. */
+  startsAt: number;
   cancel: () => void;
 }
 
@@ -28,7 +29,7 @@ interface Starter {
 }
 
 export class Restarts {
-  readonly #records = new Map<Plugin, History>();
+  readonly #histories = new Map<Plugin, History>();
 
   constructor(
     private readonly services: Pick<Services, "timers" | "clock" | "log">,
@@ -40,9 +41,9 @@ export class Restarts {
     if (!this.starter.isFree(plugin)) return;
     const { timers, clock, log } = this.services;
     const allowed = version.options.restart;
-    const last = this.#records.get(plugin);
+    const last = this.#histories.get(plugin);
     last?.cancel();
-    const isRecent = last && clock.elapsed() - last.startedAt < RECOVERED_AFTER_MS;
+    const isRecent = last && clock.elapsed() - last.startsAt < RECOVERED_AFTER_MS;
     const tries = (isRecent ? last.tries : 0) + 1;
     if (tries > allowed) {
       if (allowed === 0) return;
@@ -54,22 +55,22 @@ export class Restarts {
     plugin.outlook = `restart ${tries} of ${allowed} after ${formatDuration(delay)}`;
     log.info(`${plugin.name}: ${plugin.outlook}`);
     const cancel = timers.start(delay, false, this.#restart.bind(this, plugin, version));
-    this.#records.set(plugin, { tries, startedAt: clock.elapsed() + delay, cancel });
+    this.#histories.set(plugin, { tries, startsAt: clock.elapsed() + delay, cancel });
   }
 
   isWaiting(plugin: Plugin): boolean {
-    const startsAt = this.#records.get(plugin)?.startedAt ?? -Infinity;
+    const startsAt = this.#histories.get(plugin)?.startsAt ?? -Infinity;
     return plugin.state === "failed" && this.services.clock.elapsed() < startsAt;
   }
 
   /** For a plugin that a user or an edit has taken in hand. */
   forget(plugin: Plugin): void {
-    this.#records.get(plugin)?.cancel();
-    this.#records.delete(plugin);
+    this.#histories.get(plugin)?.cancel();
+    this.#histories.delete(plugin);
   }
 
   forgetAll(): void {
-    for (const plugin of this.#records.keys()) this.forget(plugin);
+    for (const plugin of this.#histories.keys()) this.forget(plugin);
   }
 
   #restart(plugin: Plugin, version: Version): void {

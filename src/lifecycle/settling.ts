@@ -12,7 +12,7 @@ function settleEach(everyone: Everyone): boolean {
   return [...everyone.values()].filter((running) => running.settle()).length > 0;
 }
 
-/** Also for whatever follows from them. */
+/** Waits for everyone's errands, and for whatever follows from them. */
 export function settleAll(everyone: Everyone, backlog: Backlog): void {
   for (let round = 0; round < MOST_ROUNDS && settleEach(everyone); round++) backlog.drain();
 }
@@ -20,7 +20,7 @@ export function settleAll(everyone: Everyone, backlog: Backlog): void {
 export function finishErrands(running: RunningPlugin, everyone: Everyone): void {
   const { guard } = running.scope;
   running.settle();
-  // Then it is in a plain call to another process.
+  // An errand that is left is in a plain call to another process, which must answer first.
   const isHeldUp = (): boolean => guard.hasErrands && !guard.onStack;
   for (let round = 0; round < MOST_ROUNDS && isHeldUp() && settleEach(everyone); round++);
 }

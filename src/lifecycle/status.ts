@@ -18,7 +18,6 @@ export function logLoad(log: Log, plugin: Plugin): void {
 }
 
 export function logFailedLoad(log: Log, plugin: Plugin, error: unknown): void {
-  plugin.loadError ??= error;
   const test = strayTest(plugin);
   if (!test) log.error(`${plugin.name} failed to load: ${describe(error)}`);
   else if (test.isCertain) log.warn(`${plugin.name} is not loaded: ${test.advice}`);
