@@ -9,8 +9,11 @@ import type { EngineName } from "./launch.ts";
 import { type Engine, SandboxedPlugin } from "./plugin.ts";
 import { Stopwatch } from "./stopwatch.ts";
 
-/** V8 and isolated-vm leave part of their freeing to the event loop, which has no other work. */
-const TURN_EVERY_MS = 50;
+/**
+ * V8 and isolated-vm leave part of their freeing to the event loop, which has no other work. Time
+ * spent waiting does not count, since it makes no garbage.
+ */
+const TURN_AFTER_WORK_MS = 5;
 
 const asValue = (argument: Encoded): Value => decodeValue(argument) as Value;
 
@@ -54,8 +57,12 @@ export function serveSandboxes(engines: Readonly<Record<EngineName, Engine>>): v
   );
 
   (function obeyForAWhile(): void {
-    const until = performance.now() + TURN_EVERY_MS;
-    while (performance.now() < until) host.obey(channel.receive());
+    for (let worked = 0; worked < TURN_AFTER_WORK_MS;) {
+      const line = channel.receive();
+      const began = performance.now();
+      host.obey(line);
+      worked += performance.now() - began;
+    }
     setImmediate(obeyForAWhile);
   })();
 }
