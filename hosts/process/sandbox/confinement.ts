@@ -58,6 +58,8 @@ export function confinedLaunch({ memory, isJs, isGroup }: Needs): Launch {
       ...(mayRunJs ? ["--allow-addons"] : []),
       ...(mayRunJs && !isSnapshotHarmless() ? [NO_SNAPSHOT] : []),
       "--no-warnings",
+      // Or one that hoards keeps several cores busy. In a group it would fall behind the reloads.
+      ...(isGroup ? [] : ["--single-threaded-gc"]),
       `--max-old-space-size=${heap}`,
       packageFile("dist/hosts/sandbox-child.cjs"),
       JSON.stringify({ places, heap } satisfies Briefing),
