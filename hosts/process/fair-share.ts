@@ -1,8 +1,8 @@
 // Keeps a process that is not trusted from taking more than its share of the host's time.
 import { performance } from "node:perf_hooks";
 
-/** Of the time that passes, for its requests. */
-const SHARE = 0.2;
+/** Of the time that passes, for its requests. Hearing them costs about as much again. */
+const SHARE = 0.1;
 /** What it may use at once, after a rest. */
 const BURST_MS = 10;
 
