@@ -8,7 +8,8 @@ export const TROUBLES = ["hangs", "hoards", "crashes", "floods"] as const;
 export type Trouble = (typeof TROUBLES)[number];
 
 const OTHERS = 49;
-const CALL_EVERY_MS = 1;
+/** The others must fit on the cores that the troublemaker leaves, even when the machine is slow. */
+const CALLS_A_SECOND = 500;
 const PROVOKE_EVERY_MS = 100;
 
 const ANSWERERS = {
@@ -56,15 +57,15 @@ export class Tenancy {
   #upsets = 0;
   #innocent: number[] = [];
 
-  private constructor() {
+  private constructor(private readonly callEveryMs: number) {
     const log = ({ message }: { message: string }): void => {
       if (/^bad(: dropped| was stopped)/.test(message)) this.#upsets++;
     };
     this.host = startHost({}, { log, settings: { trusted: false } });
   }
 
-  static async start(): Promise<Tenancy> {
-    const tenancy = new Tenancy();
+  static async start(callsASecond = CALLS_A_SECOND): Promise<Tenancy> {
+    const tenancy = new Tenancy(1000 / callsASecond);
     for (let index = 0; index < OTHERS; index++) {
       const language = index % 2 ? "lua" : "js";
       tenancy.host.install(`t${index}`, { language, source: ANSWERERS[language](`t${index}`) });
@@ -99,10 +100,10 @@ export class Tenancy {
       if (result === number + 1) waits.push(performance.now() - due);
     };
     for (let due = performance.now(); due < until;) {
-      for (; due <= performance.now() && due < until; due += CALL_EVERY_MS) {
+      for (; due <= performance.now() && due < until; due += this.callEveryMs) {
         calls.push(call(calls.length, due).catch(() => undefined));
       }
-      await sleep(CALL_EVERY_MS);
+      await sleep(1);
     }
     await Promise.all(calls);
     return { waits, lost: calls.length - waits.length };

@@ -1,13 +1,14 @@
-// npm run soak:tenants [MINUTES]: keeps 49 plugins busy while a fiftieth makes trouble.
+// npm run soak:tenants [MINUTES [CALLS A SECOND]]: calls 49 plugins while a fiftieth makes trouble.
 import { children, Tenancy, TROUBLES, tryTroubles } from "../bench/tenancy.ts";
 
 const MINUTES = Number(process.argv[2] ?? 10);
+const CALLS_A_SECOND = process.argv[3] === undefined ? undefined : Number(process.argv[3]);
 const SPELL_MS = 3000;
 /** The host's resident size at the end, over that at half time. */
 const ALLOWED_GROWTH = 1.15;
 const ALLOWED_DELAY = 3;
 
-const tenancy = await Tenancy.start();
+const tenancy = await Tenancy.start(CALLS_A_SECOND);
 const processes = (await children()).length;
 const rounds = Math.ceil((MINUTES * 60_000) / 2 / ((TROUBLES.length + 1) * SPELL_MS));
 const problems: string[] = [];
