@@ -6,8 +6,9 @@ import { MIB } from "../base/limits.ts";
 import type { HostFolder } from "../folder/host-folder.ts";
 import { isObject } from "../folder/package-main.ts";
 import { download } from "./download.ts";
+import { bytesOf } from "./files.ts";
 import { IniFile } from "./ini-edit.ts";
-import { bytesOf, readConfig } from "./settings.ts";
+import { readConfig } from "./settings.ts";
 import { printable } from "./text.ts";
 
 export const CATALOG_PREFIX = "catalog:";

@@ -16,8 +16,8 @@ import {
   runsHere,
 } from "./catalog.ts";
 import { download } from "./download.ts";
+import { lstat } from "./files.ts";
 import type { SharedPlugin } from "./ledger.ts";
-import { lstat } from "./swap.ts";
 import { about, assertPluginName } from "./text.ts";
 import type { Workspace } from "./workspace.ts";
 

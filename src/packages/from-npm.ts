@@ -5,11 +5,11 @@ import { homedir } from "node:os";
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
+import { lstat, realPath } from "./files.ts";
 import { dependenciesIn, type SharedPlugin } from "./ledger.ts";
 import { npm, tryNpm } from "./npm.ts";
 import { isPackageName, survey } from "./survey.ts";
-import { lstat } from "./swap.ts";
-import { realPath, type Workspace } from "./workspace.ts";
+import type { Workspace } from "./workspace.ts";
 
 const LOCAL = /^(file:(?!\/\/)|\.|~[/\\]|[/\\]|[a-z]:[/\\])|^[^:]*\.(tgz|tar\.gz|tar)$/i;
 

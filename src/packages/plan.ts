@@ -5,10 +5,11 @@ import type { HostFolder } from "../folder/host-folder.ts";
 import type { HostOptions } from "../folder/options.ts";
 import type { Config } from "../folder/plugins-ini.ts";
 import { describeAsks, describeChange, isTrustedCode, whatIsMore } from "./asks.ts";
+import { bytesOf } from "./files.ts";
 import { IniFile } from "./ini-edit.ts";
 import { isSamePackage, type SharedPlugin } from "./ledger.ts";
 import { hasConfigSection, list, standingOf, unlist } from "./listing.ts";
-import { assertNameIsFree, bytesOf, readConfig } from "./settings.ts";
+import { assertNameIsFree, readConfig } from "./settings.ts";
 import { about, printable } from "./text.ts";
 import type { Offer } from "./types.ts";
 

@@ -1,8 +1,6 @@
 // plugins.ini as the packages' commands see it. It needs none of the host's environment variables.
-import { readFileSync } from "node:fs";
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
-import { stat } from "../base/files.ts";
 import type { HostFolder } from "../folder/host-folder.ts";
 import { findOverlap } from "../folder/names.ts";
 import { readConfigText } from "../folder/ini-file.ts";
@@ -11,10 +9,6 @@ import type { SharedPlugin } from "./ledger.ts";
 
 export function readConfig(folder: HostFolder): Config {
   return parseConfig(readConfigText(folder), () => undefined);
-}
-
-export function bytesOf(file: string): Buffer | undefined {
-  return stat(file) && readFileSync(file);
 }
 
 /** The host knows a plugin by this too. */

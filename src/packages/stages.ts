@@ -5,7 +5,8 @@ import { rm } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "../base/errors.ts";
-import { lstat, rollBack } from "./swap.ts";
+import { lstat } from "./files.ts";
+import { rollBack } from "./swap.ts";
 import type { Dialogue } from "./types.ts";
 
 const OWNER = /^\.plugbus-stage-(\d+)-/;

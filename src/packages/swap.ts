@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { messageOf } from "../base/errors.ts";
+import { lstat } from "./files.ts";
 
 const JOURNAL = "journal.json";
 
@@ -20,10 +21,6 @@ interface Step extends Move {
 
 /** The one failure after which the folder is not as it was. */
 export class HalfDone extends Error {}
-
-export function lstat(file: string): fs.Stats | undefined {
-  return fs.lstatSync(file, { throwIfNoEntry: false });
-}
 
 function missingFolders(file: string): string[] {
   const directory = path.dirname(file);

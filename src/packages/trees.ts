@@ -3,7 +3,8 @@ import { constants } from "node:fs";
 import { cp, readdir, readFile, readlink } from "node:fs/promises";
 import path from "node:path";
 import { list } from "../base/files.ts";
-import { lstat, type Move } from "./swap.ts";
+import { lstat } from "./files.ts";
+import type { Move } from "./swap.ts";
 
 /** What a running host leaves beside a plugin's files. */
 const PASSING = /^(__pycache__$|\.plugbus-\d|\.last-good-)/;

@@ -4,12 +4,12 @@ import path from "node:path";
 import { candidates, inEnvironment } from "../../hosts/python/interpreter.ts";
 import { Refusal } from "../base/errors.ts";
 import { contains, list, stat } from "../base/files.ts";
+import { lstat, realPath } from "./files.ts";
 import type { SharedPlugin } from "./ledger.ts";
 import { ProgramFailure, runProgram } from "./programs.ts";
 import { inquiry, unmetIn } from "./requirements.ts";
-import { lstat } from "./swap.ts";
 import { copyTree } from "./trees.ts";
-import { realPath, type Workspace } from "./workspace.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** With the first of the interpreters that exists. Returns what it printed. */
 async function python(

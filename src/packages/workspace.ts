@@ -8,9 +8,9 @@ import { packageFile } from "../base/lazy.ts";
 import type { HostFolder } from "../folder/host-folder.ts";
 import { isObject } from "../folder/package-main.ts";
 import { assertFolder } from "../folder/ini-file.ts";
+import { bytesOf, realPath } from "./files.ts";
 import { projectIn, readLedger, type SharedPlugin } from "./ledger.ts";
 import type { Launch } from "./programs.ts";
-import { bytesOf } from "./settings.ts";
 import { claimStage, discard } from "./stages.ts";
 import { type Move, swap } from "./swap.ts";
 import { printable } from "./text.ts";
@@ -23,12 +23,6 @@ const STILL_AT_IT_MS = 5000;
 /** The folder whose .npmrc counts. */
 export function npmHome({ root, plugins }: HostFolder): string {
   return stat(path.join(plugins, ".npmrc")) ? plugins : root;
-}
-
-export function realPath(file: string): string {
-  return stat(file)
-    ? fs.realpathSync(file)
-    : path.join(realPath(path.dirname(file)), path.basename(file));
 }
 
 export class Workspace {
