@@ -7,8 +7,7 @@ import type { HostFolder } from "../folder/host-folder.ts";
 import { isObject } from "../folder/package-main.ts";
 import { download } from "./download.ts";
 import { bytesOf } from "./files.ts";
-import { IniFile } from "./ini-edit.ts";
-import { readConfig } from "./settings.ts";
+import { IniFile, readConfig } from "./ini-edit.ts";
 import { printable } from "./text.ts";
 
 export const CATALOG_PREFIX = "catalog:";

@@ -18,7 +18,8 @@ import {
 import { download } from "./download.ts";
 import { lstat } from "./files.ts";
 import type { SharedPlugin } from "./ledger.ts";
-import { about, assertPluginName } from "./text.ts";
+import { assertPluginName } from "./names.ts";
+import { about } from "./text.ts";
 import type { Workspace } from "./workspace.ts";
 
 const FILE_LIMIT = 256 * MIB;

@@ -1,12 +1,20 @@
-// Edits plugins.ini, and keeps its comments, layout and encoding.
+// Reads and edits plugins.ini, and keeps its comments, layout and encoding.
 import type iconv from "iconv-lite";
 import { Refusal } from "../base/errors.ts";
 import { lazy } from "../base/lazy.ts";
 import { wideEncodingOf } from "../base/text.ts";
+import type { HostFolder } from "../folder/host-folder.ts";
+import { readConfigText } from "../folder/ini-file.ts";
 import { readSections, type Section, type Setting } from "../folder/ini.ts";
+import { type Config, parseConfig } from "../folder/plugins-ini.ts";
 
 const converter = lazy((require) => require("iconv-lite") as typeof iconv);
 const LINE_END = /\r\n|\r|\n/;
+
+/** It gives no warnings, and needs none of the host's environment variables. */
+export function readConfig(folder: HostFolder): Config {
+  return parseConfig(readConfigText(folder), () => undefined);
+}
 
 /** Undefined where the host would be in doubt. */
 function valueOf(written: string): string | undefined {

@@ -5,7 +5,7 @@ import { type HostOptions, PLUGIN_OPTIONS } from "../folder/options.ts";
 import type { Standing } from "./asks.ts";
 import type { IniFile } from "./ini-edit.ts";
 import type { SharedPlugin, Texts } from "./ledger.ts";
-import { stemOf } from "./settings.ts";
+import { stemOf } from "./names.ts";
 
 const CONFIG = "config.";
 

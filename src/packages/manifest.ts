@@ -7,8 +7,9 @@ import { PLUGIN_OPTIONS } from "../folder/options.ts";
 import { isObject, mainOf, packageJsonIn } from "../folder/package-main.ts";
 import { mayAskFor } from "./asks.ts";
 import type { SharedPlugin, Texts } from "./ledger.ts";
+import { assertPluginName } from "./names.ts";
 import { requirementsIn } from "./requirements.ts";
-import { assertPlainValue, assertPluginName, printable } from "./text.ts";
+import { assertPlainValue, printable } from "./text.ts";
 
 const MAX_KEYS = 100;
 

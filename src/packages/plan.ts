@@ -6,10 +6,10 @@ import type { HostOptions } from "../folder/options.ts";
 import type { Config } from "../folder/plugins-ini.ts";
 import { describeAsks, describeChange, isTrustedCode, whatIsMore } from "./asks.ts";
 import { bytesOf } from "./files.ts";
-import { IniFile } from "./ini-edit.ts";
+import { IniFile, readConfig } from "./ini-edit.ts";
 import { isSamePackage, type SharedPlugin } from "./ledger.ts";
 import { hasConfigSection, list, standingOf, unlist } from "./listing.ts";
-import { assertNameIsFree, readConfig } from "./settings.ts";
+import { assertNameIsFree } from "./names.ts";
 import { about, printable } from "./text.ts";
 import type { Offer } from "./types.ts";
 

@@ -1,18 +1,11 @@
 // Makes a stranger's text safe to show and to write down.
 import { Refusal } from "../base/errors.ts";
 import { escapeControls } from "../base/log-format.ts";
-import { RESERVED_SECTIONS } from "../folder/plugins-ini.ts";
 import { spell } from "./ini-edit.ts";
 
 /** Besides the control characters: they break a line, or turn its text around. */
 const LAYOUT_MARKS = /[\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 const MAX_VALUE = 2000;
-const RESERVED_NAMES = [
-  ...RESERVED_SECTIONS,
-  ...["PLUGIN", "API", "CONSOLE", "PYTHON", "LUA", "JS"],
-];
-/** Those by which `caller()` and the host's folders go. */
-const RESERVED_FOR_PACKAGES = ["PROGRAM", "JAVA", "TS", "NATIVE", "COMMAND"];
 
 /** One line that a terminal shows as it is. */
 export function printable(text: string): string {
@@ -22,24 +15,7 @@ export function printable(text: string): string {
   );
 }
 
-export function whyUnusable(name: string): string | undefined {
-  if (!/^[a-z][\w-]*$/i.test(name)) {
-    return "A name starts with a letter, and has only letters, digits, _ and -.";
-  }
-  return RESERVED_NAMES.includes(name.toUpperCase())
-    ? "That name means something else to the host."
-    : undefined;
-}
-
-export function assertPluginName(name: string): void {
-  const reason =
-    whyUnusable(name) ??
-    (RESERVED_FOR_PACKAGES.includes(name.toUpperCase()) ? "That name is reserved." : undefined) ??
-    (name.length > 64 ? "A name has at most 64 characters." : undefined);
-  if (reason !== undefined) throw new Refusal(`a plugin cannot be called "${name}". ${reason}`);
-}
-
-/** That in plugins.ini it will be this text, and nothing more. */
+/** Refuses a value that plugins.ini would read as anything but this very text. */
 export function assertPlainValue(what: string, value: string): void {
   if (printable(value) !== value || !value.isWellFormed()) {
     throw new Refusal(`${what} has a line break or a control character in it`);

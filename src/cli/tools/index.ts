@@ -2,7 +2,7 @@
 import { Argument, type Command, InvalidArgumentError } from "commander";
 import { createAdapters } from "../../../hosts/index.ts";
 import { messageOf } from "../../base/errors.ts";
-import { whyUnusable } from "../../packages/text.ts";
+import { whyUnusable } from "../../packages/names.ts";
 import { build } from "./build.ts";
 import { check } from "./check.ts";
 import { enclosingHostFolder } from "./files.ts";

@@ -1,14 +1,33 @@
-// plugins.ini as the packages' commands see it. It needs none of the host's environment variables.
+// What a new plugin may be called, and whether another plugin has that name.
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
 import type { HostFolder } from "../folder/host-folder.ts";
 import { findOverlap } from "../folder/names.ts";
-import { readConfigText } from "../folder/ini-file.ts";
-import { type Config, parseConfig } from "../folder/plugins-ini.ts";
+import { type Config, RESERVED_SECTIONS } from "../folder/plugins-ini.ts";
 import type { SharedPlugin } from "./ledger.ts";
 
-export function readConfig(folder: HostFolder): Config {
-  return parseConfig(readConfigText(folder), () => undefined);
+const RESERVED_NAMES = [
+  ...RESERVED_SECTIONS,
+  ...["PLUGIN", "API", "CONSOLE", "PYTHON", "LUA", "JS"],
+];
+/** Those by which `caller()` and the host's folders go. */
+const RESERVED_FOR_PACKAGES = ["PROGRAM", "JAVA", "TS", "NATIVE", "COMMAND"];
+
+export function whyUnusable(name: string): string | undefined {
+  if (!/^[a-z][\w-]*$/i.test(name)) {
+    return "A name starts with a letter, and has only letters, digits, _ and -.";
+  }
+  return RESERVED_NAMES.includes(name.toUpperCase())
+    ? "That name means something else to the host."
+    : undefined;
+}
+
+export function assertPluginName(name: string): void {
+  const reason =
+    whyUnusable(name) ??
+    (RESERVED_FOR_PACKAGES.includes(name.toUpperCase()) ? "That name is reserved." : undefined) ??
+    (name.length > 64 ? "A name has at most 64 characters." : undefined);
+  if (reason !== undefined) throw new Refusal(`a plugin cannot be called "${name}". ${reason}`);
 }
 
 /** The host knows a plugin by this too. */
