@@ -2,12 +2,10 @@
 import { spawn } from "node:child_process";
 import { constants } from "node:os";
 import { hasFfi, ownSymbols } from "../base/ffi.ts";
+import { END_SIGNALS } from "./signals.ts";
 
 const F_SETFD = 2;
 const WINDOWS = process.platform === "win32";
-
-/** What asks a host to end. On Windows they are Ctrl-C, Ctrl-Break and the closing of the console. */
-export const END_SIGNALS = ["SIGINT", WINDOWS ? "SIGBREAK" : "SIGTERM", "SIGHUP"] as const;
 
 /** Keeps the process id, so signals, job control and supervisors see one process. */
 function replaceProcess(argv: string[]): void {

@@ -12,7 +12,7 @@ import { setTrap } from "../scope/watchdog/signals.ts";
 import { startWatchdog } from "../scope/watchdog/watchdog.ts";
 import { Console } from "./console/console.ts";
 import { Terminal } from "./console/terminal.ts";
-import { END_SIGNALS } from "./relaunch.ts";
+import { END_SIGNALS } from "./signals.ts";
 
 const EXIT_PLUGIN_FAILED = 1;
 export const EXIT_USAGE = 2;

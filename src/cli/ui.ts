@@ -2,7 +2,7 @@
 import { messageOf } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
 import { ask, NoHost } from "../control/client.ts";
-import { END_SIGNALS } from "./relaunch.ts";
+import { END_SIGNALS } from "./signals.ts";
 import { enclosingHostFolder } from "./tools/files.ts";
 
 const EXIT_FAILED = 1;

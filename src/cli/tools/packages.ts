@@ -5,7 +5,7 @@ import { messageOf } from "../../base/errors.ts";
 import { packagesOf } from "../../packages/index.ts";
 import { HalfDone } from "../../packages/swap.ts";
 import type { Dialogue, Offer, Packages } from "../../packages/types.ts";
-import { END_SIGNALS } from "../relaunch.ts";
+import { END_SIGNALS } from "../signals.ts";
 import { enclosingHostFolder, ToolError } from "./files.ts";
 
 const EXIT_INTERRUPTED = 130;
