@@ -26,7 +26,7 @@ export interface HttpResponse {
 }
 
 /** What stays the same through a request's redirects. */
-interface Errand {
+interface Terms {
   readonly redirect: HttpRequest["redirect"];
   /** Its reason is what the request rejects with. */
   readonly signal: AbortSignal;
@@ -38,7 +38,7 @@ type Answer = Omit<HttpResponse, "redirected"> | { next: Outgoing };
 const MAX_REDIRECTS = 20;
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
 
-async function exchange(connection: Connection, sent: Outgoing, errand: Errand): Promise<Answer> {
+async function exchange(connection: Connection, sent: Outgoing, terms: Terms): Promise<Answer> {
   const { url, method } = sent;
   const response = await connection.send({
     path: url.pathname + url.search,
@@ -53,14 +53,14 @@ async function exchange(connection: Connection, sent: Outgoing, errand: Errand):
     [values].flat().map((value): Header => [name, value]),
   );
   const [location] = REDIRECT_STATUSES.includes(status) ? valuesOf(headers, "location") : [];
-  if (location === undefined || errand.redirect === "manual") {
+  if (location === undefined || terms.redirect === "manual") {
     const codings = valuesOf(headers, "content-encoding").join();
-    const bytes = await readBody(body, codings, errand.signal, errand.onBytes);
+    const bytes = await readBody(body, codings, terms.signal, terms.onBytes);
     return { status, statusText, url: url.href, headers, body: bytes };
   }
   // The body of a redirect may have no end.
   connection.close();
-  if (errand.redirect === "error") throw new Error('it was redirected, and redirect is "error"');
+  if (terms.redirect === "error") throw new Error('it was redirected, and redirect is "error"');
   return { next: redirected(sent, status, location) };
 }
 
@@ -118,11 +118,11 @@ export class Network {
     this.#connections.closeIdle();
   }
 
-  async #follow(first: Outgoing, errand: Errand): Promise<HttpResponse> {
+  async #follow(first: Outgoing, terms: Terms): Promise<HttpResponse> {
     let outgoing = first;
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       this.#policy.admit(outgoing.url, redirects > 0);
-      const answer = await this.#send(outgoing, errand);
+      const answer = await this.#send(outgoing, terms);
       if (!("next" in answer)) return { ...answer, redirected: redirects > 0 };
       outgoing = answer.next;
     }
@@ -131,13 +131,13 @@ export class Network {
     );
   }
 
-  async #send(outgoing: Outgoing, errand: Errand): Promise<Answer> {
+  async #send(outgoing: Outgoing, terms: Terms): Promise<Answer> {
     try {
-      return await this.#connections.use(outgoing.url, errand.signal, (connection) =>
-        exchange(connection, outgoing, errand),
+      return await this.#connections.use(outgoing.url, terms.signal, (connection) =>
+        exchange(connection, outgoing, terms),
       );
     } catch (error) {
-      errand.signal.throwIfAborted();
+      terms.signal.throwIfAborted();
       if (error instanceof Refusal) throw error;
       throw new Refusal(`the request to ${placeOf(outgoing.url)} failed: ${causeOf(error)}`);
     }

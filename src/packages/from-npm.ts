@@ -45,7 +45,7 @@ async function forget(workspace: Workspace, packages: readonly string[]): Promis
   }
 }
 
-function look(workspace: Workspace, wanted: readonly string[]): SharedPlugin[] {
+function pluginsOnStage(workspace: Workspace, wanted: readonly string[]): SharedPlugin[] {
   const { stage, folder, before } = workspace;
   // A linked folder that has gone stays as it is listed, or with two such neither could be removed.
   const isAway = (name: string): boolean => {
@@ -84,7 +84,7 @@ export async function addPackage(
   const changed = Object.entries(dependenciesIn(stage)).filter(([name, to]) => before[name] !== to);
   const name = again[0] ?? changed[0]?.[0];
   if (name === undefined) throw new Refusal(`${spec} is installed already; try plugbus update`);
-  const plugins = look(workspace, [...new Set([...wantedPackages(workspace), name])]);
+  const plugins = pluginsOnStage(workspace, [...new Set([...wantedPackages(workspace), name])]);
   return { plugins, added: plugins.find((each) => each.package === name) };
 }
 
@@ -126,7 +126,7 @@ export async function updatePackages(
     await npm(["install", "--prefer-online"], [], workspace.launch);
     await noteNewer(workspace, packages);
   });
-  return look(workspace, wantedPackages(workspace));
+  return pluginsOnStage(workspace, wantedPackages(workspace));
 }
 
 export async function removePackage(workspace: Workspace, name: string): Promise<SharedPlugin[]> {
@@ -134,7 +134,7 @@ export async function removePackage(workspace: Workspace, name: string): Promise
     await workspace.takePackages();
     await npm(["uninstall"], [name], workspace.launch);
   });
-  return look(
+  return pluginsOnStage(
     workspace,
     wantedPackages(workspace).filter((each) => each !== name),
   );

@@ -48,7 +48,7 @@ function mergeRequires(present = "", before = "", now = ""): string | undefined 
 }
 
 /** Returns the plugin with the lines noted that are the user's. */
-export function list(ini: IniFile, plugin: SharedPlugin, before?: SharedPlugin): SharedPlugin {
+export function writeListing(ini: IniFile, plugin: SharedPlugin, before?: SharedPlugin): SharedPlugin {
   const listed = ini.get("PLUGINS", plugin.plugin);
   if (!before || (listed === before.reference && listed !== plugin.reference)) {
     ini.set("PLUGINS", plugin.plugin, plugin.reference);
@@ -73,7 +73,7 @@ export function list(ini: IniFile, plugin: SharedPlugin, before?: SharedPlugin):
   return { ...plugin, overridden: overridden.size > 0 ? [...overridden] : undefined };
 }
 
-export function unlist(ini: IniFile, plugin: SharedPlugin): void {
+export function deleteListing(ini: IniFile, plugin: SharedPlugin): void {
   const listed = ini.get("PLUGINS", plugin.plugin);
   // The user may have given the name to another plugin since.
   if (listed !== undefined && listed !== plugin.reference) return;
@@ -83,7 +83,7 @@ export function unlist(ini: IniFile, plugin: SharedPlugin): void {
   ini.delete("PLUGINS", plugin.plugin);
 }
 
-/** After `list`. */
+/** After `writeListing`. */
 export function standingOf(
   ini: IniFile,
   plugin: SharedPlugin,

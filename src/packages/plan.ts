@@ -8,7 +8,7 @@ import { describeAsks, describeChange, isTrustedCode, whatIsMore } from "./asks.
 import { bytesOf } from "./files.ts";
 import { IniFile, readConfig } from "./ini-edit.ts";
 import { isSamePackage, type SharedPlugin } from "./ledger.ts";
-import { hasConfigSection, list, standingOf, unlist } from "./listing.ts";
+import { deleteListing, hasConfigSection, standingOf, writeListing } from "./listing.ts";
 import { assertNameIsFree } from "./names.ts";
 import { about, printable } from "./text.ts";
 import type { Offer } from "./types.ts";
@@ -83,7 +83,7 @@ export function makePlan(
   const removed = before.filter((old) => !after.some((each) => isSamePackage(old, each)));
   for (const plugin of removed) {
     assertNotRequired(plugin, config, removed);
-    unlist(ini, plugin);
+    deleteListing(ini, plugin);
   }
 
   const offers: Offer[] = [];
@@ -104,7 +104,7 @@ export function makePlan(
       assertNameIsFree(plugin, folder, config, { before, after });
     }
     const hasOwnConfig = !old && hasConfigSection(ini, plugin);
-    const entry = list(ini, plugin, old);
+    const entry = writeListing(ini, plugin, old);
     const standing = { ...standingOf(ini, plugin, host), hasOwnConfig };
     assertAllowed(plugin, host, standing.trusted);
     // At another path it is a copy that some other package has brought.
