@@ -6,9 +6,6 @@ import type { Item, Message, Request } from "./messages.ts";
 
 export class NoHost extends Error {}
 
-/** The host has answered, with an error. */
-export class CommandFailed extends Error {}
-
 async function connectTo(folder: string): Promise<Socket> {
   for (const address of stat(folder) ? addressesOf(folder) : []) {
     const socket = await reach(address);
@@ -36,7 +33,7 @@ export async function* ask(
       const message = JSON.parse(line) as Message;
       if (!("end" in message)) yield message;
       else if (message.error === undefined) return;
-      else throw new CommandFailed(message.error);
+      else throw new Error(message.error);
     }
     if (!signal?.aborted) throw new Error("the host has ended before it had answered in full");
   } finally {

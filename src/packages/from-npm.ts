@@ -13,7 +13,7 @@ import type { Workspace } from "./workspace.ts";
 
 const LOCAL = /^(file:(?!\/\/)|\.|~[/\\]|[/\\]|[a-z]:[/\\])|^[^:]*\.(tgz|tar\.gz|tar)$/i;
 
-export function wantedPackages({ before }: Workspace): string[] {
+function wantedPackages({ before }: Workspace): string[] {
   return before.filter((each) => each.isWanted && !each.download).map((each) => each.package);
 }
 

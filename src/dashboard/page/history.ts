@@ -3,7 +3,7 @@ import type { Flow, Snapshot } from "../../control/messages.ts";
 
 export const SAMPLES = 60;
 /** The figures are the mean of this many, so that they can be read. */
-export const RECENT = 5;
+const RECENT = 5;
 
 export type Plugin = Snapshot["plugins"][number];
 
