@@ -5,7 +5,7 @@ import { messageOf } from "../base/errors.ts";
 import { escapeControls } from "../base/log-format.ts";
 import { ask, NoHost } from "../control/client.ts";
 import type { Item } from "../control/messages.ts";
-import { enclosingHostFolder } from "./tools/files.ts";
+import { defaultFolder } from "./tools/files.ts";
 
 const [EXIT_FAILED, EXIT_NO_HOST] = [1, 2];
 const PATIENCE_MS = 5000;
@@ -28,7 +28,7 @@ function toEscape(control: string): string {
 }
 
 async function ctl(words: readonly string[], { folder, json = false }: Options): Promise<number> {
-  const root = folder ?? enclosingHostFolder(process.cwd()) ?? process.cwd();
+  const root = folder ?? defaultFolder();
   // As in `ctl logs | head`.
   process.stdout.on("error", () => process.exit(0));
   const slow = setTimeout(() => {

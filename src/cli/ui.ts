@@ -3,7 +3,7 @@ import { messageOf } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
 import { ask, NoHost } from "../control/client.ts";
 import { END_SIGNALS } from "./signals.ts";
-import { enclosingHostFolder } from "./tools/files.ts";
+import { defaultFolder } from "./tools/files.ts";
 
 const EXIT_FAILED = 1;
 
@@ -20,7 +20,7 @@ async function tellIfNoHost(folder: string): Promise<void> {
 
 /** Returns the exit status. */
 export async function ui(given: string | undefined, port: number): Promise<number> {
-  const folder = given ?? enclosingHostFolder(process.cwd()) ?? process.cwd();
+  const folder = given ?? defaultFolder();
   const ended = new Promise((resolve) => {
     for (const signal of END_SIGNALS) process.once(signal, resolve);
   });

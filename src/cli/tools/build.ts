@@ -9,7 +9,7 @@ import { unlessRefused } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
 import { HostFolder } from "../../folder/host-folder.ts";
 import { declaredMain, packageAround } from "../../folder/package-main.ts";
-import { enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
+import { defaultFolder, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
 
 export const LIBRARY_SUFFIX =
   { win32: ".dll", darwin: ".dylib" }[process.platform as string] ?? ".so";
@@ -136,11 +136,7 @@ export function build(
   if (packaged && !packaged.endsWith(LIBRARY_SUFFIX)) {
     throw new ToolError(`the package's plugbus.main is no ${LIBRARY_SUFFIX} file`);
   }
-  const root =
-    home ??
-    enclosingHostFolder(path.dirname(source)) ??
-    enclosingHostFolder(process.cwd()) ??
-    process.cwd();
+  const root = home ?? enclosingHostFolder(path.dirname(source)) ?? defaultFolder();
   const { name } = path.parse(source);
   const folder = new HostFolder(root, createAdapters());
   const library = packaged ?? libraryFor(source, folder);

@@ -26,6 +26,18 @@ export function enclosingHostFolder(directory: string): string | undefined {
   return undefined;
 }
 
+/** For a command that is given no folder. */
+export function defaultFolder(): string {
+  return enclosingHostFolder(process.cwd()) ?? process.cwd();
+}
+
+/** The same, for a tool that must not write anywhere but in a host folder. */
+export function requireHostFolder(): string {
+  const root = enclosingHostFolder(process.cwd());
+  if (root !== undefined) return root;
+  throw new ToolError("this is no host folder; make one with: plugbus init");
+}
+
 /** False if something is there already, which is left alone. */
 export function createFile(file: string, content: string | Buffer): boolean {
   mkdirSync(path.dirname(file), { recursive: true });

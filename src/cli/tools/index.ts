@@ -5,7 +5,7 @@ import { messageOf } from "../../base/errors.ts";
 import { whyUnusable } from "../../packages/names.ts";
 import { build } from "./build.ts";
 import { check } from "./check.ts";
-import { enclosingHostFolder } from "./files.ts";
+import { defaultFolder } from "./files.ts";
 import { init } from "./init.ts";
 import { createPackage } from "./new-package.ts";
 import { addPlugin, findTemplates, type Template } from "./new.ts";
@@ -71,8 +71,7 @@ export function addTools(program: Command): void {
       "the folder with plugins.ini and plugins/; by default the one around here",
     )
     .action(async (given: string | undefined) => {
-      const folder = given ?? enclosingHostFolder(process.cwd()) ?? ".";
-      const problems = await check(folder, adapters);
+      const problems = await check(given ?? defaultFolder(), adapters);
       // isolated-vm can abort while Node tears down by itself, which process.exit skips.
       process.stdout.write("", () => process.exit(problems > 0 ? 1 : 0));
     });

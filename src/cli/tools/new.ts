@@ -5,7 +5,7 @@ import { type PluginKind, takes } from "../../folder/kind.ts";
 import { messageOf } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
 import { build, LIBRARY_SUFFIX } from "./build.ts";
-import { createFile, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
+import { createFile, packageFolder, requireHostFolder, shown, ToolError } from "./files.ts";
 import { withListing } from "../../packages/ini-edit.ts";
 
 /** A template without a folder is compiled, and has to be listed. */
@@ -33,16 +33,13 @@ export function sourceFor({ extension }: Template, name: string): string {
     .replaceAll("PLUGIN_CLASS", className);
 }
 
-/** Adds a small plugin to the host folder that is the working directory. */
+/** Adds a small plugin to the host folder around the working directory. */
 export function addPlugin(
   templates: ReadonlyMap<string, Template>,
   language: string,
   name: string,
 ): void {
-  const root = enclosingHostFolder(process.cwd());
-  if (root === undefined) {
-    throw new ToolError("this is no host folder; make one with: plugbus init");
-  }
+  const root = requireHostFolder();
   const { extension, folder } = templates.get(language) as Template;
   const file = path.join(root, "plugins", folder, name + extension);
   const library = name + LIBRARY_SUFFIX;

@@ -6,7 +6,7 @@ import { packagesOf } from "../../packages/index.ts";
 import { HalfDone } from "../../packages/swap.ts";
 import type { Dialogue, Offer, Packages } from "../../packages/types.ts";
 import { END_SIGNALS } from "../signals.ts";
-import { enclosingHostFolder, ToolError } from "./files.ts";
+import { defaultFolder, requireHostFolder, ToolError } from "./files.ts";
 
 const EXIT_INTERRUPTED = 130;
 
@@ -59,10 +59,7 @@ async function change(
   };
   for (const signal of END_SIGNALS) process.on(signal, interrupt);
   try {
-    const root = enclosingHostFolder(process.cwd());
-    if (root === undefined) {
-      throw new ToolError("this is no host folder; make one with: plugbus init");
-    }
+    const root = requireHostFolder();
     console.log(await work(packagesOf(root), dialogueFor(flags, interruption.signal)));
   } catch (error) {
     console.error(`plugbus: ${messageOf(error)}`);
@@ -72,8 +69,7 @@ async function change(
 }
 
 async function search(words: readonly string[]): Promise<void> {
-  const root = enclosingHostFolder(process.cwd()) ?? ".";
-  const { found, problems } = await packagesOf(root).search(words.join(" "));
+  const { found, problems } = await packagesOf(defaultFolder()).search(words.join(" "));
   for (const { spec, version, description, author, source } of found) {
     const title = source === "npm" ? spec : `${spec} ${version}`;
     console.log(`${title}${author && `, by ${author}`}${description && `\n  ${description}`}`);
