@@ -3,12 +3,11 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import path from "node:path";
 import { createAdapters } from "../../../hosts/index.ts";
-import { readConfigText } from "../../folder/ini-file.ts";
-import { parseConfig } from "../../folder/plugins-ini.ts";
-import { unlessRefused } from "../../base/errors.ts";
+import { messageOf, unlessRefused } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
 import { HostFolder } from "../../folder/host-folder.ts";
 import { declaredMain, packageAround } from "../../folder/package-main.ts";
+import { readConfig } from "../../packages/ini-edit.ts";
 import { defaultFolder, enclosingHostFolder, packageFolder, shown, ToolError } from "./files.ts";
 
 export const LIBRARY_SUFFIX =
@@ -103,8 +102,7 @@ function recipeFor(source: string): Recipe {
 /** The values of [PLUGINS]. Undefined if plugins.ini is broken, which is for `check` to say. */
 function referencesIn(folder: HostFolder): string[] | undefined {
   try {
-    const { listings } = parseConfig(readConfigText(folder), () => undefined);
-    return listings.map(({ reference }) => reference);
+    return readConfig(folder).listings.map(({ reference }) => reference);
   } catch {
     return undefined;
   }
@@ -158,4 +156,15 @@ export function build(
       `to have it load, add this under [PLUGINS] in plugins.ini: ${name} = ${path.basename(library)}`,
     );
   }
+}
+
+/** Builds a source that `new` has just made, and says how to do that again. */
+export function buildNew(source: string): void {
+  const again = `plugbus build ${shown(source)}`;
+  try {
+    build(source, [], { mentionListing: false });
+  } catch (error) {
+    throw new ToolError(`it is not built: ${messageOf(error)}; then: ${again}`, { cause: error });
+  }
+  console.log(`after each edit: ${again}`);
 }

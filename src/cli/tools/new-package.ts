@@ -1,11 +1,10 @@
 // `plugbus new --package`: makes a folder with a plugin that can be published.
 import path from "node:path";
-import { messageOf } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
 import { PLATFORM } from "../../folder/package-main.ts";
 import { assertPluginName } from "../../packages/names.ts";
 import { KEYWORD } from "../../packages/search.ts";
-import { build, LIBRARY_SUFFIX } from "./build.ts";
+import { buildNew, LIBRARY_SUFFIX } from "./build.ts";
 import { createFile, shown, ToolError } from "./files.ts";
 import { sourceFor, type Template } from "./new.ts";
 
@@ -50,14 +49,6 @@ export function createPackage(template: Template, name: string): void {
     createFile(path.join(directory, file), content);
     console.log(`created ${shown(path.join(directory, file))}`);
   }
-  if (isNative) {
-    const again = `plugbus build ${shown(path.join(directory, source))}`;
-    try {
-      build(path.join(directory, source), []);
-    } catch (error) {
-      throw new ToolError(`it is not built: ${messageOf(error)}; then: ${again}`, { cause: error });
-    }
-    console.log(`after each edit: ${again}`);
-  }
+  if (isNative) buildNew(path.join(directory, source));
   console.log(`to try it, in a host folder: plugbus add ${directory}`);
 }

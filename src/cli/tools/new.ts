@@ -2,9 +2,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { type PluginKind, takes } from "../../folder/kind.ts";
-import { messageOf } from "../../base/errors.ts";
 import { stat } from "../../base/files.ts";
-import { build, LIBRARY_SUFFIX } from "./build.ts";
+import { buildNew, LIBRARY_SUFFIX } from "./build.ts";
 import { createFile, packageFolder, requireHostFolder, shown, ToolError } from "./files.ts";
 import { withListing } from "../../packages/ini-edit.ts";
 
@@ -61,11 +60,7 @@ export function addPlugin(
   if (!listed) return;
   try {
     // Before it is listed, so that a running host finds the library there.
-    build(file, [], { mentionListing: false });
-    console.log(`after each edit: plugbus build ${shown(file)}`);
-  } catch (error) {
-    const advice = `${messageOf(error)}; then: plugbus build ${shown(file)}`;
-    throw new ToolError(`it is not built: ${advice}`, { cause: error });
+    buildNew(file);
   } finally {
     writeFileSync(configFile, listed);
     console.log(`listed ${name} in ${shown(configFile)}`);
