@@ -72,17 +72,11 @@ function reach(plugin: SharedPlugin, { trusted }: Standing): string {
 
 /** What it gets from [HOST] without asking. */
 function inherited(plugin: SharedPlugin, standing: Standing, host: HostOptions): string[] {
-  const given = {
-    net: host.net.map((each) => each.host + (each.port ? `:${each.port}` : "")).join(", "),
-    hears: host.hears?.join(", "),
-    sends: host.sends?.join(", "),
-    calls: host.calls?.join(", "),
-    provides: host.provides?.join(", "),
-    storage: host.storage,
-  };
-  return Object.entries(isTrustedCode(plugin) ? {} : given)
-    .filter(([option, value]) => value && !(option in plugin.options) && !standing.own.has(option))
-    .map(([option]) => `It gets the option ${option} from [HOST].`);
+  if (isTrustedCode(plugin)) return [];
+  return (["net", "hears", "sends", "calls", "provides", "storage"] as const)
+    .filter((option) => host[option]?.length)
+    .filter((option) => !(option in plugin.options) && !standing.own.has(option))
+    .map((option) => `It gets the option ${option} from [HOST].`);
 }
 
 export function describeAsks(

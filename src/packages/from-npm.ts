@@ -9,7 +9,7 @@ import { lstat, realPath } from "./files.ts";
 import { dependenciesIn, type SharedPlugin } from "./ledger.ts";
 import { npm, tryNpm } from "./npm.ts";
 import { isPackageName, survey } from "./survey.ts";
-import type { Workspace } from "./workspace.ts";
+import { LOCK_FILES, type Workspace } from "./workspace.ts";
 
 const LOCAL = /^(file:(?!\/\/)|\.|~[/\\]|[/\\]|[a-z]:[/\\])|^[^:]*\.(tgz|tar\.gz|tar)$/i;
 
@@ -33,7 +33,7 @@ function localPath(spec: string): string | undefined {
 async function forget(workspace: Workspace, packages: readonly string[]): Promise<void> {
   const places = packages.filter(isPackageName).map((name) => `node_modules/${name}`);
   for (const place of places) await rm(workspace.staged(place), { recursive: true, force: true });
-  for (const name of ["package-lock.json", "node_modules/.package-lock.json"]) {
+  for (const name of LOCK_FILES) {
     const file = workspace.staged(name);
     if (places.length === 0 || !stat(file)) continue;
     const lock = JSON.parse(fs.readFileSync(file, "utf8")) as { packages?: object };

@@ -11,6 +11,13 @@ import { inquiry, unmetIn } from "./requirements.ts";
 import { copyTree } from "./trees.ts";
 import type { Workspace } from "./workspace.ts";
 
+const PIP_INSTALL = [
+  // Or a pip.py in the package would run in place of pip.
+  "-I",
+  ...["-m", "pip", "install", "--only-binary=:all:"],
+  ...["--no-input", "--no-user", "--disable-pip-version-check"],
+];
+
 /** With the first of the interpreters that exists. Returns what it printed. */
 async function python(
   workspace: Workspace,
@@ -37,7 +44,7 @@ async function python(
 async function unmet(
   workspace: Workspace,
   interpreters: readonly string[],
-  plugins: readonly SharedPlugin[],
+  plugins: readonly Pick<SharedPlugin, "requirements">[],
 ): Promise<string[]> {
   const lines = plugins.flatMap(({ requirements }) => requirements);
   return unmetIn(await python(workspace, interpreters, "asking Python", inquiry(lines)));
@@ -50,10 +57,8 @@ function relocate(staged: string, home: string): void {
     path.join(staged, "pyvenv.cfg"),
     ...list(scripts).map((name) => path.join(scripts, name)),
   ];
-  const [from, to] = [staged, home].map((each) => Buffer.from(each).toString("latin1")) as [
-    string,
-    string,
-  ];
+  const from = Buffer.from(staged).toString("latin1");
+  const to = Buffer.from(home).toString("latin1");
   for (const file of files.filter((each) => lstat(each)?.isFile())) {
     const text = fs.readFileSync(file, "latin1");
     if (text.includes(from)) {
@@ -116,36 +121,15 @@ export async function stageRequirements(
   await stageVenv(workspace, home, staged);
   const interpreter = [inEnvironment(staged)];
   for (const { plugin, reference, requirements } of plugins) {
-    if (
-      (
-        await unmet(
-          workspace,
-          interpreter,
-          plugins.filter((each) => each.plugin === plugin),
-        )
-      ).length === 0
-    ) {
-      continue;
-    }
+    if ((await unmet(workspace, interpreter, [{ requirements }])).length === 0) continue;
     // The lines that were shown, and not the file, which pip might read otherwise.
     const file = workspace.staged("requirements.txt");
     fs.writeFileSync(file, `${requirements.join("\n")}\n`);
-    // -I, or a pip.py in the package would run in place of pip.
-    const pip = [
-      "-I",
-      "-m",
-      "pip",
-      "install",
-      "--only-binary=:all:",
-      "--no-input",
-      "--no-user",
-      "--disable-pip-version-check",
-    ];
     const cwd = [workspace.stage, workspace.folder.plugins]
       .map((top) => path.join(top, reference))
       .find(stat);
     await workspace.step(`installing the requirements of ${plugin} with pip`, () =>
-      python(workspace, interpreter, "pip install", [...pip, "-r", file], cwd),
+      python(workspace, interpreter, "pip install", [...PIP_INSTALL, "-r", file], cwd),
     );
   }
   const clashes = await unmet(workspace, interpreter, plugins);

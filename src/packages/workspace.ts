@@ -18,6 +18,8 @@ import { copyTree, movesBetween } from "./trees.ts";
 import type { Dialogue } from "./types.ts";
 
 const PROJECT_FILES = ["package.json", "package-lock.json"];
+/** npm's records of what is installed. */
+export const LOCK_FILES = ["package-lock.json", "node_modules/.package-lock.json"];
 const STILL_AT_IT_MS = 5000;
 
 /** The folder whose .npmrc counts. */
@@ -33,7 +35,7 @@ export class Workspace {
   readonly notes: string[] = [];
   /** The files that are to be replaced, as they were read. */
   readonly #originals = new Map<string, Buffer | undefined>();
-  /** Whether npm has had its turn. */
+  /** Whether the stage has a node_modules, which is to replace that of plugins/. */
   hasPackages = false;
 
   private constructor(
@@ -130,9 +132,7 @@ export class Workspace {
   /** plugins.ini comes last, so that it never lists what is not there. */
   async commit(ini: { read: Buffer | undefined; bytes: Buffer }): Promise<void> {
     // npm calls a project without a name after its folder.
-    for (const lock of ["package-lock.json", "node_modules/.package-lock.json"]
-      .map((each) => this.staged(each))
-      .filter(stat)) {
+    for (const lock of LOCK_FILES.map((each) => this.staged(each)).filter(stat)) {
       fs.writeFileSync(
         lock,
         fs.readFileSync(lock, "utf8").replace(`"${path.basename(this.stage)}"`, '"plugins"'),
