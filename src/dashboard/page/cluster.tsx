@@ -3,7 +3,7 @@ import type { VNode } from "preact";
 import type { HostFacts, NatsFacts } from "../../nats/facts.ts";
 import { clipped, counted, whole } from "./format.ts";
 import { Jobs } from "./jobs.tsx";
-import { Card, Empty, Problem } from "./parts.tsx";
+import { Card, Empty, Facts, Problem } from "./parts.tsx";
 import { usePolled } from "./polling.ts";
 
 const LONGEST_NAME = 200;
@@ -32,14 +32,7 @@ function Connection({ facts }: { facts: NatsFacts }): VNode {
   return (
     <Card title="Connection" tools={state}>
       <Problem text={problem ?? undefined} />
-      <dl class="connection">
-        {Object.entries(details).map(([label, text]) => (
-          <div key={label}>
-            <dt>{label}</dt>
-            <dd>{text}</dd>
-          </div>
-        ))}
-      </dl>
+      <Facts class="connection" facts={details} />
     </Card>
   );
 }

@@ -123,6 +123,19 @@ export function Select<Value extends string>(
   );
 }
 
+export function Facts(props: { class?: string; facts: Record<string, string> }): VNode {
+  return (
+    <dl class={props.class ?? "facts"}>
+      {Object.entries(props.facts).map(([label, text]) => (
+        <div key={label}>
+          <dt>{label}</dt>
+          <dd>{text}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
 export function Problem({ text }: { text: string | undefined }): VNode | null {
   if (text === undefined) return null;
   return (

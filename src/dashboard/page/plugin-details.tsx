@@ -3,9 +3,9 @@ import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { MIB } from "../../base/limits.ts";
 import type { PluginCost } from "../../control/messages.ts";
-import { duration } from "./format.ts";
+import { duration, whole } from "./format.ts";
 import { type Cost, type Plugin, SAMPLES } from "./history.ts";
-import { Problem, useTask } from "./parts.tsx";
+import { Facts, Problem, useTask } from "./parts.tsx";
 import { command } from "./requests.ts";
 
 /** Milliseconds a second. Below it, noise would look like a mountain. */
@@ -52,19 +52,6 @@ export function Badges({ permissions }: Pick<Plugin, "permissions">): VNode {
   );
 }
 
-function Facts({ facts }: { facts: Record<string, string> }): VNode {
-  return (
-    <dl class="facts">
-      {Object.entries(facts).map(([label, text]) => (
-        <div key={label}>
-          <dt>{label}</dt>
-          <dd>{text}</dd>
-        </div>
-      ))}
-    </dl>
-  );
-}
-
 function permissionsOf({ permissions }: Plugin): Record<string, string> {
   const { hears, sends, calls, provides, net, storage, isolation, group, manage } = permissions;
   const names = (patterns: readonly string[]): string =>
@@ -95,10 +82,10 @@ export function PluginDetails({ plugin, cost }: { plugin: Plugin; cost: Cost }):
   }, [state]);
   const totals = {
     ...(manifest && { Manifest: `${manifest.name} ${manifest.version}` }),
-    "Calls in all": calls.toLocaleString("en"),
+    "Calls in all": whole(calls),
     "Own time": duration(ownTime),
     ...(slowest && { Slowest: `${slowest.name}, ${duration(slowest.time)}` }),
-    "Errors in handlers": errors.toLocaleString("en"),
+    "Errors in handlers": whole(errors),
     ...(memory !== null && { Memory: `${(memory / MIB).toFixed(1)} MB when this was opened` }),
   };
   return (

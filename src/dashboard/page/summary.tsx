@@ -1,6 +1,6 @@
 // The four figures at the top of the overview.
 import type { VNode } from "preact";
-import { counted, roughly } from "./format.ts";
+import { counted, roughly, whole } from "./format.ts";
 import { type History, sum } from "./history.ts";
 
 export function Summary({ history }: { history: History }): VNode {
@@ -21,7 +21,7 @@ export function Summary({ history }: { history: History }): VNode {
     { label: "Time in plugins", value: roughly(sum(costs, (c) => c.time)), note: "ms a second" },
     {
       label: "Errors in handlers",
-      value: sum(plugins, ({ errors }) => errors).toLocaleString("en"),
+      value: whole(sum(plugins, ({ errors }) => errors)),
       note: erring > 0 ? `in ${counted(erring, "plugin")}` : "since the start",
       isBad: erring > 0,
     },

@@ -1,7 +1,7 @@
 // The live picture of who sends what to whom, and the same as a table.
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { counted, includes, roughly } from "./format.ts";
+import { counted, includes, roughly, whole } from "./format.ts";
 import { type History, keyOf, type Stream, sum } from "./history.ts";
 import { layOut, type Place, REST, type Wire } from "./layout.ts";
 import { Button, Card, Empty, Input } from "./parts.tsx";
@@ -68,7 +68,7 @@ function StreamTable({ streams }: { streams: readonly Stream[] }): VNode {
               <td>{each.name ?? <i>further names</i>}</td>
               <td>{each.to ?? <i>nobody</i>}</td>
               <td>{roughly(each.rate)}</td>
-              <td>{each.count.toLocaleString("en")}</td>
+              <td>{whole(each.count)}</td>
             </tr>
           ))}
         </tbody>
