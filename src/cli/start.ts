@@ -5,7 +5,7 @@ import { packageFile } from "../base/lazy.ts";
 import { isSnapshotHarmless, NO_SNAPSHOT } from "../base/snapshot.ts";
 import { relaunchWithFlag } from "./relaunch.ts";
 
-/** What scripts/bundle-command.js makes of main.ts. */
+/** What scripts/bundle-starts.js makes of main.ts. */
 type Bundle = (require: NodeJS.Require, filename: string) => { main(): Promise<void> };
 
 const command = process.argv.slice(2).find((word) => !word.startsWith("-"));

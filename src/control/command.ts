@@ -23,7 +23,7 @@ export interface Command {
   readonly usage: string;
   readonly summary: string;
   readonly run?: (args: Arguments, answer: Answer) => void;
-  /** In place of `run`, through the socket. Returns the undo. */
+  /** In place of `run`, through the socket. Returns a function that stops it. */
   readonly follow?: (args: Arguments, feed: Feed) => () => void;
   /** What its first argument may be. */
   readonly choices?: () => string[];

@@ -6,7 +6,7 @@ import { type Command, NOTHING, verbOf } from "./command.ts";
 import { pluginCommands } from "./plugin-commands.ts";
 import { storeCommands } from "./store-commands.ts";
 
-/** By their first words. `own` are those of one face, and `quit` may throw a Refusal. */
+/** By their first words. `own` are the console's or the socket's, and `quit` may throw a Refusal. */
 export function commandsOf(
   host: Host,
   own: readonly Command[],
@@ -37,7 +37,7 @@ export function commandsOf(
   return new Map(commands.map((command) => [verbOf(command), command]));
 }
 
-/** A refusal may begin with its operation's name, which the face says itself. */
+/** A refusal may begin with its operation's name, which is then not said twice. */
 export function explain(verb: string, reason: string): string {
   return `cannot ${verb === "keys" ? "list keys" : verb}: ${reason.replace(new RegExp(`^${verb}(_async)?: `), "")}`;
 }

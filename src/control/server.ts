@@ -12,9 +12,9 @@ import { followedTrace } from "./trace.ts";
 import { watch } from "./watch.ts";
 
 function listen(server: Server, address: string): Promise<void> {
-  // That of a host which was killed.
+  // A host that was killed has left its socket behind.
   if (!IS_PIPE && lstatSync(address, { throwIfNoEntry: false })?.isSocket()) rmSync(address);
-  // From its first moment, which a chmod would miss.
+  // So that it is private from its first moment, which a chmod would miss.
   const mask = process.umask(0o177);
   try {
     server.listen({ path: address, exclusive: true });
@@ -42,8 +42,8 @@ async function open(server: Server, folder: string): Promise<void> {
 }
 
 /**
- * Resolves with the undo. If there can be no socket, that is logged, and it resolves with nothing.
- * It does not keep the process alive.
+ * Resolves with a function that closes the socket. If there can be none, that is logged, and it
+ * resolves with nothing. The socket does not keep the process alive.
  */
 export async function serveControl(
   host: Host,

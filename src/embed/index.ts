@@ -65,7 +65,7 @@ function toCore(adapter: Adapter): CoreAdapter {
   };
 }
 
-/** Resolves with the undo. */
+/** Resolves with a function that closes the socket. */
 async function openControl(
   core: CoreHost,
   more: Promise<Command[]> | undefined,

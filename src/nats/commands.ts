@@ -1,4 +1,4 @@
-// The commands that a host with [HOST.nats] has besides.
+// The commands that only a host with [HOST.nats] has.
 import type { StoredMsg } from "@nats-io/jetstream";
 import { Refusal } from "../base/errors.ts";
 import { table } from "../base/table.ts";

@@ -11,7 +11,7 @@ import { IniFile, readConfig } from "./ini-edit.ts";
 import { printable } from "./text.ts";
 
 export const CATALOG_PREFIX = "catalog:";
-/** There Python is a plugin of its own, which has had these ids. */
+/** In DLLPluginSystem, Python is a plugin of its own, which has had these ids. */
 export const BUILT_IN_IDS = ["python", "python-linux", "python-loader"];
 
 export interface Release {

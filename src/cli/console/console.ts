@@ -1,4 +1,4 @@
-// The console's face of the commands. Only lines from standard input come here, never an event.
+// Runs the commands that are typed or piped in. Only lines from standard input come here, never an event.
 import type { CompleterResult } from "node:readline";
 import { Refusal } from "../../base/errors.ts";
 import { Arguments, type Command, splitWord, verbOf } from "../../control/command.ts";
