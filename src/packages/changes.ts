@@ -62,11 +62,19 @@ async function outcomeFor(
   return hasOtherFiles || isOffered ? `installed ${titleOf(plugin)}` : undefined;
 }
 
+interface Manner {
+  /** The plugin that the user has asked for, which is shown even if nothing about it is new. */
+  readonly offered?: SharedPlugin;
+  readonly withPython?: boolean;
+  /** Then files of a version that was added before are put in place without being compiled. */
+  readonly isRestoring?: boolean;
+}
+
 /** Checks, asks, and swaps. Returns a line for each plugin that has changed. */
 async function conclude(
   workspace: Workspace,
   after: readonly SharedPlugin[],
-  { offered, withPython = true }: { offered?: SharedPlugin; withPython?: boolean } = {},
+  { offered, withPython = true, isRestoring = false }: Manner = {},
 ): Promise<string[]> {
   const { folder, before, dialogue } = workspace;
   const plan = makePlan(folder, before, after, offered);
@@ -76,8 +84,9 @@ async function conclude(
   if (withPython || plan.asksForMore) await stageRequirements(workspace, after, plan.host.python);
   writeLedger(workspace.stage, plan.ledger);
   const outcomes = await Promise.all(after.map((plugin) => outcomeFor(plugin, workspace, plan)));
-  const renewed = after.filter((_, index) => outcomes[index]?.startsWith("updated"));
-  await assertCompiles(workspace, plan, renewed);
+  const changed = after.filter((_, index) => outcomes[index] !== undefined);
+  const newVersions = after.filter((_, index) => outcomes[index]?.startsWith("updated"));
+  await assertCompiles(workspace, plan, isRestoring ? newVersions : changed, newVersions);
   await workspace.commit({ read: plan.read, bytes: plan.ini });
   const removals = plan.removed.map((each) => `removed ${titleOf(each)}, and its settings`);
   return [...outcomes.filter((line) => line !== undefined), ...removals];
@@ -144,7 +153,7 @@ export async function remove(workspace: Workspace, name: string): Promise<string
     ? fromNpm(workspace.before)
     : await removePackage(workspace, plugin.package);
   const files = new CatalogChange(workspace).finish(plugin);
-  return conclude(workspace, [...plugins, ...files], { withPython: false });
+  return conclude(workspace, [...plugins, ...files], { withPython: false, isRestoring: true });
 }
 
 export async function install(workspace: Workspace): Promise<string[]> {
@@ -157,6 +166,6 @@ export async function install(workspace: Workspace): Promise<string[]> {
   for (const plugin of await files.missing()) {
     await files.restore((catalog ??= await catalogOf(workspace)), plugin);
   }
-  const lines = await conclude(workspace, [...plugins, ...files.finish()]);
+  const lines = await conclude(workspace, [...plugins, ...files.finish()], { isRestoring: true });
   return lines.length > 0 ? lines : ["every plugin is installed"];
 }

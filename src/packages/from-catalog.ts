@@ -1,7 +1,7 @@
 // Stages the files of a catalogue's plugins. They go where DLLPluginSystem has them, so that those
 // which name each other by file still meet.
 import { createHash } from "node:crypto";
-import { readFile, writeFile } from "node:fs/promises";
+import { mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { unescape } from "node:querystring";
 import { Refusal } from "../base/errors.ts";
@@ -164,11 +164,11 @@ export class CatalogChange {
       download(id, url, FILE_LIMIT, workspace.dialogue.signal),
     );
     if (bytes.length === 0) throw new Refusal(`${id}: its file is empty`);
-    const [from, to] = [
-      workspace.staged(`download-${workspace.moves.length}`),
-      this.#fileOf(reference),
-    ];
+    // The trial finds a script by its reference. A library must not be where Python would import it.
+    const from = workspace.staged(reference.endsWith(".py") ? reference : `downloads/${reference}`);
+    const to = this.#fileOf(reference);
     if (!stat(to) || !bytes.equals(await readFile(to))) {
+      await mkdir(path.dirname(from), { recursive: true });
       await writeFile(from, bytes);
       workspace.moves.push({ from, to });
     }

@@ -39,6 +39,11 @@ function placeOf(ini: IniFile, plugin: SharedPlugin, line: string): [string, str
   return [sections.reduce((last, each) => (at(each) > at(last) ? each : last)), key];
 }
 
+/** As it is written in the plugin's own section. */
+export function optionOf(ini: IniFile, plugin: SharedPlugin, option: string): string | undefined {
+  return ini.get(...placeOf(ini, plugin, option));
+}
+
 /** The user's own entries stay, while those of the package come and go. */
 function mergeRequires(present = "", before = "", now = ""): string | undefined {
   const [own = [], old = [], fresh = []] = [present, before, now].map((each) => names.parse(each));
@@ -48,7 +53,11 @@ function mergeRequires(present = "", before = "", now = ""): string | undefined 
 }
 
 /** Returns the plugin with the lines noted that are the user's. */
-export function writeListing(ini: IniFile, plugin: SharedPlugin, before?: SharedPlugin): SharedPlugin {
+export function writeListing(
+  ini: IniFile,
+  plugin: SharedPlugin,
+  before?: SharedPlugin,
+): SharedPlugin {
   const listed = ini.get("PLUGINS", plugin.plugin);
   if (!before || (listed === before.reference && listed !== plugin.reference)) {
     ini.set("PLUGINS", plugin.plugin, plugin.reference);
@@ -90,7 +99,7 @@ export function standingOf(
   host: HostOptions,
 ): Omit<Standing, "hasOwnConfig"> {
   const asked = linesOf(plugin);
-  const present = (option: string): string | undefined => ini.get(...placeOf(ini, plugin, option));
+  const present = (option: string): string | undefined => optionOf(ini, plugin, option);
   const own = Object.keys(PLUGIN_OPTIONS)
     .filter((option) => present(option) !== asked.get(option))
     .map((option) => [option, present(option)] as const);

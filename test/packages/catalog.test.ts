@@ -35,6 +35,16 @@ function hostWith(entries, files = {}) {
   return { folder, packages: packagesOf(folder) };
 }
 
+test("a script that does not compile is not added", async () => {
+  const { folder, packages } = hostWith([entry("echo")]);
+  routes.set("/echo.py", "\nx = = 1");
+  await expectRefusal(
+    folder,
+    () => packages.add("echo", answering()),
+    /does not compile:\n +plugins\/python\/echo.py:2: /,
+  );
+});
+
 test.runIf(process.platform === "linux")(
   "a running host follows add, update and remove",
   async () => {

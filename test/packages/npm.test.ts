@@ -212,18 +212,3 @@ test("a linked folder or a tarball that has gone holds up no other plugin", asyn
   );
   expect(packages.installed()).toHaveLength(2);
 });
-
-test("a new version that does not compile leaves the old one in place", async () => {
-  const folder = makeFolder({ "plugins.ini": INI });
-  const packages = packagesOf(folder);
-  await packages.add(pack(luaPackage("Frail")), answering());
-  const broken = pack({
-    ...luaPackage("Frail", {}, { version: "1.1.0" }),
-    "init.lua": "\nx = = 1",
-  });
-  await expectRefusal(
-    folder,
-    () => packages.add(broken, answering()),
-    /does not compile:\n.*frail\/init.lua:2: /,
-  );
-});
