@@ -21,10 +21,12 @@ export class ValueReader {
     private readonly secrets: Secrets,
   ) {}
 
-  read(setting: Setting, written: string, namesIn?: NamesIn): Template {
+  read(setting: Setting, written: string, namesIn?: NamesIn, isPublic = false): Template {
     const template = new Template(written, setting.line === 0 ? undefined : at(setting));
     const { variables, missing, hasLookalike } = template;
-    for (const [spelling, value] of variables) keepSecret(this.secrets, spelling, value, namesIn);
+    for (const [spelling, value] of isPublic ? [] : variables) {
+      keepSecret(this.secrets, spelling, value, namesIn);
+    }
     if (hasLookalike) {
       this.warn(`${at(setting)}: only \${env:NAME} and \${env:NAME:-text} are replaced`);
     }

@@ -89,7 +89,7 @@ const HOUR = 3_600_000;
 export const NATS_OPTIONS: OptionTypes<NatsOptions> = {
   servers,
   cluster: word(/^[\w-]{1,64}$/, "up to 64 letters, digits, - and _"),
-  name: word(/^[\w.-]{1,100}$/, "up to 100 letters, digits, dots, - and _"),
+  name: { ...word(/^[\w.-]{1,100}$/, "up to 100 letters, digits, dots, - and _"), isPublic: true },
   events: patterns,
   jobs: patterns,
   functions: patterns,

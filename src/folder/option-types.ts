@@ -13,6 +13,8 @@ export interface OptionType<Value> {
   readonly expected: string;
   /** A `;` with no space before it may be meant to part two items, and so starts no comment. */
   readonly isList?: boolean;
+  /** Others see it anyway, so it is no secret even if it comes from the environment. */
+  readonly isPublic?: boolean;
   parse(text: string): Value | undefined;
   /** The text as an error may quote it. */
   conceal?(text: string): string;

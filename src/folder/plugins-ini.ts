@@ -104,7 +104,7 @@ function readOptions<Options>(
       continue;
     }
     const option = name as keyof Options;
-    const template = values.read(setting, text, NAMES_IN_OPTIONS[name]);
+    const template = values.read(setting, text, NAMES_IN_OPTIONS[name], types[option].isPublic);
     if (template.missing !== undefined) continue;
     const value = parseOption(setting, types[option], template);
     if (typeof value === "string" && setting.uncut !== undefined) warn(ambiguity(setting, text));

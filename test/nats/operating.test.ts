@@ -1,7 +1,8 @@
 // The section in plugins.ini, `check`, and the commands.
 import fs from "node:fs";
 import path from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { Secrets } from "../../src/base/secrets.ts";
 import { parseConfig } from "../../src/folder/plugins-ini.ts";
 import { launch, plugbus } from "../support/command.ts";
 import { makeFolder } from "../support/folder.ts";
@@ -25,6 +26,18 @@ test.each([
   ["servers = a\ntls_key = x", "needs tls_cert and tls_key together"],
 ])("the section %j is refused", (lines, message) => {
   expect(() => parseConfig(section(lines), () => undefined)).toThrow(message);
+});
+
+test("a name from the environment is no secret, unless a secret has the same text", () => {
+  vi.stubEnv("NODE_NAME", "worker-7").stubEnv("NATS_TOKEN", "opensesame");
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const shown = (name) => {
+    const secrets = new Secrets();
+    const lines = `servers = a\nname = ${name}\ntoken = \${env:NATS_TOKEN}`;
+    return secrets.hide(parseConfig(section(lines), () => undefined, secrets).nats.name);
+  };
+  expect(shown("${env:NODE_NAME}")).toBe("worker-7");
+  expect(shown("${env:NATS_TOKEN}")).toBe("${env:NATS_TOKEN}");
 });
 
 test("check reads the section and its files", async () => {
