@@ -2,7 +2,7 @@
 import { ArgumentError, Foreign, MAX_NESTING, toBase64 } from "../../src/adapter.ts";
 import { type Bridge, refusing } from "./bridge.ts";
 import { describeType, type LuaThread, MAX_DATA_INTEGER } from "./engine.ts";
-import type { Fields } from "./markers.ts";
+import type { Fields } from "./fields.ts";
 
 const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?/y;
 const WORD = /true|false|null/y;

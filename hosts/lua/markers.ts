@@ -1,26 +1,10 @@
 // Tables of ours that mean something by being that very table.
-import type { HostFunction, LuaThread } from "./engine.ts";
+import type { LuaThread } from "./engine.ts";
+import { type Fields, pushFields } from "./fields.ts";
 
 export interface Marker {
   readonly reference: number;
   readonly identity: unknown;
-}
-
-export interface Fields {
-  readonly [name: string]: HostFunction | string | boolean | Fields;
-}
-
-export function pushFields(L: LuaThread, fields: Fields): void {
-  L.reserve(3);
-  L.pushTable();
-  for (const [name, value] of Object.entries(fields)) {
-    L.pushText(name);
-    if (typeof value === "function") L.pushFunction(value);
-    else if (typeof value === "string") L.pushText(value);
-    else if (typeof value === "boolean") L.pushBoolean(value);
-    else pushFields(L, value);
-    L.setField();
-  }
 }
 
 export function createMarker(L: LuaThread, fields: Fields = {}): Marker {

@@ -6,7 +6,7 @@ import type { HostFunction, LuaThread } from "./engine.ts";
 import { LuaHandlers } from "./handlers.ts";
 import { http } from "./http.ts";
 import { jsonFunctions } from "./json.ts";
-import type { Fields } from "./markers.ts";
+import type { Fields } from "./fields.ts";
 import type { LuaOutput } from "./output.ts";
 import type { Tasks } from "./tasks.ts";
 

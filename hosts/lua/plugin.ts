@@ -4,7 +4,7 @@ import type { Sandbox, SandboxScope } from "../shared/sandbox.ts";
 import { Bridge } from "./bridge.ts";
 import type { HostFunction, LuaState } from "./engine.ts";
 import { parseMessage, raiseHere } from "./failures.ts";
-import { type Fields, pushFields } from "./markers.ts";
+import { type Fields, pushFields } from "./fields.ts";
 import type { Chunk, LuaModules } from "./modules.ts";
 import { apiFunctions } from "./operations.ts";
 import { LuaOutput } from "./output.ts";
