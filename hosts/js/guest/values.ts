@@ -109,10 +109,21 @@ export function bounded(text: string): string {
   return text.length > MAX_BYTES ? text.slice(0, MAX_BYTES + 1) : text;
 }
 
+/** The first look could not see what a `toJSON` gives. */
+function refuseIfChanged(value: unknown): void {
+  if (typeof value === "number" && !Number.isFinite(value)) {
+    throw new NotData(`the number ${value} from a toJSON`);
+  }
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return;
+  const kind = kindOf(value);
+  if (kind !== "Object") throw new NotData(`a value of type ${kind} from a toJSON`);
+}
+
 /** A copy with base64 in place of bytes, and the mask of those places. */
 function withoutBytes(given: unknown, base64: Base64, at = ""): [plain: unknown, mask?: ByteMask] {
   const value = hasToJson(given) && !isBytes(given) ? given.toJSON(at) : given;
   if (isBytes(value)) return [base64.encode(value), true];
+  refuseIfChanged(value);
   if (typeof value !== "object" || value === null) return [value];
   const mask: [string | number, ByteMask][] = [];
   const convert = (item: unknown, key: string | number): unknown => {
@@ -133,22 +144,27 @@ function withBytes(plain: unknown, mask: ByteMask, base64: Base64): unknown {
   return container;
 }
 
+function encodeData(value: unknown, base64: Base64): Encoded {
+  const walk = new Walk();
+  sizeOf(value, 0, walk);
+  if (!walk.mayHaveBytes) return typeof value === "number" ? value : { json: stringify(value) };
+  const [plain, bytes] = withoutBytes(value, base64);
+  if (bytes === true) return { json: `"${plain as string}"`, bytes };
+  const json = stringify(plain) as string | undefined;
+  if (json === undefined) throw new NotData("an object whose toJSON gives no data");
+  return { json, bytes };
+}
+
 export function encodeValue(value: unknown, base64: Base64): Encoded {
   if (typeof value === "string") return bounded(value);
   if (value === undefined || value === null || typeof value === "boolean") return value;
-  const walk = new Walk();
   try {
-    sizeOf(value, 0, walk);
+    return encodeData(value, base64);
   } catch (error) {
     if (!(error instanceof NotData)) throw error;
     const place = error.path && ` at ${error.path.replace(/^\./, "").slice(0, PATH_SHOWN)}`;
     return { foreign: error.message + place };
   }
-  if (!walk.mayHaveBytes) return typeof value === "number" ? value : { json: stringify(value) };
-  const [plain, bytes] = withoutBytes(value, base64);
-  if (bytes === true) return { json: `"${plain as string}"`, bytes };
-  const json = stringify(plain) as string | undefined;
-  return json === undefined ? { foreign: "an object whose toJSON gives no data" } : { json, bytes };
 }
 
 export function decodeValue(value: unknown, base64: Base64): unknown {

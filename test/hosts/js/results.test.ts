@@ -26,6 +26,8 @@ test.each([
   ["new (class { toJSON() {} })()", "must be text or data"],
   ['new (class { toJSON() { return JSON.parse("[".repeat(65) + "]".repeat(65)); } })()', "nested"],
   ["Array(1e6).fill(Array(100).fill(0))", "over the limit of 16 MiB"],
+  ["new (class { toJSON() { return { mean: 0 / 0 }; } })()", "the number NaN from a toJSON"],
+  ["[new (class { toJSON() { return new Set([1]); } })()]", "a value of type Set from a toJSON"],
 ])("%s is refused", (expression, message) => {
   expect(() => resultOf(expression)).toThrow(message);
 });
