@@ -3,7 +3,7 @@ import { Refusal, summarize } from "../base/errors.ts";
 import { MIB } from "../base/limits.ts";
 import { table } from "../base/table.ts";
 import type { Plugin } from "../folder/plugin.ts";
-import { BuiltIn } from "../folder/roster.ts";
+import { BuiltIn } from "../folder/built-ins.ts";
 import type { Host } from "../host.ts";
 import { type Answer, type Command, NOTHING } from "./command.ts";
 import { costOf, factsOf } from "./facts.ts";

@@ -4,7 +4,7 @@ import type { Contract } from "#package/api/declared.js";
 import { createAdapters } from "../../hosts/index.ts";
 import type { Adapter as CoreAdapter } from "../adapter.ts";
 import type { Command } from "../control/command.ts";
-import { BuiltIn } from "../folder/roster.ts";
+import { BuiltIn } from "../folder/built-ins.ts";
 import { Host as CoreHost } from "../host.ts";
 import { Refusal } from "../base/errors.ts";
 import { formatText } from "../base/log-format.ts";

@@ -13,7 +13,6 @@ import { type Entry, Plugin } from "./plugin.ts";
 import { applySections, type Matches } from "./sections.ts";
 import { Suspicions } from "./suspicions.ts";
 
-export { BuiltIn };
 export type Target = Plugin | BuiltIn;
 
 function fileName(reference: string): string {

@@ -1,5 +1,6 @@
 // Loads, reloads and unloads plugins.
-import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
+import { BuiltIn } from "../folder/built-ins.ts";
+import type { Roster, Target } from "../folder/roster.ts";
 import type { PluginOptions } from "../folder/options.ts";
 import { Breakdown, describe, LateLoadError, Refusal, summarize } from "../base/errors.ts";
 import { RunningPlugin } from "./running-plugin.ts";

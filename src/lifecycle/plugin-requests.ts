@@ -1,5 +1,6 @@
 // On what terms a plugin may depend on, load and unload another.
-import { BuiltIn, type Roster, type Target } from "../folder/roster.ts";
+import { BuiltIn } from "../folder/built-ins.ts";
+import type { Roster, Target } from "../folder/roster.ts";
 import { Refusal, unlessRefused } from "../base/errors.ts";
 import type { LifecycleRequests } from "../scope/services.ts";
 import type { Log } from "../base/log.ts";

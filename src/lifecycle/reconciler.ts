@@ -1,5 +1,6 @@
 // Brings the running plugins in line with the roster and their files, and touches no others.
-import { BuiltIn, type Roster } from "../folder/roster.ts";
+import { BuiltIn } from "../folder/built-ins.ts";
+import type { Roster } from "../folder/roster.ts";
 import { sameOptions } from "../folder/options.ts";
 import { Refusal, unlessRefused } from "../base/errors.ts";
 import { stat } from "../base/files.ts";

@@ -2,7 +2,8 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import type { Adapter } from "../../adapter.ts";
-import { BuiltIn, Roster } from "../../folder/roster.ts";
+import { BuiltIn } from "../../folder/built-ins.ts";
+import { Roster } from "../../folder/roster.ts";
 import { systemClock } from "../../base/clock.ts";
 import { allows, type HostOptions } from "../../folder/options.ts";
 import { LiveSettings } from "../../folder/live-settings.ts";
