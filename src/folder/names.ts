@@ -1,8 +1,14 @@
 // Which names a plugin may have.
+import path from "node:path";
 import { exceeds, NAME_LIMIT } from "../base/limits.ts";
 import type { PluginKind } from "./kind.ts";
 
 const RESERVED = ["host", "program", "console", "ts"];
+
+/** The host knows a plugin by this too. */
+export function stemOf(reference: string): string {
+  return path.win32.parse(reference).name.toLowerCase();
+}
 
 export function isWithin(inner: string, outer: string): boolean {
   return inner[outer.length] === "." && inner.startsWith(outer);

@@ -7,7 +7,7 @@ import type { Warn } from "./ini-values.ts";
 import { HOST_DEFAULTS, pluginDefaults, type PluginOptions } from "./options.ts";
 import { ConfigError, Refusal, unlessRefused } from "../base/errors.ts";
 import type { HostFolder, PluginFile } from "./host-folder.ts";
-import { findOverlap, whyNoName } from "./names.ts";
+import { findOverlap, stemOf, whyNoName } from "./names.ts";
 import { rivalsOf, whyOverlaps } from "./overlaps.ts";
 import { type Entry, Plugin } from "./plugin.ts";
 import { applySections, type Matches } from "./sections.ts";
@@ -17,10 +17,6 @@ export type Target = Plugin | BuiltIn;
 
 function fileName(reference: string): string {
   return path.win32.basename(reference);
-}
-
-function stem(reference: string): string {
-  return path.win32.parse(reference).name.toLowerCase();
 }
 
 export class Roster {
@@ -193,7 +189,7 @@ export class Roster {
       this.#builtIns.get(lower) ??
       this.#only(
         reference,
-        [...this.#byName.values()].filter(({ entry }) => stem(entry.reference) === lower),
+        [...this.#byName.values()].filter(({ entry }) => stemOf(entry.reference) === lower),
       )
     );
   }

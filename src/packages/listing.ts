@@ -1,11 +1,11 @@
 // Writes a shared plugin's lines into plugins.ini, and leaves alone what the user has decided.
 import { Template } from "../folder/environment.ts";
+import { stemOf } from "../folder/names.ts";
 import { boolean, names } from "../folder/option-types.ts";
 import { type HostOptions, PLUGIN_OPTIONS } from "../folder/options.ts";
 import type { Standing } from "./asks.ts";
 import type { IniFile } from "./ini-edit.ts";
 import type { SharedPlugin, Texts } from "./ledger.ts";
-import { stemOf } from "./names.ts";
 
 const CONFIG = "config.";
 

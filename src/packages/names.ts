@@ -2,7 +2,7 @@
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
 import type { HostFolder } from "../folder/host-folder.ts";
-import { findOverlap } from "../folder/names.ts";
+import { findOverlap, stemOf } from "../folder/names.ts";
 import { type Config, RESERVED_SECTIONS } from "../folder/plugins-ini.ts";
 import type { SharedPlugin } from "./ledger.ts";
 
@@ -28,11 +28,6 @@ export function assertPluginName(name: string): void {
     (RESERVED_FOR_PACKAGES.includes(name.toUpperCase()) ? "That name is reserved." : undefined) ??
     (name.length > 64 ? "A name has at most 64 characters." : undefined);
   if (reason !== undefined) throw new Refusal(`a plugin cannot be called "${name}". ${reason}`);
-}
-
-/** The host knows a plugin by this too. */
-export function stemOf(reference: string): string {
-  return path.win32.parse(reference).name.toLowerCase();
 }
 
 interface Holder {
