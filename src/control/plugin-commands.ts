@@ -45,7 +45,7 @@ export function pluginCommands(host: Host): Command[] {
     const what = how === "reload" && plugin.loaded ? "reloaded" : "loaded";
     plugin.loadError = undefined;
     lifecycle[how](plugin);
-    lifecycle.whenSettled(() => {
+    lifecycle.afterUnloads(() => {
       const { loadError, failure } = plugin;
       const reason = loadError === undefined ? failure : summarize(loadError);
       const aside = plugin.loaded ? "; its last good version runs on" : "";

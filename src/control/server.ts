@@ -55,7 +55,7 @@ export async function serveControl(
   const connections = new Set<Connection>();
   const server = createServer((socket) => {
     const whenFree = (action: () => void): void => {
-      lifecycle.whenSettled(() => {
+      lifecycle.afterUnloads(() => {
         if (host.isClosing) connection.fail("the host is shutting down");
         else action();
       });

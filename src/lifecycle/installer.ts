@@ -58,7 +58,7 @@ export class Installer {
       if (removeKeys) store.privateTo(name).clear();
     };
     if (plugin?.loaded) lifecycle.unload(plugin, finish);
-    else if (plugin && lifecycle.isBusy(plugin)) lifecycle.whenSettled(finish);
+    else if (plugin && lifecycle.isBusy(plugin)) lifecycle.afterUnloads(finish);
     else finish();
     return plugin !== undefined;
   }

@@ -103,9 +103,9 @@ export class Lifecycle {
   }
 
   /** Runs an action once no plugin is in the middle of unloading, which is usually now. */
-  whenSettled(action: () => void): void {
+  afterUnloads(action: () => void): void {
     const running = [...this.#running.values()].find(({ leaving }) => leaving);
-    if (running) running.afterwards.push(this.whenSettled.bind(this, action));
+    if (running) running.afterwards.push(this.afterUnloads.bind(this, action));
     else action();
   }
 

@@ -46,7 +46,7 @@ export class Console implements LineReader {
 
   #handleWaiting(): void {
     this.#isBusy = true;
-    this.#host.lifecycle.whenSettled(() => {
+    this.#host.lifecycle.afterUnloads(() => {
       const line = this.#waiting.shift();
       if (line !== undefined) this.#handleNow(line);
       this.#isBusy = this.#waiting.length > 0;
