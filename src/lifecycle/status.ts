@@ -3,7 +3,7 @@ import type { Plugin, Version } from "../folder/plugin.ts";
 import { describeDistrust } from "../folder/trust.ts";
 import { describe, summarize } from "../base/errors.ts";
 import type { Log } from "../base/log.ts";
-import { strayTest } from "../folder/tests.ts";
+import { strayTest } from "../folder/stray-tests.ts";
 import { table } from "../base/table.ts";
 
 /** A test among the scripts is no plugin that has failed. */

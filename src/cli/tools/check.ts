@@ -18,7 +18,7 @@ import type { Plugin, Version } from "../../folder/plugin.ts";
 import { Compiler } from "../../lifecycle/compiler.ts";
 import { inspectStore } from "../../bus/store-file.ts";
 import { type PluginKind, takes } from "../../folder/kind.ts";
-import { strayTest } from "../../folder/tests.ts";
+import { strayTest } from "../../folder/stray-tests.ts";
 import { unmetRequirements } from "./check-requirements.ts";
 import { describeDistrust } from "../../folder/trust.ts";
 import { isHostFolder } from "./files.ts";
