@@ -84,6 +84,11 @@ export function toValue(plain: unknown): Value | Foreign {
   );
 }
 
+/** Whether parsed JSON is a map. */
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
 export function parseJson(json: string): unknown {
   try {
     return JSON.parse(json);

@@ -3,12 +3,9 @@ import { readFileSync, realpathSync } from "node:fs";
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
 import { contains, stat } from "../base/files.ts";
+import { isObject } from "../base/values.ts";
 
 export const PLATFORM = `${process.platform}-${process.arch}`;
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** Undefined for a folder without a package.json that can be read. */
 export function packageJsonIn(directory: string): Record<string, unknown> | undefined {

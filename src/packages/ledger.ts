@@ -3,7 +3,8 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
-import { isObject, packageJsonIn } from "../folder/package-main.ts";
+import { isObject } from "../base/values.ts";
+import { packageJsonIn } from "../folder/package-main.ts";
 import type { Installed } from "./types.ts";
 
 const FIELD = "plugbusInstalled";

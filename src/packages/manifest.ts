@@ -1,10 +1,11 @@
 // Reads the `plugbus` field of a package, and believes none of it.
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
+import { isObject } from "../base/values.ts";
 import { type PluginKind, takes } from "../folder/kind.ts";
 import { boolean, type OptionType } from "../folder/option-types.ts";
 import { PLUGIN_OPTIONS } from "../folder/options.ts";
-import { isObject, mainOf, packageJsonIn } from "../folder/package-main.ts";
+import { mainOf, packageJsonIn } from "../folder/package-main.ts";
 import { mayAskFor } from "./asks.ts";
 import type { SharedPlugin, Texts } from "./ledger.ts";
 import { assertPluginName } from "./names.ts";

@@ -1,7 +1,7 @@
 // Searches the user's npm registry and the host's catalogue.
 import { messageOf } from "../base/errors.ts";
+import { isObject } from "../base/values.ts";
 import type { HostFolder } from "../folder/host-folder.ts";
-import { isObject } from "../folder/package-main.ts";
 import { BUILT_IN_IDS, CATALOG_PREFIX, readCatalog, runsHere } from "./catalog.ts";
 import { npm } from "./npm.ts";
 import { isPackageName } from "./survey.ts";

@@ -2,9 +2,10 @@
 import path from "node:path";
 import { Refusal } from "../base/errors.ts";
 import { stat } from "../base/files.ts";
+import { isObject } from "../base/values.ts";
 import type { PluginKind } from "../folder/kind.ts";
 import { names } from "../folder/option-types.ts";
-import { isObject, isPluginPackage, packageJsonIn } from "../folder/package-main.ts";
+import { isPluginPackage, packageJsonIn } from "../folder/package-main.ts";
 import type { SharedPlugin } from "./ledger.ts";
 import { type Manifest, readManifest } from "./manifest.ts";
 import { about } from "./text.ts";
