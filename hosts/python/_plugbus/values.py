@@ -78,15 +78,16 @@ def _size_of(value: object, depth: int, sizes: dict[int, int]) -> int:
 
     `sizes` remembers containers, since a few that repeat each other can stand for gigabytes.
     """
-    if isinstance(value, _CONTAINERS):
+    # A proxy can fool `isinstance`, but not the writer of JSON.
+    if issubclass(type(value), _CONTAINERS):
         return _size_of_container(value, depth, sizes)
-    if isinstance(value, str):
-        return len(value) + 2
+    if issubclass(type(value), str):
+        return len(cast(str, value)) + 2
     if isinstance(value, int) and abs(value) > _MAX_INTEGER:
         raise _NotData("an integer beyond 2^53", value)
     if isinstance(value, float) and not math.isfinite(value):
         raise _NotData(f"the number {value}", value)
-    return 1 if value is None or isinstance(value, (int, float)) else _size_of_other(value)
+    return 1 if value is None or issubclass(type(value), (int, float)) else _size_of_other(value)
 
 
 def _size_of_container(container: object, depth: int, sizes: dict[int, int]) -> int:
@@ -172,7 +173,7 @@ def to_json(value: object) -> str:
 
 def encode(value: object) -> object:
     try:
-        if isinstance(value, _CONTAINERS):
+        if issubclass(type(value), _CONTAINERS):
             _size_of_container(value, 0, {})
             return {"json": to_json(value)}
         if isinstance(value, str):

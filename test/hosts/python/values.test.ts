@@ -37,6 +37,21 @@ bothWays(({ start }) => {
     expect(start(sender("decimal, fractions", values)).said()).toEqual(Object.values(values));
   });
 
+  test("a proxy of a map, a list or text is refused, and does not become null", () => {
+    const classes = `
+class Proxy:
+    def __init__(self, real): self.real = real
+    __class__ = property(lambda self: type(self.real))
+    def __len__(self): return len(self.real)
+    def __iter__(self): return iter(self.real)`;
+    const values = {
+      "Proxy({'a': 1})": "a value of type Proxy",
+      "[Proxy([1])]": "a value of type Proxy at [0]",
+      "{'a': Proxy('text')}": "a value of type Proxy at a",
+    };
+    expect(start(sender(`sys${classes}`, values)).said()).toEqual(Object.values(values));
+  });
+
   test("a call carries each kind of value there and back", () => {
     const values = [
       ...["'='", "'!'", "'[1]'", "'a\\x00é'", "None", "True", "1.5", "1e+16", "b'x'"],
