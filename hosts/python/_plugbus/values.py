@@ -6,7 +6,7 @@ import json
 import math
 import operator
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Callable, cast
 
 from . import binary
@@ -20,6 +20,9 @@ _WORTH_REMEMBERING = 256
 _CONTAINERS: tuple[type, ...] = (dict, list, tuple)
 
 PLAIN_TYPES = frozenset((*_CONTAINERS, str, int, float, bool, type(None)))
+
+# By id. Each container is kept, or one that its parent made on the fly would pass its id on.
+_Sizes = dict[int, tuple[int, object]]
 
 
 class _NotData(Exception):
@@ -36,10 +39,12 @@ class _NotData(Exception):
 
 
 def _step(container: object, part: object) -> str:
-    if not isinstance(container, dict):
-        items = cast("Sequence[object]", container)
-        return f"[{next(index for index, each in enumerate(items) if each is part)}]"
-    key = next(key for key, each in cast("dict[str, object]", container).items() if each is part)
+    parts: Any = container
+    entries = parts.items() if isinstance(container, dict) else enumerate(parts)
+    key = next((key for key, each in entries if each is part), None)
+    if not isinstance(key, str):
+        # A container that makes its parts on the fly does not give the same one again.
+        return "[?]" if key is None else f"[{key}]"
     return f".{key}" if key.isidentifier() else f"[{json.dumps(key, ensure_ascii=False)}]"
 
 
@@ -73,7 +78,7 @@ def _as_number(value: Any) -> bool | int | float | None:
     return float(value) if _is_a(value, "numbers", "Real") else None
 
 
-def _size_of(value: object, depth: int, sizes: dict[int, int]) -> int:
+def _size_of(value: object, depth: int, sizes: _Sizes) -> int:
     """A lower bound on its JSON. Raises for what json.dumps would refuse, or change without a word.
 
     `sizes` remembers containers, since a few that repeat each other can stand for gigabytes.
@@ -90,9 +95,9 @@ def _size_of(value: object, depth: int, sizes: dict[int, int]) -> int:
     return 1 if value is None or issubclass(type(value), (int, float)) else _size_of_other(value)
 
 
-def _size_of_container(container: object, depth: int, sizes: dict[int, int]) -> int:
+def _size_of_container(container: object, depth: int, sizes: _Sizes) -> int:
     if sizes and id(container) in sizes:
-        return sizes[id(container)]
+        return sizes[id(container)][0]
     parts: Any = container
     # Each part takes a character at least, and a comma.
     size = 1 + 2 * len(parts)
@@ -122,7 +127,7 @@ def _size_of_container(container: object, depth: int, sizes: dict[int, int]) -> 
     if size > _MAX_BYTES:
         raise _NotData("data over the limit of 16 MiB")
     if size >= _WORTH_REMEMBERING:
-        sizes[id(container)] = size
+        sizes[id(container)] = size, container
     return size
 
 

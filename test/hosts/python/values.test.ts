@@ -52,6 +52,17 @@ class Proxy:
     expect(start(sender(`sys${classes}`, values)).said()).toEqual(Object.values(values));
   });
 
+  test("each part is checked, also where a container makes its parts on the fly", () => {
+    const classes = `
+class Rows(list):
+    def __iter__(self): return map(list, super().__iter__())`;
+    const values = {
+      "Rows([[0] * 200] * 3 + [[2**53 + 1]])": "an integer beyond 2^53 at [?][0]",
+      "Rows([[0] * 200] * 2 + [[{1: 2}]])": "a dict with a key that is not a str at [?][0]",
+    };
+    expect(start(sender(`sys${classes}`, values)).said()).toEqual(Object.values(values));
+  });
+
   test("a call carries each kind of value there and back", () => {
     const values = [
       ...["'='", "'!'", "'[1]'", "'a\\x00é'", "None", "True", "1.5", "1e+16", "b'x'"],
