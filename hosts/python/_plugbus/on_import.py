@@ -8,6 +8,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any, Callable
 
+from . import search
+
 Adapt = Callable[[Any], None]
 
 _waiting: dict[str, Adapt] = {}
@@ -35,8 +37,7 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name not in _waiting:
             return None
-        others = (finder.find_spec(name, path) for finder in sys.meta_path if finder is not self)
-        spec: Any = next(filter(None, others), None)
+        spec: Any = search.first_spec(name, path, without=self)
         if spec:
             spec.loader = _AdaptingLoader(spec.loader)
         return spec

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import os
 import sys
+from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 
 from .plugin import Plugin
@@ -50,11 +51,17 @@ def folder_of(spec: ModuleSpec) -> str | None:
     return os.path.abspath(os.path.dirname(place)) if place and os.path.dirname(place) else None
 
 
+def first_spec(name: str, path: Sequence[str] | None, without: object = None) -> ModuleSpec | None:
+    """What the finders on sys.meta_path give. Those of old libraries have no `find_spec`."""
+    finders = (each for each in sys.meta_path if each is not without and hasattr(each, "find_spec"))
+    return next(filter(None, (each.find_spec(name, path) for each in finders)), None)
+
+
 def is_installed(plugin: Plugin, name: str) -> bool:
     if name in sys.modules:
         spec = getattr(sys.modules[name], "__spec__", None)
     else:
-        spec = next(filter(None, (each.find_spec(name, None) for each in sys.meta_path)), None)
+        spec = first_spec(name, None)
         if not spec:
             return False
     folder = spec and folder_of(spec)

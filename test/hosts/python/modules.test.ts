@@ -139,3 +139,19 @@ with ProcessPoolExecutor(1, SPAWN) as workers: print(workers.submit(look).result
   expect(stdout).toBe("(5, {'a': 'A'})\n");
   expect(stderr).toMatch(/^plugins\/python\/a.py:12 starts processes, so a worker[^\n]*\n$/);
 });
+
+test("a library's finder without find_spec breaks neither imports nor later plugins", () => {
+  const files = scripts({
+    "_helper.py": "",
+    "a.py": `
+import sys
+class OldFinder:
+    def find_module(self, name, path=None): return None
+sys.meta_path.insert(1, OldFinder())
+import _helper, logging
+print("a")`,
+    "b.py": "print('b')",
+  });
+  const env = { ...process.env, PYTHONWARNINGS: "ignore" };
+  expect(runProgram(files, "await start().close();", { env }).stdout).toBe("a\nb\n");
+});
