@@ -35,7 +35,7 @@ export function candidates(root: string, configured: string | undefined): string
   const environment = [process.env.VIRTUAL_ENV, path.join(root, ".venv")].find(
     (directory) => directory && stat(directory)?.isDirectory(),
   );
-  return environment ? [inEnvironment(environment)] : ["python3", "python"];
+  return environment ? [inEnvironment(path.resolve(environment))] : ["python3", "python"];
 }
 
 /** Returns the reason if the command is no working Python. */

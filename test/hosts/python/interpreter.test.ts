@@ -37,6 +37,14 @@ test("the option python comes before the active venv, and that before .venv", as
   expect((await runOnce({}, { folder, env })).said()).toEqual(["chosen"]);
 });
 
+test("a relative VIRTUAL_ENV starts from the working directory, not the host folder", async () => {
+  const cwd = makeFolder({ "host/plugins/python/a.py": "import only_here" });
+  makeVenv(path.join(cwd, "active"), "active");
+  const env = { VIRTUAL_ENV: "active" };
+  const { stdout, status } = await plugbus(["check", "host"], { cwd, env }).ended;
+  expect([stdout, status]).toEqual([expect.stringContaining("active/bin/python"), 0]);
+});
+
 describe("without a working Python, its plugins fail with the cause and the rest run", () => {
   const files = {
     "plugins/python/a.py": "",
