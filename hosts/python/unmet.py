@@ -52,8 +52,6 @@ def explain(parse: Any, line: str) -> str | None:
         return "it is neither a package's name nor a wheel"
 
 
-# The plugins' adapter is in this folder, and is no installed package.
-del sys.path[0]
 parser = load_parser()
 reasons = {line: explain(parser, line) for line in sys.argv[1:] if not line.startswith("-")}
 unmet = [f"{line} ({reason})" for line, reason in reasons.items() if reason]

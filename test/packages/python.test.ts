@@ -4,6 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { packagesOf } from "../../src/packages/index.ts";
+import { inquiry, unmetIn } from "../../src/packages/requirements.ts";
 import { launch, plugbus } from "../support/command.ts";
 import { makeFolder, write } from "../support/folder.ts";
 import { answering, expectRefusal, packageOf, read, startRegistry } from "./support.ts";
@@ -86,4 +87,11 @@ test("a Python outside the host folder is left alone", async () => {
   const folder = makeFolder({ "plugins.ini": "[HOST]\npython = python3" });
   const add = () => packagesOf(folder).add(pythonPackage("Snake", "plugbus-tiny"), answering());
   await expectRefusal(folder, add, "install these into it yourself: plugbus-tiny");
+});
+
+test("a requirement on PYTHONPATH counts as met, also with PYTHONSAFEPATH", () => {
+  const PYTHONPATH = makeFolder({ "near-1.0.dist-info/METADATA": "Name: near\nVersion: 1.0\n" });
+  const env = { ...process.env, PYTHONPATH, PYTHONSAFEPATH: "1" };
+  const output = execFileSync("python3", inquiry(["near==1.0"]), { env, encoding: "utf8" });
+  expect(unmetIn(output)).toEqual([]);
 });
