@@ -59,7 +59,7 @@ interface Events<E> {
   ): boolean;
   wait<P extends Pattern<E>>(
     event: P,
-    timeout?: number | string,
+    timeout?: number | string | { timeout?: number | string },
   ): Promise<Heard<E, Matching<E, P>> | null>;
 }
 

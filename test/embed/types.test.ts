@@ -26,6 +26,7 @@ api.call("price", "tea").toFixed();
 (await api.callAsync("db.user", 1)).vip satisfies boolean;
 (await api.filterAsync("order", { total: 1 }, "")).total.toFixed();
 for (const answer of api.collect("menu")) if (answer.error === undefined) answer.value.trim();
+await api.wait("order.*", { timeout: "1s" });
 const heard = await api.wait("order.*", "1s");
 if (heard?.name === "order.placed") heard.payload.total.toFixed();
 ${[
