@@ -68,6 +68,6 @@ def take_over(wake_host: Callable[[], None], has_own_process: bool) -> None:
     on_import.after("concurrent.futures.thread", plugin.track_submissions)
     on_import.after("asyncio", loops.adapt)
     on_import.after("multiprocessing.context", _separate_start_method)
-    on_import.after("multiprocessing.spawn", _installer("workers"))
+    on_import.after("multiprocessing.spawn", _installer("spawning"))
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_leave_host)

@@ -24,7 +24,7 @@ from multiprocessing.process import BaseProcess
 from types import FrameType, ModuleType
 from typing import Any, NoReturn, TextIO, cast
 
-from . import host_calls, imports, on_import, workers
+from . import host_calls, imports, on_import, spawning
 from .plugin import Plugin, plugins, running
 
 # The compiler's flag for `from __future__ import annotations`.
@@ -200,7 +200,7 @@ def install(described: Sequence[dict[str, Any]]) -> None:
         plugins[plugin.number] = _waiting[plugin.package] = plugin
     host_calls.connect(_request, _send, is_host=False)
     imports.install(before_private_import=_load)
-    workers.install()
+    spawning.install()
     on_import.after(
         "pdb", lambda _pdb: importlib.import_module(f"{__package__}.debugger").install()
     )
