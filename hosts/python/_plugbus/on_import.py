@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
@@ -53,3 +54,8 @@ def after(name: str, adapt: Adapt) -> None:
     _waiting[name] = adapt
     if _finder not in sys.meta_path:
         sys.meta_path.insert(0, _finder)
+
+
+def install_after(name: str, ours: str) -> None:
+    """`ours` is a module of this package that imports `name` itself, and so has to wait too."""
+    after(name, lambda _module: importlib.import_module(f"{__package__}.{ours}").install())

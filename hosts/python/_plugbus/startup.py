@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import os
 import sys
 from types import FrameType
@@ -47,10 +46,6 @@ def _separate_start_method(context: Any) -> None:
     context.DefaultContext._actual_context = chosen.as_property()
 
 
-def _installer(name: str) -> on_import.Adapt:
-    return lambda _module: importlib.import_module(f"{__package__}.{name}").install()
-
-
 def take_over(wake_host: Callable[[], None], has_own_process: bool) -> None:
     main_thread.connect(wake_host, _on_nudge)
     plugin.track_threads()
@@ -63,11 +58,11 @@ def take_over(wake_host: Callable[[], None], has_own_process: bool) -> None:
     separate(sys, "excepthook")
     separate(sys, "unraisablehook")
     on_import.after("warnings", _separate_warnings)
-    on_import.after("logging", _installer("logs"))
-    on_import.after("pdb", _installer("debugger"))
+    on_import.install_after("logging", "logs")
+    on_import.install_after("pdb", "debugger")
     on_import.after("concurrent.futures.thread", plugin.track_submissions)
     on_import.after("asyncio", loops.adapt)
     on_import.after("multiprocessing.context", _separate_start_method)
-    on_import.after("multiprocessing.spawn", _installer("spawning"))
+    on_import.install_after("multiprocessing.spawn", "spawning")
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=_leave_host)

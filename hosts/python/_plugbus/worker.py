@@ -9,7 +9,6 @@ from __future__ import annotations
 import ast
 import contextlib
 import dis
-import importlib
 import json
 import multiprocessing
 import os
@@ -201,6 +200,4 @@ def install(described: Sequence[dict[str, Any]]) -> None:
     host_calls.connect(_request, _send, is_host=False)
     imports.install(before_private_import=_load)
     spawning.install()
-    on_import.after(
-        "pdb", lambda _pdb: importlib.import_module(f"{__package__}.debugger").install()
-    )
+    on_import.install_after("pdb", "debugger")
