@@ -6,7 +6,7 @@ import sys
 from types import FrameType
 from typing import Any, NoReturn
 
-from .plugin import OWNER_KEY
+from .plugin import ENTRANCE, OWNER_KEY
 
 # Of the handler that is running.
 interruptions = 0
@@ -34,7 +34,7 @@ def interrupt(innermost: FrameType) -> NoReturn:
     interruptions += 1
     if interruptions > 1:
         frame: FrameType | None = innermost
-        while frame and frame.f_code.co_name != "_enter":
+        while frame and frame.f_code.co_name != ENTRANCE:
             frame.f_trace = _fail_at_next_line
             frame = frame.f_back
         sys.settrace(lambda _frame, _event, _argument: None)

@@ -13,6 +13,9 @@ from typing import Any, Callable
 # In the globals of a plugin's modules.
 OWNER_KEY = "__plugbus_plugin__"
 
+# The function of commands.py through which the host runs a plugin's code, as frames name it.
+ENTRANCE = "_enter"
+
 MAIN_THREAD = threading.get_ident()
 
 _PACKAGE = os.path.dirname(__file__)
@@ -37,7 +40,7 @@ def is_in_plugin_code(innermost: FrameType) -> bool:
         folder, file = os.path.split(frame.f_code.co_filename)
         if folder == _PACKAGE and file not in _PASSING_ON:
             # A handler need not be the plugin's own function: on_unload(thread.join).
-            return frame.f_code.co_name == "_enter" and frame is not innermost
+            return frame.f_code.co_name == ENTRANCE and frame is not innermost
         frame = frame.f_back
     return False
 

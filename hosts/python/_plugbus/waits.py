@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import activities, host_calls, loops, main_thread
 from .host_calls import HostError
-from .plugin import MAIN_THREAD, OWNER_KEY, Plugin, is_machinery
+from .plugin import ENTRANCE, MAIN_THREAD, OWNER_KEY, Plugin, is_machinery
 
 if TYPE_CHECKING:
     import asyncio
@@ -171,7 +171,7 @@ def _is_in_exchange() -> bool:
     for frame in _frames():
         file = frame.f_code.co_filename
         if OWNER_KEY in frame.f_globals or (
-            is_machinery(file) and frame.f_code.co_name == "_enter"
+            is_machinery(file) and frame.f_code.co_name == ENTRANCE
         ):
             return False
         if is_machinery(file) and os.path.basename(file) in ("host_calls.py", "process.py"):
