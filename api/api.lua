@@ -40,7 +40,7 @@ api = {
 ---@return api.Handler handler
 function api.on(event, handler, options) end
 
----Unsubscribes a handler from one event, or from all. True if anything was removed.
+---Removes a function from one event or hook, or from all. True if anything was removed.
 ---@param event string
 ---@param handler api.Handler
 ---@return boolean

@@ -75,7 +75,7 @@ def off(handler: _Handler, /) -> bool: ...
 @_overload
 def off(event: str, handler: _Handler) -> bool: ...
 def off(event: str | _Handler | None = None, handler: _Handler | None = None) -> bool:
-    """Unsubscribes a handler from all events, or from one. True if anything was removed."""
+    """Removes a function from all events and hooks, or from one. True if anything was removed."""
     return _host.ask("off", handler) if event is None else _host.ask("off", event, handler)
 
 

@@ -93,7 +93,7 @@ export class PythonAdapter implements Adapter {
       return {
         exists: (path: string) => sources.exists(path),
         read: (path: string) => readPython(sources, path),
-        // Or it would be forgotten after each use, which takes one more message.
+        // For a function that is passed again and again: forgetting it each time takes a message.
         keep: (handler: Handler) => {
           handler.hold();
         },

@@ -45,7 +45,7 @@ export function recallOrProbe(command: string, root: string): Interpreter | stri
 
   const began = Date.now();
   const interpreter = probe(command, root);
-  // Under another name, the file only leads to a Python, by rules of its own.
+  // If Python names another executable, the file is a wrapper, which may choose anew each time.
   if (typeof interpreter === "string" || interpreter.executable !== file) return interpreter;
   const state = stateOf(interpreter);
   const hasChanged = filesOf(interpreter).some((each) => (stat(each)?.ctimeMs ?? 0) >= began);

@@ -24,7 +24,7 @@ function isProgram(file: string): boolean {
 
 function onPath(command: string, root: string): string | undefined {
   if (path.isAbsolute(command)) return command;
-  // It has other places to look in, and other endings.
+  // Windows has other places to look in, and other endings.
   if (process.platform === "win32") return undefined;
   return process.env.PATH?.split(path.delimiter)
     .map((folder) => path.resolve(root, folder, command))
@@ -37,7 +37,7 @@ function versionFileAbove(folder: string): string | undefined {
   return path.dirname(folder) === folder ? undefined : versionFileAbove(path.dirname(folder));
 }
 
-/** Such a hook may choose by anything at all. */
+/** A hook of pyenv may choose the version by anything at all. */
 function hasVersionHooks(pyenv: string): boolean {
   const plugins = path.join(pyenv, "plugins");
   return [

@@ -182,7 +182,7 @@ public interface Api {
     /** As collect, but the functions may be async, and run side by side. */
     CompletableFuture<List<Map<String, Object>>> collectAsync(String name, Object... args);
 
-    /** The name of the plugin that sent this event or made this call, or "program" or "host". */
+    /** Who sent or called: a plugin, "plugin@host", "program", "console" or "host". */
     String caller();
 
     /** Text from this plugin's [Name.config] section of plugins.ini, or null. */

@@ -133,7 +133,7 @@ pub fn collect_async(
     calls::ask_async("collect_async", name, arguments(args), reply)
 }
 
-/// The plugin that sent this event or made this call, or `program` or `host`.
+/// Who sent or called: a plugin, `plugin@host`, `program`, `console` or `host`.
 pub fn caller() -> Option<String> {
     // This string lasts as long as the plugin, so any thread may read it.
     fetch("caller", "", "")

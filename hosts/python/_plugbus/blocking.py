@@ -1,4 +1,8 @@
-"""Lets a plugin run its own loop and wait for it, as scripts do with any loop."""
+"""Lets a plugin run its own loop and wait for it, as scripts do with any loop.
+
+These methods of PluginLoop have a file of their own because `is_in_plugin_code` goes by files: a
+wait in here can be interrupted, and the rest of the loop cannot.
+"""
 
 from __future__ import annotations
 
