@@ -88,6 +88,18 @@ export class PythonAdapter implements Adapter {
 
   #prepare(source: PluginSource, onStart: (scope: Scope) => void): PluginInstance {
     const { file, folder, sources, options, hostOptions, log } = source;
+    const prepare = [
+      file,
+      folder.root,
+      folder.scriptFolder(this),
+      this.#number,
+      readPython(sources, file),
+    ];
+    const configured = (isIsolated(options) ? options.python : undefined) ?? hostOptions.python;
+    const lateVenv = configured === undefined ? this.#lateVenv(source) : undefined;
+    const isolated = isIsolated(options) || lateVenv !== undefined;
+    const interpreter = this.#interpreter(folder.root, configured ?? lateVenv);
+    const obstacle = isolated ? undefined : whyNotEmbeddable(interpreter);
     const requestsOf = (scope: Scope): OwnRequests => {
       onStart(scope);
       return {
@@ -101,18 +113,6 @@ export class PythonAdapter implements Adapter {
         ...debuggerRequests(scope, this.debug, whyNoDebugger(this.ownsProcess, isolated, obstacle)),
       };
     };
-    const prepare = [
-      file,
-      folder.root,
-      folder.scriptFolder(this),
-      this.#number,
-      readPython(sources, file),
-    ];
-    const configured = (isIsolated(options) ? options.python : undefined) ?? hostOptions.python;
-    const lateVenv = configured === undefined ? this.#lateVenv(source) : undefined;
-    const isolated = isIsolated(options) || lateVenv !== undefined;
-    const interpreter = this.#interpreter(folder.root, configured ?? lateVenv);
-    const obstacle = isolated ? undefined : whyNotEmbeddable(interpreter);
     if (!isolated && obstacle === undefined) {
       return this.#prepareEmbedded(source, interpreter, prepare, requestsOf);
     }
