@@ -4,21 +4,21 @@ import type { BorrowedStrings } from "./borrowed.ts";
 import type { JsonReader } from "./json-reader.ts";
 import type { KnownBytes } from "./known-bytes.ts";
 
-type Kind = "call" | "filter" | "collect";
+export type CallKind = "call" | "filter" | "collect";
 
 export class Calls {
   result: Value | undefined;
   #error: string | undefined;
 
   constructor(
-    private readonly scope: Pick<Scope, Kind>,
+    private readonly scope: Pick<Scope, CallKind>,
     private readonly reader: JsonReader,
     private readonly known: KnownBytes,
     private readonly borrowed: BorrowedStrings,
   ) {}
 
   /** Returns the address of the result's JSON. */
-  make(kind: Kind, name: string | null, args: string | null): bigint {
+  make(kind: CallKind, name: string | null, args: string | null): bigint {
     try {
       const result = this.scope[kind](name, ...this.reader.arguments(kind, args));
       [this.result, this.#error] = [result, undefined];

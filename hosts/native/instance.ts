@@ -3,7 +3,7 @@ import type { PluginInstance, Prototype } from "../../src/adapter.ts";
 import { Library } from "./library.ts";
 import { EXPORTS, NativePlugin } from "./plugin.ts";
 import type { NativeScope } from "./session.ts";
-import { bind } from "./prototypes.ts";
+import { bindPrototype } from "./prototypes.ts";
 
 export interface LibraryInstance extends PluginInstance {
   start(scope: NativeScope): void;
@@ -13,7 +13,7 @@ export interface LibraryInstance extends PluginInstance {
 /** A library may be a plugin, have functions listed in plugins.ini, or both. */
 function createInstance(library: Library, prototypes: readonly Prototype[]): LibraryInstance {
   const functions = prototypes.map(
-    (prototype) => [prototype.name, bind(library, prototype)] as const,
+    (prototype) => [prototype.name, bindPrototype(library, prototype)] as const,
   );
   const isPlain =
     functions.length > 0 && EXPORTS.every((name) => library.symbol(name) === undefined);

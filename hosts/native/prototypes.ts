@@ -139,7 +139,7 @@ function bindDeclaration(
 }
 
 /** Makes a function that plugins can call out of a line of `[Name.functions]`. */
-export function bind(library: Library, { declaration, at }: Prototype): Handler {
+export function bindPrototype(library: Library, { declaration, at }: Prototype): Handler {
   try {
     return new Handler({ call: bindDeclaration(library, declaration), run: () => undefined });
   } catch (error) {

@@ -10,6 +10,7 @@ import {
 } from "../../src/adapter.ts";
 import { perform } from "../shared/perform.ts";
 import { INHERITED_PRIORITY, type Request, types } from "./abi.ts";
+import type { CallKind } from "./calls.ts";
 import type { Session } from "./session.ts";
 
 /** A number is the slot's result. Memory goes into the request's `bytes` and `size`. */
@@ -30,7 +31,7 @@ function createOperations(session: Session): Record<string, (request: Request) =
   const { scope, callee, reader, borrowed, calls, replies, answers } = session;
   const lend = (value: Value | undefined): Uint8Array | null =>
     value instanceof Data && value.bytes === true ? borrowed.bytes(value) : null;
-  const waiting = (kind: "call" | "filter" | "collect") => (request: Request) =>
+  const waiting = (kind: CallKind) => (request: Request) =>
     replies.expect(request, (then) => {
       const args = reader.arguments(`${kind}_async`, request.text);
       perform(scope, `${kind}Async`, [then, request.name, ...args]);
