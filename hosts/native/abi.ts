@@ -5,7 +5,7 @@ import type { Signature } from "../shared/c-callbacks.ts";
 export const ABI_VERSION = 1;
 export const MAX_DEPENDENCIES = 128;
 export const DEPENDENCY_OPTIONAL = 1;
-export const INHERITED_PRIORITY = -(2 ** 31);
+const INHERITED_PRIORITY = -(2 ** 31);
 /** A pointer variable that a plugin may export, for the host to fill in. */
 export const EXTENSION_SYMBOL = "plugin_host_extension";
 
@@ -62,6 +62,11 @@ export interface Request {
   readonly reply: bigint | null;
   readonly context: bigint | null;
   readonly drop: bigint | null;
+}
+
+/** Undefined where the plugin asks for the priority of its other handlers. */
+export function priorityOf(given: number | bigint): number | undefined {
+  return given === INHERITED_PRIORITY ? undefined : Number(given);
 }
 
 /** What a slot returns for a call that fails. */

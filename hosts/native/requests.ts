@@ -9,7 +9,7 @@ import {
   VALUE_LIMIT,
 } from "../../src/adapter.ts";
 import { perform } from "../shared/perform.ts";
-import { INHERITED_PRIORITY, type Request, types } from "./abi.ts";
+import { priorityOf, type Request, types } from "./abi.ts";
 import type { CallKind } from "./calls.ts";
 import type { Session } from "./session.ts";
 
@@ -39,8 +39,7 @@ function createOperations(session: Session): Record<string, (request: Request) =
 
   return {
     hook({ name, handler, number }) {
-      const priority = number === INHERITED_PRIORITY ? undefined : Number(number);
-      perform(scope, "hook", [name, callee.handler(handler), priority]);
+      perform(scope, "hook", [name, callee.handler(handler), priorityOf(number)]);
       return true;
     },
     filter: ({ name, text }) => calls.make("filter", name, text),

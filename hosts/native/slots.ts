@@ -2,7 +2,7 @@
 import { Data, type Value } from "../../src/adapter.ts";
 import type { Callback } from "../shared/c-callbacks.ts";
 import { perform } from "../shared/perform.ts";
-import { INHERITED_PRIORITY, type Slot } from "./abi.ts";
+import { priorityOf, type Slot } from "./abi.ts";
 import { createRequestSlot } from "./requests.ts";
 import type { NativeScope, Session } from "./session.ts";
 
@@ -61,8 +61,7 @@ export function createSlots(session: Session): Record<Slot, Callback> {
     },
     depend: (name: Text, optional: boolean) => depend(scope, name ?? "", optional),
     subscribe(event: Text, callback: Pointer, priority: number, once: boolean) {
-      const given = priority === INHERITED_PRIORITY ? undefined : priority;
-      perform(scope, "on", [event, callee.handler(callback), given, once]);
+      perform(scope, "on", [event, callee.handler(callback), priorityOf(priority), once]);
       return true;
     },
     stop() {
