@@ -65,6 +65,7 @@ export { LONGEST_TIMEOUT } from "./base/clock.ts";
 export {
   ArgumentError,
   Breakdown,
+  CANNOT_WAIT,
   type Failure,
   failureOf,
   LateLoadError,
@@ -82,6 +83,7 @@ export { MAX_NESTING, MIB, THREAD_LIMITS, VALUE_LIMIT } from "./base/limits.ts";
 export { isNormalData } from "./base/normal-json.ts";
 export { keepOutputBlocking } from "./base/log-format.ts";
 export type { Level, Log } from "./base/log.ts";
+export { isAlive } from "./base/processes.ts";
 export { runScript } from "./base/scripts.ts";
 export { isSnapshotHarmless, NO_SNAPSHOT } from "./base/snapshot.ts";
 export { nearest } from "./base/suggest.ts";
@@ -90,6 +92,7 @@ export { startThread } from "./base/threads.ts";
 export {
   Data,
   Foreign,
+  isObject,
   listOf,
   parseJson,
   parseValue,

@@ -1,5 +1,5 @@
 // The calls whose answers a plugin has put off.
-import { messageOf, Refusal, type Scope } from "../../src/adapter.ts";
+import { CANNOT_WAIT, messageOf, Refusal, type Scope } from "../../src/adapter.ts";
 import type { Call, Callee } from "./callee.ts";
 import type { JsonReader } from "./json-reader.ts";
 
@@ -25,7 +25,7 @@ export class Answers {
       this.#open.set(id, call);
       return id;
     } catch (error) {
-      if (messageOf(error).includes("the caller cannot wait")) return 0;
+      if (messageOf(error).includes(CANNOT_WAIT)) return 0;
       throw error;
     }
   }

@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import { readdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { packageFile, stat } from "../../src/adapter.ts";
+import { isAlive, packageFile, stat } from "../../src/adapter.ts";
 
 const OWNER = /^\.plugbus-(\d+)-/;
 /**
@@ -41,14 +41,6 @@ function copiesIn(directory: string): { copy: string; pid: number }[] {
     });
   } catch {
     return [];
-  }
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
   }
 }
 

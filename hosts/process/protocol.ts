@@ -1,5 +1,5 @@
 // Reads what a child says, and believes none of it. docs/protocol.md specifies the messages.
-import { ArgumentError, type Failure, isMask } from "../../src/adapter.ts";
+import { ArgumentError, type Failure, isMask, isObject } from "../../src/adapter.ts";
 import type { Answer, Request } from "../shared/json-engine.ts";
 import type { Encoded } from "../shared/operation-server.ts";
 import { OVERLONG } from "./lines.ts";
@@ -15,14 +15,8 @@ const LONGEST_TEXT = 128 * 1024;
 /** Its message completes "its process …". */
 export class Nonsense extends Error {}
 
-type Fields = Record<string, unknown>;
-
-function isMap(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-export function isEncoded(value: unknown): value is Encoded {
-  if (!isMap(value)) return !Array.isArray(value);
+function isEncoded(value: unknown): value is Encoded {
+  if (!isObject(value)) return !Array.isArray(value);
   const { json, bytes, foreign, function: id } = value;
   const size = Object.keys(value).length;
   if (typeof json === "string") return size === 1 || (size === 2 && isMask(bytes));
@@ -36,7 +30,7 @@ export function textIn(argument: unknown): string {
 }
 
 function isFailure(value: unknown): value is Failure {
-  if (!isMap(value) || typeof value.message !== "string") return false;
+  if (!isObject(value) || typeof value.message !== "string") return false;
   return [value.location, value.trace].every((part) => typeof (part ?? "") === "string");
 }
 
@@ -50,7 +44,7 @@ function isRequest(message: unknown): message is Request {
 }
 
 function isAnswer(message: unknown): message is Answer {
-  if (!isMap(message)) return false;
+  if (!isObject(message)) return false;
   if (![message.late, message.crashed].every((flag) => typeof (flag ?? false) === "boolean")) {
     return false;
   }

@@ -37,6 +37,8 @@ export class Breakdown extends Error {
 
 /** What an engine's error says when it has stopped code that was out of time. */
 export const TIMED_OUT = "timed out";
+/** What `defer` says to a function whose caller wants the answer at once. */
+export const CANNOT_WAIT = "defer: the caller cannot wait";
 
 /** The host refuses an operation. Scripts see it as an error of their own language. */
 export class Refusal extends Error {}

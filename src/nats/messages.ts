@@ -4,7 +4,7 @@ import { atMask, fromCheckedBase64, isMask } from "../base/bytes.ts";
 import { messageOf, Refusal } from "../base/errors.ts";
 import { exceeds, NAME_LIMIT } from "../base/limits.ts";
 import { isNormalData } from "../base/normal-json.ts";
-import { Data, Foreign, listOf, toJson, toValue, type Value } from "../base/values.ts";
+import { Data, Foreign, isObject, listOf, toJson, toValue, type Value } from "../base/values.ts";
 import type { Outcome } from "../bus/turn.ts";
 import * as check from "../scope/arguments.ts";
 
@@ -65,9 +65,7 @@ function parseFields(text: string): Fields {
   } catch {
     throw new Refusal("it is not JSON");
   }
-  if (typeof fields === "object" && fields !== null && !Array.isArray(fields)) {
-    return fields as Fields;
-  }
+  if (isObject(fields)) return fields;
   throw new Refusal("it is not a JSON object");
 }
 

@@ -1,7 +1,8 @@
 // A process that outlives a command which is killed, and puts the folder back as it was.
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { clearAway, isAlive } from "./stages.ts";
+import { isAlive } from "../base/processes.ts";
+import { clearAway } from "./stages.ts";
 
 const TRIES = 40;
 

@@ -5,6 +5,7 @@ import { rm } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal } from "../base/errors.ts";
+import { isAlive } from "../base/processes.ts";
 import { lstat } from "./files.ts";
 import { rollBack } from "./swap.ts";
 import type { Dialogue } from "./types.ts";
@@ -21,14 +22,6 @@ function stagesIn(parent: string): string[] {
   return readdirSync(parent)
     .filter((name) => OWNER.test(name))
     .map((name) => path.join(parent, name));
-}
-
-export function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "EPERM";
-  }
 }
 
 function isInUse(stage: string): boolean {

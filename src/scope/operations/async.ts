@@ -1,5 +1,5 @@
 // For an engine's own runtime: what it takes to run functions that wait.
-import { PluginError, Refusal } from "../../base/errors.ts";
+import { CANNOT_WAIT, PluginError, Refusal } from "../../base/errors.ts";
 import { NULL } from "../../base/values.ts";
 import type { Activity } from "../activity.ts";
 import * as check from "../arguments.ts";
@@ -32,7 +32,7 @@ export function asyncOperations(state: ScopeState, waits: Waits, errands: Errand
         throw new Refusal("defer: only a provided function or a hook has an answer to put off");
       }
       activity.turn.wantsToWait = true;
-      if (!activity.turn.mayWait) throw new Refusal("defer: the caller cannot wait");
+      if (!activity.turn.mayWait) throw new Refusal(CANNOT_WAIT);
       unanswered.add(activity);
       return activity.id;
     },
