@@ -13,8 +13,8 @@ from typing import Any, Callable
 # In the globals of a plugin's modules.
 OWNER_KEY = "__plugbus_plugin__"
 
-# The function of commands.py through which the host runs a plugin's code, as frames name it.
-ENTRANCE = "_enter"
+# The function of entrance.py through which the host runs a plugin's code, as frames name it.
+ENTRANCE = "enter_plugin"
 
 MAIN_THREAD = threading.get_ident()
 

@@ -11,7 +11,7 @@ import threading
 import time
 from typing import Any, Callable
 
-from . import commands, host_calls, main_thread, startup
+from . import commands, host_calls, main_thread, startup, unloading
 
 _PR_SET_PDEATHSIG = 1
 
@@ -65,7 +65,7 @@ def serve(exchange: Callable[[str], str]) -> None:
 
     def obey(message: str) -> str:
         if message == '["quit"]':
-            commands.exit_process()
+            unloading.exit_process()
             os._exit(0)
         if message == '["serve_threads"]':
             served.set()
