@@ -131,8 +131,9 @@ if (process.argv[2] !== "package") {
   install();
   await compileHost();
   compileExample();
-} else if (!process.env.PLUGBUS_SETUP) {
-  // As npm's `prepare`: after an install, or before packing, possibly in a bare clone.
+} else if (!process.env.PLUGBUS_SETUP && existsSync("src")) {
+  // As npm's `prepare`: after an install, or before packing, possibly in a bare clone. npx also
+  // runs that inside the packed package, which has no source.
   const justInstalled = ["install", "ci"].includes(process.env.npm_command ?? "");
   if (justInstalled && existsSync("node_modules/typescript")) {
     writeFileSync(INSTALL_STAMP, installState());

@@ -39,6 +39,8 @@ function install() {
 test("the packed package serves plugin authors and programs", { timeout: 900_000 }, () => {
   const { project, bin } = install();
   const host = path.join(project, "host");
+  // npx does this when it is started among the package's examples.
+  run(path.join(project, "node_modules/plugbus"), "npm", "run", "prepare");
   run(project, bin, "init", "host");
   expect(run(host, bin, "run", "--for", "0", "--strict")).toContain("welcome.lua: the host runs");
 
