@@ -47,8 +47,29 @@ function pluginsAmongDependencies(top: string, reference: string): Map<string, s
   return found;
 }
 
+/** Numbers go by their value, and before words. A list goes before one that continues it. */
+function compareParts(a: readonly string[], b: readonly string[]): number {
+  const at = a.findIndex((part, index) => part !== b[index]);
+  const [left, right] = [a[at], b[at]];
+  if (left === undefined || right === undefined) return a.length - b.length;
+  const [isLeftNumber, isRightNumber] = [/^\d+$/.test(left), /^\d+$/.test(right)];
+  if (isLeftNumber && isRightNumber) return Number(left) - Number(right);
+  if (isLeftNumber || isRightNumber) return isLeftNumber ? -1 : 1;
+  return left < right ? -1 : 1;
+}
+
+function partsOf({ version }: Copy): { release: string[]; prerelease: string[] | undefined } {
+  const [, release = "", prerelease] = /^([^+-]*)(?:-([^+]*))?/.exec(version) ?? [];
+  return { release: release.split("."), prerelease: prerelease?.split(".") };
+}
+
+/** As npm orders them: 1.0.0-beta comes before 1.0.0, and what follows a "+" does not count. */
 function compareVersions(a: Copy, b: Copy): number {
-  return a.version.localeCompare(b.version, "en", { numeric: true });
+  const [left, right] = [partsOf(a), partsOf(b)];
+  const byRelease = compareParts(left.release, right.release);
+  if (byRelease !== 0) return byRelease;
+  if (left.prerelease && right.prerelease) return compareParts(left.prerelease, right.prerelease);
+  return Number(!left.prerelease) - Number(!right.prerelease);
 }
 
 /** A plugin runs once, however many copies npm has made: the user's own, or else the newest. */

@@ -103,6 +103,28 @@ test("a plugin that two packages bring runs once, in its newest version", () => 
   );
 });
 
+test.each([
+  ["1.0.0-beta", "1.0.0"],
+  ["1.0.0", "1.0.1-beta"],
+  ["1.0.0-beta", "1.0.0-beta.1"],
+  ["1.0.0-beta.9", "1.0.0-beta.10"],
+  ["1.0.0-10", "1.0.0-1a"],
+  ["1.0.0-RC", "1.0.0-beta"],
+  ["1.0.0-beta", "1.0.0+build-1"],
+])("version %s is older than %s", (older, newer) => {
+  const tree = { a: needing("A", "base"), b: needing("B", "base") };
+  const chosen = (first, second) =>
+    surveyed({ ...tree, "a>base": base(first), "b>base": base(second) }, ["a", "b"])[0].version;
+  expect([chosen(older, newer), chosen(newer, older)]).toEqual([newer, newer]);
+});
+
+test("the user's own copy serves a package that brings its prerelease, or another build", () => {
+  for (const brought of ["1.0.0-beta", "1.0.0+2"]) {
+    const tree = { base: base("1.0.0"), a: needing("A", "base"), "a>base": base(brought) };
+    expect(surveyed(tree, ["base", "a"])[0]).toMatchObject({ version: "1.0.0" });
+  }
+});
+
 test("a circle, and a dependency that is missing, are refused", () => {
   const a = needing("A", "b");
   expect(() => surveyed({ a, b: needing("B", "a") }, ["a"])).toThrow("a -> b -> a");
