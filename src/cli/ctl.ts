@@ -60,6 +60,8 @@ function takeOptions(given: readonly string[], options: Options): [string[], Opt
       taken = { ...taken, json: true };
     } else if (words.length > 2 && words.at(-2) === "--folder") {
       taken = { ...taken, folder: words.splice(-2)[1] ?? "" };
+    } else if (words.length > 1 && words.at(-1)?.startsWith("--folder=")) {
+      taken = { ...taken, folder: words.pop()?.slice("--folder=".length) ?? "" };
     } else return [words, taken];
   }
 }

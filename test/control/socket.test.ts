@@ -48,6 +48,20 @@ test("ctl prints the answer, and its status says how it went", async () => {
   });
 });
 
+test("--folder may come last in either form, and is text after --", async () => {
+  const running = launch(FILES);
+  const { folder } = running;
+  await running.until("ready");
+  const elsewhere = makeFolder({});
+  await ctl(folder, "set", "key", "--", "--folder=here");
+  const answers = await Promise.all([
+    ctl(elsewhere, "get", "key", "--folder", folder, "--json"),
+    ctl(elsewhere, "get", "key", `--folder=${folder}`, "--json"),
+    ctl(elsewhere, "get", "key", "--json", `--folder=${folder}`),
+  ]);
+  expect(answers.map(({ stdout }) => stdout)).toEqual(Array(3).fill('"--folder=here"\n'));
+});
+
 test("a second host leaves the socket alone, and that of a killed one is taken over", async () => {
   const first = launch(FILES);
   const { folder } = first;
