@@ -1,7 +1,7 @@
 // The log, filtered by level, plugin and text.
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Level } from "../../base/log.ts";
+import { HOST, type Level, type LogRecord } from "../../base/log.ts";
 import { clockTime, counted, includes } from "./format.ts";
 import type { Line } from "./journal.ts";
 import type { Live } from "./live.ts";
@@ -16,6 +16,12 @@ const LEVELS: readonly (readonly [Level, string])[] = [
 ];
 
 const rankOf = (level: Level): number => LEVELS.findIndex(([each]) => each === level);
+
+/** A plugin's errors and reloads are lines of the host, which begin with its name. */
+function concerns({ plugin, message }: LogRecord, name: string): boolean {
+  if (plugin !== HOST) return plugin === name;
+  return name === HOST || message.startsWith(`${name}: `) || message.startsWith(`${name} `);
+}
 
 function rowOf(line: Line): VNode {
   if ("gap" in line) {
@@ -57,7 +63,7 @@ export function LogView({ live, isShown }: { live: Live; isShown: boolean }): VN
     (line) =>
       "gap" in line ||
       (rankOf(line.level) >= rankOf(level) &&
-        (plugin === "" || line.plugin === plugin) &&
+        (plugin === "" || concerns(line, plugin)) &&
         (words === "" || includes(line.message, words))),
   );
   const tools = (

@@ -13,6 +13,8 @@ test("the log is filtered by level, plugin and text, and can be paused", async (
   await find(page, "combobox", "Plugin").selectOption("Stock Room");
   await messages().toMatch(MARKUP);
   await messages().not.toContain("broken.lua");
+  await find(page, "combobox", "Plugin").selectOption("broken.lua");
+  await messages().toMatch(/^broken.lua failed to load: (?!.*is open)/);
   await find(page, "combobox", "Plugin").selectOption("All plugins");
   await find(page, "textbox", "Filter the log").fill("IS OPEN");
   await messages().toMatch(/^(the till is open ?)+$/);
