@@ -13,6 +13,9 @@ import type { JetStream, Streams } from "./streams.ts";
 const MOST_WAITING = 100;
 const MOST_FAILED = 50;
 
+const counted = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? "" : "s"}`;
+
 function showNats(facts: NatsFacts): Item {
   const { cluster, servers, server, problem, hosts, unsentEvents, unconfirmedJobs } = facts;
   const rows = hosts.map((host, index) => [
@@ -24,7 +27,9 @@ function showNats(facts: NatsFacts): Item {
     `cluster ${cluster} at ${servers}: ${server ? `connected to ${server}` : "not connected"}`,
     ...(problem ? [problem] : []),
     ...(unsentEvents + unconfirmedJobs > 0
-      ? [`${unsentEvents} events and ${unconfirmedJobs} jobs have yet to reach NATS`]
+      ? [
+          `${counted(unsentEvents, "event")} and ${counted(unconfirmedJobs, "job")} have yet to reach NATS`,
+        ]
       : []),
     ...table([["host", "plugins", "jobs running", "done", "failed", "takes"], ...rows]),
   ];
@@ -107,7 +112,7 @@ export function natsCommands(
       await failedJobs[action](jetStream, message);
       count++;
     }
-    return { lines: [`${count} ${count === 1 ? "job" : "jobs"} ${said}`], value: count };
+    return { lines: [`${counted(count, "job")} ${said}`], value: count };
   };
 
   return [

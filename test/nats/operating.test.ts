@@ -73,6 +73,14 @@ test("a trace shows what leaves the host", async () => {
   await a.until(/order.new[^]*\bNATS\b(?! at)/);
 });
 
+test("nats counts what has yet to reach the server", async () => {
+  const [port] = await freePorts(1);
+  const a = launch({ "plugins.ini": section(`servers = 127.0.0.1:${port}\njobs = job.*`) });
+  await a.until("is away");
+  a.type("send job.mail", "nats");
+  await a.until("0 events and 1 job have yet to reach NATS");
+});
+
 describe.skipIf(hasToSkipNats)("ctl", () => {
   test("shows hosts and jobs, and has failed ones tried again or discarded", async () => {
     const { cluster, join } = clusterOn(shared.server);
