@@ -3,6 +3,7 @@ import type { SourceMap, SourceMapPayload } from "node:module";
 import type Esbuild from "esbuild";
 import { messageOf, PluginError } from "../../src/adapter.ts";
 import { firstMessage, TARGET, withEsbuild } from "./esbuild.ts";
+import { OWN_PREFIX } from "./failures.ts";
 import { lowerAwaits } from "./lowering.ts";
 
 export function isTypeScript(file: string): boolean {
@@ -43,16 +44,18 @@ export function transpile(
   }
 }
 
-/** Moves each `name:line:column` of a compiled file to its place in the source. */
+/**
+ * Moves each `name:line:column` of a compiled file to its place in the source. The helpers that
+ * esbuild has put at the top have none, and count as our own code.
+ */
 export function toSourcePlaces(text: string, name: string, map: SourceMap): string {
   const [before = "", ...rests] = text.split(`${name}:`);
-  const moved = rests.map((rest) =>
-    rest.replace(/^(\d+):(\d+)/, (place, line: string, column: string) => {
-      const entry = map.findEntry(Number(line) - 1, Number(column) - 1);
-      return "originalLine" in entry
-        ? `${entry.originalLine + 1}:${entry.originalColumn + 1}`
-        : place;
-    }),
-  );
-  return [before, ...moved].join(`${name}:`);
+  const moved = rests.map((rest) => {
+    const [place, line, column] = /^(\d+):(\d+)/.exec(rest) ?? [];
+    if (place === undefined) return `${name}:${rest}`;
+    const entry = map.findEntry(Number(line) - 1, Number(column) - 1);
+    if (!("originalLine" in entry)) return `${OWN_PREFIX}${name}:${rest}`;
+    return `${name}:${entry.originalLine + 1}:${entry.originalColumn + 1}${rest.slice(place.length)}`;
+  });
+  return before + moved.join("");
 }

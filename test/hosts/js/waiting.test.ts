@@ -137,3 +137,15 @@ test.each(["0", "api.caller()"])("a plain call does not run an async function wi
     [expect.stringContaining("the result must be text or data, but got a function")],
   ]);
 });
+
+test("a trace has only the plugin's own lines, though its awaits have been rewritten", () => {
+  const run = startHost({
+    "plugins/js/a.js": `api.on("go", async () => {
+      await 0;
+      throw new Error(api.caller());
+    });`,
+  });
+  run.host.bus.send("test", "go", "");
+  const lines = run.errors().flatMap((error) => [...error.matchAll(/js\/a\.js:(\d+)/g)]);
+  expect(new Set(lines.map(([, line]) => line))).toEqual(new Set(["3"]));
+});
