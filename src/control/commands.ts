@@ -37,7 +37,15 @@ export function commandsOf(
   return new Map(commands.map((command) => [verbOf(command), command]));
 }
 
+/** What these commands do, since their names are no verbs. */
+const DEEDS = new Map([
+  ["keys", "list keys"],
+  ["jobs", "list jobs"],
+  ["nats", "show the cluster"],
+  ["backup", "back up"],
+]);
+
 /** A refusal may begin with its operation's name, which is then not said twice. */
 export function explain(verb: string, reason: string): string {
-  return `cannot ${verb === "keys" ? "list keys" : verb}: ${reason.replace(new RegExp(`^${verb}(_async)?: `), "")}`;
+  return `cannot ${DEEDS.get(verb) ?? verb}: ${reason.replace(new RegExp(`^${verb}(_async)?: `), "")}`;
 }

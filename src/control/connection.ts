@@ -9,6 +9,8 @@ import { type Answer, Arguments, type Command, type Feed, splitWord } from "./co
 import { explain } from "./commands.ts";
 import type { Item, Message, Request } from "./messages.ts";
 
+/** Those of src/nats/, which a host without that section never loads. */
+const CLUSTER_COMMANDS = ["nats", "jobs", "retry", "discard"];
 /** A value at its limit, escaped twice. */
 const LONGEST_REQUEST = 8 * VALUE_LIMIT.bytes;
 /** Past this, a slow reader loses items, and does not cost the host more memory. */
@@ -99,7 +101,9 @@ export class Connection implements Answer, Feed {
       words.length === 1 ? splitWord(words[0] ?? "") : [words[0] ?? "", words.slice(1)];
     const args = new Arguments(rest, cwd);
     const command = this.commands.get((this.#verb = first.toLowerCase()));
-    if (!command) {
+    if (!command && CLUSTER_COMMANDS.includes(this.#verb)) {
+      this.#refuse(`${this.#verb} needs a host with a [HOST.nats] section in its plugins.ini`);
+    } else if (!command) {
       const known = nearest(first.slice(0, 60), [...this.commands.keys()]) ?? "";
       this.#refuse(
         `"${first.slice(0, 60)}" is no command; the nearest is "${known}", and help shows all`,

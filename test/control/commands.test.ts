@@ -62,6 +62,7 @@ test("events, calls and hooks take and give data, and a call is waited for", asy
 });
 
 test.each([
+  [["jobs"], "jobs needs a host with a [HOST.nats] section"],
   [["lst"], '"lst" is no command; the nearest is "list"'],
   [["filter", "price"], "usage: filter HOOK JSON"],
   [["send-data", "order", "1", "2"], "it takes one JSON value"],

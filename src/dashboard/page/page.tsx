@@ -31,7 +31,10 @@ const STATUSES: Record<Status, { label: string; advice?: string }> = {
     advice:
       "The host hangs. If a plugin is past its timeout, the terminal or journal of the host says which.",
   },
-  gone: { label: "No host", advice: "The host is gone. This page connects when one starts." },
+  gone: {
+    label: "No host",
+    advice: "No host runs in this folder. This page connects when one starts.",
+  },
   unreachable: {
     label: "Disconnected",
     advice:

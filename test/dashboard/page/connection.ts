@@ -14,7 +14,7 @@ test("it waits for a host, says when that is gone, and connects to the next", as
   await statusOf(page).toBe("Live");
   await seen(find(page, "region", "Plugins")).toContain("There are no plugins yet");
   first.child.kill("SIGKILL");
-  await seen(page.getByRole("alert")).toMatch(/^The host is gone/);
+  await seen(page.getByRole("alert")).toMatch(/^No host runs/);
 
   write(folder, { "plugins/lua/late.lua": "" });
   launch({}, { folder });
