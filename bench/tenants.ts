@@ -1,5 +1,6 @@
 // Measures plugins that are not trusted: their neighbours' trouble, their memory, and two at once.
 import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Host } from "../src/embed/index.ts";
 import { assertCount, median } from "./measure.ts";
 import { atLeast, atMost, duration, startTable } from "./report.ts";
@@ -43,6 +44,12 @@ async function proportionalMb(): Promise<number> {
   return (sizes.reduce((sum, size) => sum + size) * 1024) / 1e6;
 }
 
+/** `close` does not wait for sandboxes to die, and they must not count for the next host. */
+async function closeWholly(host: Host): Promise<void> {
+  await host.close();
+  while ((await children()).length > 0) await sleep(10);
+}
+
 /** Megabytes and milliseconds for each. */
 async function costOfMore(
   host: Host,
@@ -74,14 +81,14 @@ export async function tenants(): Promise<void> {
     const [each, start] = await costOfMore(alone, 50, (index) => {
       alone.install(`p${index}`, kind);
     });
-    await alone.close();
+    await closeWholly(alone);
     const grouped = startHost({}, { settings: { trusted: false } });
     const add = (prefix: string) => (index: number) => {
       grouped.install(`${prefix}${index}`, { ...kind, group: `g${index % 10}` });
     };
     await costOfMore(grouped, 10, add("first"));
     const [more, join] = await costOfMore(grouped, 490, add("more"));
-    await grouped.close();
+    await closeWholly(grouped);
     row(name, atMost(40, each), milliseconds(start), atMost(2, more), milliseconds(join));
   }
 }
