@@ -9,8 +9,8 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 
 const EVENTS = Number(process.argv[2] ?? 10_000_000);
-/** The median resident size of the last quarter, over that of the second. */
-const ALLOWED_GROWTH = 1.15;
+/** The median resident size of the last quarter, over the third. It rises until half time. */
+const ALLOWED_GROWTH = 1.05;
 const DOOMS = [
   "lua spin",
   "nativeChild crash",
@@ -89,12 +89,12 @@ const quarters = [0, 1, 2, 3].map((quarter) => {
   );
   return Math.round(samples.sort((a, b) => a - b)[samples.length >> 1] ?? NaN);
 });
-const [, second = NaN, , last = NaN] = quarters;
+const [, , third = NaN, last = NaN] = quarters;
 if (status !== 0) problems.push(`the host ended with status ${status}`);
 if (verdict !== `verdict ${EVENTS} 0`) {
   problems.push(`the witness did not see each event once: ${verdict}`);
 }
-if (!(last <= second * ALLOWED_GROWTH)) problems.push("memory did not level off");
+if (!(last <= third * ALLOWED_GROWTH)) problems.push("memory did not level off");
 for (const [upset, count] of Object.entries(upsets)) {
   if (count === 0) problems.push(`no victim ${upset}`);
 }
